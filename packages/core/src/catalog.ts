@@ -1,0 +1,43 @@
+import { pagesOf, type ClusterSpec } from './cluster.js';
+
+export interface Index {
+  readonly name: string;
+  /** Whether the relation's rows lie in this index's order. */
+  readonly clustered: boolean;
+  /** Over all the relation's nodes. */
+  readonly pages: number;
+}
+
+export interface Relation {
+  readonly name: string;
+  readonly rows: number;
+  readonly rowBytes: number;
+  /** Each query picks one of this many like relations, so that it does not find the last one's pages. */
+  readonly copies: number;
+  /** The nodes that hold equal shares of the rows. */
+  readonly nodes: readonly number[];
+  readonly placement: 'hash' | 'range' | 'round-robin';
+  readonly indexes: Readonly<Record<string, Index>>;
+}
+
+export interface RelationOptions extends Partial<Omit<Relation, 'name' | 'rows' | 'indexes'>> {
+  readonly name: string;
+  readonly rows: number;
+  readonly indexes?: Readonly<Record<string, { readonly clustered?: boolean; readonly bytes?: number }>>;
+}
+
+/** A key and a pointer. */
+const INDEX_ENTRY_BYTES = 16;
+
+/** A relation with the defaults filled in: one copy, hashed over all the nodes that have disks. */
+export function defineRelation(cluster: ClusterSpec, options: RelationOptions): Relation {
+  const { name, rows, rowBytes = cluster.rowBytes, copies = 1, placement = 'hash' } = options;
+  const nodes = options.nodes ?? cluster.nodes.flatMap((node, id) => (node.disk.count > 0 ? [id] : []));
+  const indexes = Object.entries(options.indexes ?? {}).map(([name, { clustered = false, bytes }]) => {
+    // A clustered index needs an entry for each page; any other, one for each row.
+    const entries = clustered ? pagesOf(rows, rowBytes, cluster.pageBytes) : rows;
+    const pages = Math.max(1, Math.ceil((bytes ?? entries * INDEX_ENTRY_BYTES) / cluster.pageBytes));
+    return [name, { name, clustered, pages }] as const;
+  });
+  return { name, rows, rowBytes, copies, nodes, placement, indexes: Object.fromEntries(indexes) };
+}

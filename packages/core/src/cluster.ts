@@ -1,0 +1,102 @@
+export interface CpuSpec {
+  readonly cores: number;
+  /** Millions of instructions a second, on each core. */
+  readonly mips: number;
+  readonly queue: 'round-robin' | 'fcfs' | 'processor-sharing';
+  /** The turn that round robin gives. */
+  readonly sliceSeconds: number;
+}
+
+/** An access costs settle + seekFactor × √(cylinders moved) + a uniform part of one rotation + transfer. */
+export interface DiskSpec {
+  readonly count: number;
+  /** With `none`, requests never wait for each other, as on an array too large to be a bottleneck. */
+  readonly queue: 'elevator' | 'fcfs' | 'none';
+  /** Bounds the longest seek. Files may outgrow it. */
+  readonly sizeBytes: number;
+  readonly cylinderBytes: number;
+  readonly seekFactorSeconds: number;
+  readonly settleSeconds: number;
+  readonly rotationSeconds: number;
+  readonly transferBytesPerSecond: number;
+  /** Pages read into the disk's cache after the one that a sequential reader asked for. */
+  readonly prefetchPages: number;
+  /** How many readers' prefetched pages the cache holds. */
+  readonly cacheContexts: number;
+}
+
+export interface NodeSpec {
+  readonly memoryBytes: number;
+  readonly cpu: CpuSpec;
+  readonly disk: DiskSpec;
+}
+
+export interface NetworkSpec {
+  readonly latencySeconds: number;
+  /** The speed at which one message travels. Messages do not slow each other. */
+  readonly bytesPerSecond: number;
+  /** What each operator instance can have waiting for it. A full buffer stalls the producer. */
+  readonly bufferBytes: number;
+}
+
+/** CPU costs, in instructions. */
+export interface Costs {
+  readonly startScan: number;
+  readonly endScan: number;
+  readonly startJoin: number;
+  readonly endJoin: number;
+  readonly startStore: number;
+  readonly endStore: number;
+  readonly startIo: number;
+  /** Take a row from a page or a message. */
+  readonly readRow: number;
+  readonly testRow: number;
+  readonly testIndexEntry: number;
+  /** Put a row into an output buffer. */
+  readonly writeRow: number;
+  /** Choose among several consumers for a row. */
+  readonly splitRow: number;
+  readonly insertRow: number;
+  readonly probeRow: number;
+  /** Make one result row of a join. */
+  readonly composeRow: number;
+  /** Hash a row to a partition on disk and copy it there. */
+  readonly spillRow: number;
+  /** A page of rows, full or not, to another node or a terminal. */
+  readonly sendPage: number;
+  readonly receivePage: number;
+  /** A page of rows between two operators on one node, paid by the sender. */
+  readonly copyPage: number;
+  /** A message without rows between two nodes: start, done or an end mark. */
+  readonly sendControl: number;
+  readonly receiveControl: number;
+}
+
+/** The simulated hardware, and what the database's work costs on it. */
+export interface ClusterSpec {
+  readonly nodes: readonly NodeSpec[];
+  readonly pageBytes: number;
+  /** For relations that state none. */
+  readonly rowBytes: number;
+  /** A hash table's size over that of its rows. */
+  readonly hashTableFactor: number;
+  /** How often nodes report their load. Policies see nothing fresher. */
+  readonly reportSeconds: number;
+  readonly network: NetworkSpec;
+  readonly costs: Costs;
+}
+
+/** Rows do not share a page's end with the next page, and a row wider than a page takes whole pages. */
+export function rowsPerPage(rowBytes: number, pageBytes: number): number {
+  return rowBytes <= pageBytes ? Math.floor(pageBytes / rowBytes) : 1 / Math.ceil(rowBytes / pageBytes);
+}
+
+export function pagesOf(rows: number, rowBytes: number, pageBytes: number): number {
+  if (rowBytes > pageBytes) return Math.ceil(rows) * Math.ceil(rowBytes / pageBytes);
+  return Math.ceil(rows / Math.floor(pageBytes / rowBytes));
+}
+
+/** Part `index` of `total` whole things dealt into `parts` shares that differ by one at most. */
+export function shareOf(total: number, parts: number, index: number): number {
+  return Math.floor(total / parts) + (index < total % parts ? 1 : 0);
+}

@@ -1,0 +1,87 @@
+import type { Usage } from './executor.js';
+import type { Plan } from './plan.js';
+
+export interface Query {
+  /** From 1, in order of arrival. */
+  readonly id: number;
+  readonly className: string;
+  /** Higher goes first. */
+  readonly priority: number;
+  readonly submittedSeconds: number;
+  /** As submitted, before any tree policy reshaped it. */
+  readonly plan: Plan;
+}
+
+export type Outcome = 'completed' | 'rejected' | 'cancelled' | 'failed';
+
+interface EventOf<Type> {
+  readonly type: Type;
+  /** On the manager's clock, from its creation. */
+  readonly atSeconds: number;
+  readonly query: Query;
+}
+
+export type SubmittedEvent = EventOf<'submitted'>;
+
+/** A decision or a wait. `reason` is the policy's own, or else its name. */
+interface Reasoned<Type> extends EventOf<Type> {
+  readonly reason: string;
+}
+
+export type AdmittedEvent = Reasoned<'admitted'>;
+
+export interface WaitingEvent extends Reasoned<'waiting'> {
+  readonly for: 'admission' | 'tree' | 'memory';
+}
+
+/** An operator got its memory and its nodes. */
+export interface PlacedEvent extends Reasoned<'placed'> {
+  readonly operator: Plan;
+  readonly nodes: readonly number[];
+  readonly bytesPerNode: number;
+}
+
+/** The manager changed what the policies asked for, because it could never have fitted. */
+export interface AdjustedEvent extends Reasoned<'adjusted'> {
+  readonly operator: Plan;
+  readonly changed: 'degree' | 'grant' | 'nodes';
+}
+
+export interface StageStartedEvent extends Reasoned<'stage-started'> {
+  readonly stage: number;
+}
+
+export interface StageEndedEvent extends EventOf<'stage-ended'> {
+  readonly stage: number;
+  readonly rows: number;
+}
+
+export interface EndedEvent extends EventOf<'ended'> {
+  readonly outcome: Outcome;
+  /** Why it did not complete. */
+  readonly reason: string | undefined;
+  /** What the executor threw, if it failed. */
+  readonly error: unknown;
+  readonly responseSeconds: number;
+  /** From arrival to the start of its first stage; undefined if none started. */
+  readonly waitSeconds: number | undefined;
+  /** From arrival; undefined if it gave no row. */
+  readonly firstRowSeconds: number | undefined;
+  readonly rows: number;
+  /** The mean over its joins; undefined if it has none. */
+  readonly degree: number | undefined;
+  /** The most that it held at once, over all nodes. */
+  readonly peakBytes: number;
+  readonly usage: Usage;
+}
+
+/** Everything that happens to a query. Later releases may add types, so ignore those that you do not know. */
+export type QueryEvent =
+  | SubmittedEvent
+  | WaitingEvent
+  | AdmittedEvent
+  | PlacedEvent
+  | AdjustedEvent
+  | StageStartedEvent
+  | StageEndedEvent
+  | EndedEvent;

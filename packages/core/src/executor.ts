@@ -1,0 +1,65 @@
+import type { Observable } from 'rxjs';
+import type { Plan } from './plan.js';
+
+/** What a node is made of, as far as the manager cares. */
+export interface NodeCapacity {
+  readonly memoryBytes: number;
+  readonly cores: number;
+  readonly disks: number;
+}
+
+/** A node's load over its last report period. */
+export interface NodeLoad {
+  readonly cpuUtilization: number;
+  readonly diskUtilization: number;
+}
+
+/** An operator with the manager's decisions. It is the same object in every stage that it takes part in. */
+export interface Placement {
+  readonly plan: Plan;
+  /** One instance runs on each. */
+  readonly nodes: readonly number[];
+  readonly bytesPerNode: number;
+  /** The rows expected from each input. */
+  readonly inputRows: readonly number[];
+}
+
+/** Operators that must run together, because rows stream from each to the next. */
+export interface PlacedStage {
+  /** From the source of the rows onwards. */
+  readonly pipeline: readonly Placement[];
+  /** The operator that takes the rows in whole, such as a join's build. Absent if they are the result. */
+  readonly sink: Placement | undefined;
+  /** Which of the sink's inputs they are. */
+  readonly sinkInput: number;
+}
+
+/** What a query has used so far. */
+export interface Usage {
+  /** Relation and index pages that were not in the buffer pool. */
+  readonly pagesRead: number;
+  readonly tempPagesRead: number;
+  readonly tempPagesWritten: number;
+  /** Time spent at full message buffers: the mean over an operator's instances, summed over operators. */
+  readonly stalledSeconds: number;
+}
+
+/** One query on an executor. */
+export interface Execution {
+  readonly usage: Usage;
+  /** Runs a stage. Emits counts of the rows that leave its pipeline; unsubscribing stops it. */
+  run(stage: PlacedStage): Observable<number>;
+  /** Frees all that the query holds. Called once, however the query ends. */
+  close(): void;
+}
+
+/** What runs the queries that a workload manager lets through: a simulator, or the real thing. */
+export interface Executor {
+  readonly nodes: readonly NodeCapacity[];
+  /** `seed` decides whatever is random in the query's demands. */
+  open(query: { readonly plan: Plan; readonly priority: number; readonly seed: number }): Execution;
+  /** The node's last report. */
+  load?(node: number): NodeLoad;
+  /** Told each time the sum of the grants on a node changes. */
+  reserve?(node: number, totalBytes: number): void;
+}

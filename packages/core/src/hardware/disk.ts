@@ -1,0 +1,146 @@
+import type { DiskSpec } from '../cluster.js';
+import type { Place } from '../kernel/line.js';
+import type { Wait, Withdrawable } from '../kernel/process.js';
+import type { Sleeper, VirtualClock } from '../kernel/virtual-clock.js';
+import type { Random } from '../random/random.js';
+import { BusyMeter } from './busy-meter.js';
+import { ElevatorQueue, FcfsQueue, type DiskQueue } from './disk-queue.js';
+import { PrefetchCache } from './prefetch-cache.js';
+
+/** Whoever waits for a disk: a process, or the buffer pool on behalf of several. */
+export interface DiskClient extends Sleeper {
+  waitFor(request: Withdrawable): Wait;
+}
+
+type Kind = 'read' | 'write' | 'visit';
+
+class Request implements Sleeper, Withdrawable {
+  place: Place<this> | undefined;
+  /** It is `delivered` once its client has the page, while the disk still prefetches. */
+  state: 'queued' | 'serving' | 'delivered' | 'cached' = 'queued';
+
+  constructor(
+    private readonly disk: Disk,
+    public client: DiskClient | undefined,
+    readonly kind: Kind,
+    readonly address: number,
+    /** Pages, or seconds for a visit. */
+    readonly amount: number,
+    readonly prefetchPages: number,
+  ) {}
+
+  wake(): void {
+    this.disk.advance(this);
+  }
+
+  withdraw(): void {
+    this.disk.withdraw(this);
+  }
+}
+
+/** One disk. Addresses count pages from its edge. */
+export class Disk {
+  readonly #queue: DiskQueue<Request> | undefined;
+  readonly #cache: PrefetchCache;
+  readonly #meter: BusyMeter;
+  readonly #pageSeconds: number;
+  readonly #cylinderPages: number;
+  readonly #cylinders: number;
+  #serving = 0;
+  #headAddress = 0;
+
+  constructor(
+    private readonly clock: VirtualClock,
+    private readonly spec: DiskSpec,
+    pageBytes: number,
+    private readonly random: Random,
+  ) {
+    if (spec.queue !== 'none') this.#queue = spec.queue === 'fcfs' ? new FcfsQueue() : new ElevatorQueue();
+    this.#pageSeconds = pageBytes / spec.transferBytesPerSecond;
+    this.#cylinderPages = spec.cylinderBytes / pageBytes;
+    this.#cylinders = Math.ceil(spec.sizeBytes / spec.cylinderBytes);
+    this.#cache = new PrefetchCache(spec.cacheContexts, this.#pageSeconds);
+    this.#meter = new BusyMeter(clock);
+  }
+
+  /** Time with at least one request in service, up to now. */
+  get busySeconds(): number {
+    return this.#meter.area;
+  }
+
+  /** Reads pages. A sequential reader says how many more it will want from right after them. */
+  read(client: DiskClient, address: number, pages: number, pagesAhead = 0): Wait {
+    const readySeconds = this.#cache.readySeconds(address, pages);
+    if (readySeconds >= 0 && readySeconds <= this.clock.nowSeconds) return false;
+    const prefetchPages = this.spec.cacheContexts > 0 ? Math.min(pagesAhead, this.spec.prefetchPages) : 0;
+    const request = new Request(this, client, 'read', address, pages, prefetchPages);
+    if (readySeconds < 0) return this.#submit(request);
+    request.state = 'cached';
+    this.clock.wakeAfter(readySeconds - this.clock.nowSeconds, request);
+    return client.waitFor(request);
+  }
+
+  write(client: DiskClient, address: number, pages: number): Wait {
+    this.#cache.invalidate(address, pages);
+    return this.#submit(new Request(this, client, 'write', address, pages, 0));
+  }
+
+  /** Occupies the disk for a stated time, at a position from 0 to 1 across it. */
+  visit(client: DiskClient, seconds: number, position: number): Wait {
+    if (seconds === 0) return false;
+    const address = Math.floor(position * this.#cylinders * this.#cylinderPages);
+    return this.#submit(new Request(this, client, 'visit', address, seconds, 0));
+  }
+
+  /** @internal */
+  advance(request: Request): void {
+    const client = request.client;
+    request.client = undefined;
+    if (request.state === 'serving' && request.prefetchPages > 0) {
+      request.state = 'delivered';
+    } else if (request.state !== 'cached') {
+      this.#finish();
+    }
+    client?.wake();
+  }
+
+  /** @internal An access under way cannot be called off: it ends with nobody waiting. */
+  withdraw(request: Request): void {
+    if (request.state === 'queued') this.#queue!.remove(request);
+    request.client = undefined;
+  }
+
+  #submit(request: Request): Wait {
+    if (this.#queue && this.#serving > 0) {
+      this.#queue.add(request);
+    } else {
+      if (this.#serving++ === 0) this.#meter.set(1);
+      this.#serve(request);
+    }
+    return request.client!.waitFor(request);
+  }
+
+  #finish(): void {
+    const next = this.#queue?.take(this.#headAddress);
+    if (next) this.#serve(next);
+    else if (--this.#serving === 0) this.#meter.set(0);
+  }
+
+  #serve(request: Request): void {
+    const { kind, address, amount, prefetchPages } = request;
+    request.state = 'serving';
+    const seconds = kind === 'visit' ? amount : this.#reachSeconds(address) + amount * this.#pageSeconds;
+    this.#headAddress = kind === 'visit' ? address : address + amount + prefetchPages - 1;
+    this.clock.wakeAfter(seconds, request);
+    if (prefetchPages === 0) return;
+    this.#cache.fill(address + amount, prefetchPages, this.clock.nowSeconds + seconds);
+    this.clock.wakeAfter(seconds + prefetchPages * this.#pageSeconds, request);
+  }
+
+  #reachSeconds(address: number): number {
+    const from = Math.floor(this.#headAddress / this.#cylinderPages);
+    const moved = Math.min(this.#cylinders, Math.abs(Math.floor(address / this.#cylinderPages) - from));
+    const { settleSeconds, seekFactorSeconds, rotationSeconds } = this.spec;
+    return settleSeconds + seekFactorSeconds * Math.sqrt(moved) + this.random.next() * rotationSeconds;
+  }
+}

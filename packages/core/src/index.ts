@@ -1,0 +1,38 @@
+export { VirtualClock, type RunEnd, type Sleeper } from './kernel/virtual-clock.js';
+export { spawn, type Process, type Steps, type Wait, type Withdrawable } from './kernel/process.js';
+export { Line, type Place } from './kernel/line.js';
+
+export { Random } from './random/random.js';
+export {
+  constant,
+  empirical,
+  exponential,
+  lognormal,
+  uniform,
+  uniformCount,
+  type Distribution,
+} from './random/distribution.js';
+export { figureOf, sumOf, type Figure } from './statistics.js';
+
+export {
+  describeValue,
+  findNamed,
+  InputError,
+  unknownName,
+  within,
+  type KeyPath,
+} from './input/input-error.js';
+export { formatBytes, formatSeconds, read } from './input/units.js';
+
+export { createCpu, type Cpu } from './hardware/cpu.js';
+export { Disk, type DiskClient } from './hardware/disk.js';
+export { BufferPool, type Hint, type PagedFile } from './hardware/buffer-pool.js';
+export { pagesOf, rowsPerPage, shareOf } from './cluster.js';
+export type { ClusterSpec, Costs, CpuSpec, DiskSpec, NetworkSpec, NodeSpec } from './cluster.js';
+export { presets, type Preset } from './presets.js';
+
+export { defineRelation, type Index, type Relation, type RelationOptions } from './catalog.js';
+export type * from './plan.js';
+export type * from './executor.js';
+export type * from './events.js';
+export type { Logger } from './logger.js';

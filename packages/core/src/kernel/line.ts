@@ -1,0 +1,53 @@
+/** A value's place in a `Line`. */
+export class Place<T> {
+  previous: Place<T> | undefined;
+  next: Place<T> | undefined;
+  constructor(readonly value: T) {}
+}
+
+/** A first-in, first-out queue that anyone can leave in constant time. */
+export class Line<T> implements Iterable<T> {
+  #head: Place<T> | undefined;
+  #tail: Place<T> | undefined;
+  #size = 0;
+
+  get size(): number {
+    return this.#size;
+  }
+
+  get first(): T | undefined {
+    return this.#head?.value;
+  }
+
+  push(value: T): Place<T> {
+    const place = new Place(value);
+    place.previous = this.#tail;
+    if (this.#tail) this.#tail.next = place;
+    else this.#head = place;
+    this.#tail = place;
+    this.#size++;
+    return place;
+  }
+
+  shift(): T | undefined {
+    const head = this.#head;
+    if (head) this.remove(head);
+    return head?.value;
+  }
+
+  /** `place` must still be in this line. It keeps its `next`, so an iteration that stands on it goes on. */
+  remove(place: Place<T>): void {
+    if (place.previous) place.previous.next = place.next;
+    else this.#head = place.next;
+    if (place.next) place.next.previous = place.previous;
+    else this.#tail = place.previous;
+    place.previous = undefined;
+    this.#size--;
+  }
+
+  *[Symbol.iterator](): Iterator<T> {
+    for (let place = this.#head; place; place = place.next) {
+      if (place.previous !== undefined || place === this.#head) yield place.value;
+    }
+  }
+}

@@ -1,0 +1,91 @@
+import { Observable, type Observer } from 'rxjs';
+import { NO_TICKET, type Sleeper, type VirtualClock } from './virtual-clock.js';
+
+/** What a request for service returns, to be yielded: true if the process must wait to be woken. */
+export type Wait = boolean;
+
+/** The body of a process, or a part of one: a generator that yields each request for service. */
+export type Steps<Result = void> = Generator<Wait, Result, void>;
+
+/** A request that can be taken back, should the process that waits for it be cancelled. */
+export interface Withdrawable {
+  withdraw(process: Process): void;
+}
+
+/** One thread of simulated activity. `spawn` makes them. */
+export class Process implements Sleeper {
+  #steps: Steps | undefined;
+  #request: Withdrawable | undefined;
+  #ticket = NO_TICKET;
+
+  constructor(
+    readonly clock: VirtualClock,
+    /** Higher goes first, at resources that heed it. */
+    readonly priority: number,
+    private readonly observer: Pick<Observer<never>, 'complete' | 'error'>,
+  ) {}
+
+  start(steps: Steps): void {
+    this.#steps = steps;
+    this.wake();
+  }
+
+  /** Waits for a time. With 0, resumes after the events already due now. */
+  sleep(seconds: number): Wait {
+    this.#request = undefined;
+    this.#ticket = this.clock.wakeAfter(seconds, this);
+    return true;
+  }
+
+  /** Waits until the holder of `request` calls `wake` or `sleep`. */
+  waitFor(request: Withdrawable): Wait {
+    this.#request = request;
+    return true;
+  }
+
+  wake(): void {
+    this.#request = undefined;
+    this.#ticket = NO_TICKET;
+    try {
+      while (this.#steps !== undefined) {
+        const step = this.#steps.next();
+        if (step.done) return this.observer.complete();
+        if (step.value) break;
+      }
+    } catch (error) {
+      this.observer.error(error);
+    }
+    // It was cancelled while it ran, and may have made a request since.
+    if (this.#steps === undefined) this.cancel();
+  }
+
+  cancel(): void {
+    const request = this.#request;
+    this.clock.cancel(this.#ticket);
+    this.#steps = this.#request = undefined;
+    this.#ticket = NO_TICKET;
+    request?.withdraw(this);
+  }
+}
+
+/**
+ * A process as an Observable: subscribing starts it, and unsubscribing cancels it and withdraws whatever it
+ * waits for.
+ *
+ * @example
+ * const job$ = spawn<number>(clock, function* (process, output) {
+ *   yield cpu.use(process, 0.002);
+ *   output.next(clock.nowSeconds);
+ * });
+ */
+export function spawn<T = never>(
+  clock: VirtualClock,
+  body: (process: Process, output: Pick<Observer<T>, 'next'>) => Steps,
+  priority = 0,
+): Observable<T> {
+  return new Observable<T>((subscriber) => {
+    const process = new Process(clock, priority, subscriber);
+    process.start(body(process, subscriber));
+    return () => process.cancel();
+  });
+}

@@ -1,0 +1,145 @@
+import { Subscription, type SchedulerAction, type SchedulerLike } from 'rxjs';
+import { EventHeap } from './event-heap.js';
+
+/** Anything that the clock or a resource can resume. */
+export interface Sleeper {
+  wake(): void;
+}
+
+/** Why `run` returned: its time came, nothing is left to do, `stop` was called, or its events ran out. */
+export type RunEnd = 'reached' | 'idle' | 'stopped' | 'paused';
+
+export const NO_TICKET = -1;
+const MIN_CANCELLED_TO_SWEEP = 1024;
+
+/**
+ * Virtual time. Events fire in order of time, and ties in the order in which they were scheduled.
+ *
+ * It is also an RxJS scheduler. `now` and `schedule` count milliseconds, as all RxJS schedulers do;
+ * everything else counts seconds.
+ *
+ * @example
+ * const clock = new VirtualClock();
+ * timer(1500, clock).subscribe(() => console.log(clock.nowSeconds)); // 1.5
+ * clock.run();
+ */
+export class VirtualClock implements SchedulerLike {
+  #nowSeconds = 0;
+  readonly #heap = new EventHeap();
+  /** By ticket. A cancelled ticket stays in the heap, with no sleeper, until it surfaces or is swept. */
+  readonly #sleepers: (Sleeper | undefined)[] = [];
+  readonly #freeTickets: number[] = [];
+  #pending = 0;
+  #cancelled = 0;
+  #stopping = false;
+
+  get nowSeconds(): number {
+    return this.#nowSeconds;
+  }
+
+  /** How many events are still to fire. */
+  get pending(): number {
+    return this.#pending;
+  }
+
+  now(): number {
+    return this.#nowSeconds * 1000;
+  }
+
+  schedule<T>(work: (this: SchedulerAction<T>, state: T) => void, delayMs = 0, state?: T): Subscription {
+    return new VirtualAction(this, work).schedule(state, delayMs);
+  }
+
+  /** Wakes `sleeper` after a delay. The ticket is good for one `cancel`, until the event fires. */
+  wakeAfter(delaySeconds: number, sleeper: Sleeper): number {
+    if (!(delaySeconds >= 0)) throw new RangeError(`cannot schedule an event ${delaySeconds} s from now`);
+    const ticket = this.#freeTickets.pop() ?? this.#sleepers.length;
+    this.#sleepers[ticket] = sleeper;
+    this.#heap.push(this.#nowSeconds + delaySeconds, ticket);
+    this.#pending++;
+    return ticket;
+  }
+
+  cancel(ticket: number): void {
+    if (ticket === NO_TICKET) return;
+    this.#sleepers[ticket] = undefined;
+    this.#pending--;
+    if (++this.#cancelled > Math.max(MIN_CANCELLED_TO_SWEEP, this.#pending)) this.#sweep();
+  }
+
+  /**
+   * Fires the events up to and including `untilSeconds`. After `maxEvents` it pauses, with time standing
+   * still, so that the caller can draw progress or wait for input and then call it again.
+   */
+  run(untilSeconds = Infinity, maxEvents = Infinity): RunEnd {
+    for (let fired = 0; fired < maxEvents; fired++) {
+      if (this.#stopping) break;
+      const time = this.#heap.firstTime();
+      if (this.#pending === 0 || time > untilSeconds || time === Infinity) {
+        if (untilSeconds === Infinity) return 'idle';
+        this.#nowSeconds = Math.max(this.#nowSeconds, untilSeconds);
+        return 'reached';
+      }
+      const ticket = this.#heap.pop();
+      const sleeper = this.#sleepers[ticket];
+      this.#sleepers[ticket] = undefined;
+      this.#freeTickets.push(ticket);
+      if (sleeper === undefined) {
+        this.#cancelled--;
+      } else {
+        this.#pending--;
+        this.#nowSeconds = time;
+        sleeper.wake();
+      }
+    }
+    if (!this.#stopping) return 'paused';
+    this.#stopping = false;
+    return 'stopped';
+  }
+
+  /** Makes `run` return as soon as the event in hand is done. */
+  stop(): void {
+    this.#stopping = true;
+  }
+
+  /** Long timeouts that never fire would otherwise fill the heap. */
+  #sweep(): void {
+    this.#heap.retain((ticket) => {
+      if (this.#sleepers[ticket] !== undefined) return true;
+      this.#freeTickets.push(ticket);
+      return false;
+    });
+    this.#cancelled = 0;
+  }
+}
+
+class VirtualAction<T> extends Subscription implements SchedulerAction<T>, Sleeper {
+  #ticket = NO_TICKET;
+  #state: T | undefined;
+
+  constructor(
+    private readonly clock: VirtualClock,
+    private readonly work: (this: SchedulerAction<T>, state: T) => void,
+  ) {
+    super();
+  }
+
+  schedule(state?: T, delayMs = 0): Subscription {
+    if (this.closed) return this;
+    this.clock.cancel(this.#ticket);
+    this.#state = state;
+    this.#ticket = this.clock.wakeAfter(Math.max(0, delayMs) / 1000, this);
+    return this;
+  }
+
+  wake(): void {
+    this.#ticket = NO_TICKET;
+    this.work(this.#state as T);
+  }
+
+  override unsubscribe(): void {
+    this.clock.cancel(this.#ticket);
+    this.#ticket = NO_TICKET;
+    super.unsubscribe();
+  }
+}

@@ -1,0 +1,79 @@
+import tychei from 'seedrandom/lib/tychei.js';
+
+const TWO_TO_32 = 2 ** 32;
+
+/**
+ * A seeded stream of random numbers. Give each purpose a stream of its own, so that a change in one part of
+ * a model leaves the draws of the others as they were.
+ *
+ * @example
+ * const arrivals = new Random(1).stream('arrivals');
+ * arrivals.exponential(5);
+ */
+export class Random {
+  readonly #seed: number;
+  #generator: ReturnType<typeof tychei> | undefined;
+
+  constructor(seed: number) {
+    if (!Number.isSafeInteger(seed)) throw new RangeError(`a seed must be a whole number, not ${seed}`);
+    this.#seed = seed;
+  }
+
+  /** The stream of this name. It depends on the seed and the name alone, not on what has been drawn. */
+  stream(name: string): Random {
+    return new Random(hash(`${this.#seed}/${name}`));
+  }
+
+  /** Uniform between 0 and 1, both excluded. */
+  next(): number {
+    // Tyche-i, since seedrandom's default gives seeds "1" and "11" one stream, and its xorshift generators
+    // correlate nearby seeds.
+    this.#generator ??= tychei(this.#seed);
+    return ((this.#generator.int32() >>> 0) + 0.5) / TWO_TO_32;
+  }
+
+  /** A whole number from 0 to `count` - 1. */
+  below(count: number): number {
+    return Math.floor(this.next() * count);
+  }
+
+  exponential(mean: number): number {
+    return -mean * Math.log(this.next());
+  }
+
+  /** Standard normal, by Box and Muller's transform. */
+  normal(): number {
+    return Math.sqrt(this.exponential(2)) * Math.cos(2 * Math.PI * this.next());
+  }
+
+  /** `count` different items, in random order. */
+  sample<T>(items: readonly T[], count: number): T[] {
+    const pool = [...items];
+    for (let at = 0; at < count; at++) {
+      const other = at + this.below(pool.length - at);
+      [pool[at], pool[other]] = [pool[other]!, pool[at]!];
+    }
+    return pool.slice(0, count);
+  }
+
+  /** A seed for another stream. */
+  nextSeed(): number {
+    return this.below(2 ** 21) * TWO_TO_32 + this.below(TWO_TO_32);
+  }
+}
+
+/** 53 bits from two multiplicative hashes of the text. */
+function hash(text: string): number {
+  let [low, high] = [0x811c9dc5, 0x9e3779b9];
+  for (let at = 0; at < text.length; at++) {
+    low = scramble(low ^ text.charCodeAt(at));
+    high = scramble(high + low);
+  }
+  return (high >>> 11) * TWO_TO_32 + (low >>> 0);
+}
+
+function scramble(word: number): number {
+  word = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
+  word = Math.imul(word ^ (word >>> 13), 0xc2b2ae35);
+  return word ^ (word >>> 16);
+}
