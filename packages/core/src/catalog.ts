@@ -17,6 +17,8 @@ export interface Relation {
   /** The nodes that hold equal shares of the rows. */
   readonly nodes: readonly number[];
   readonly placement: 'hash' | 'range' | 'round-robin';
+  /** The index whose key decides a row's node, so that selections through it need not visit every node. */
+  readonly placedBy: string | undefined;
   readonly indexes: Readonly<Record<string, Index>>;
 }
 
@@ -29,7 +31,10 @@ export interface RelationOptions extends Partial<Omit<Relation, 'name' | 'rows' 
 /** A key and a pointer. */
 const INDEX_ENTRY_BYTES = 16;
 
-/** A relation with the defaults filled in: one copy, hashed over all the nodes that have disks. */
+/**
+ * A relation with the defaults filled in: one copy, hashed over all the nodes that have disks, by the key of
+ * its clustered index or else of its first.
+ */
 export function defineRelation(cluster: ClusterSpec, options: RelationOptions): Relation {
   const { name, rows, rowBytes = cluster.rowBytes, copies = 1, placement = 'hash' } = options;
   const nodes = options.nodes ?? cluster.nodes.flatMap((node, id) => (node.disk.count > 0 ? [id] : []));
@@ -39,5 +44,6 @@ export function defineRelation(cluster: ClusterSpec, options: RelationOptions): 
     const pages = Math.max(1, Math.ceil((bytes ?? entries * INDEX_ENTRY_BYTES) / cluster.pageBytes));
     return [name, { name, clustered, pages }] as const;
   });
-  return { name, rows, rowBytes, copies, nodes, placement, indexes: Object.fromEntries(indexes) };
+  const placedBy = options.placedBy ?? (indexes.find(([, index]) => index.clustered) ?? indexes[0])?.[0];
+  return { name, rows, rowBytes, copies, nodes, placement, placedBy, indexes: Object.fromEntries(indexes) };
 }

@@ -27,6 +27,14 @@ export interface Demand {
  */
 export type Site = readonly number[] | 'with-input' | 'any-nodes' | 'one-node' | 'one-disk-node';
 
+/** Pages that many queries use again and again, such as an index that serves look-ups. */
+export interface WorkingSet {
+  /** Equal names mean the same pages. */
+  readonly name: string;
+  readonly nodes: readonly number[];
+  readonly bytesPerNode: number;
+}
+
 /**
  * An operator with everything below it, as an optimizer would describe it. Every size here is an estimate.
  * A plan is a tree: no object stands in it twice.
@@ -42,9 +50,8 @@ export interface Plan {
   readonly rows: number;
   readonly rowBytes: number;
   readonly site: Site;
+  readonly workingSet?: WorkingSet;
   /** What each instance needs at this degree. Absent if the operator needs no grant. */
   memory?(inputRows: readonly number[], degree: number): MemoryRange;
   demand(sizing: Sizing): Demand;
-  /** The same operator over other inputs that yield the same rows. Absent on a leaf. */
-  withInputs?(inputs: readonly Plan[]): Plan;
 }

@@ -18,7 +18,8 @@ export function at(
     const startMs = clock.now();
     let count = 0;
     return clock.schedule(function () {
-      subscriber.next(arrivals[count++]!.position);
+      const { seconds } = arrivals[count]!;
+      while (arrivals[count]?.seconds === seconds) subscriber.next(arrivals[count++]!.position);
       const next = arrivals[count];
       if (next) this.schedule(undefined, Math.max(0, startMs + next.seconds * 1000 - clock.now()));
       else subscriber.complete();

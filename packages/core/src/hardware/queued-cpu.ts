@@ -4,13 +4,16 @@ import { NO_TICKET, type Sleeper, type VirtualClock } from '../kernel/virtual-cl
 import { BusyMeter } from './busy-meter.js';
 import type { Cpu } from './cpu.js';
 
-/** A rest shorter than this share of a slice is rounding error, and not worth another turn. */
-const SLICE_TOLERANCE = 1e-9;
+/** A rest shorter than this is rounding error, and not worth another turn. */
+const TOLERANCE_SECONDS = 1e-11;
 
 class Burst implements Sleeper, Withdrawable {
   place: Place<Burst> | undefined;
   ticket = NO_TICKET;
   turnStartSeconds = 0;
+  turnSeconds = 0;
+  /** What was left of its slice when the turn began. */
+  sliceSeconds = 0;
 
   constructor(
     private readonly cpu: QueuedCpu,
@@ -28,13 +31,19 @@ class Burst implements Sleeper, Withdrawable {
   }
 }
 
-/** Round robin. With an endless slice, that is first come, first served. */
+/**
+ * Round robin; with an endless slice, first come, first served. Under round robin a process that asks for
+ * more straight away keeps its core for the rest of its slice, so it does not matter how work is cut up.
+ */
 export class QueuedCpu implements Cpu {
   readonly #ready = new Line<Burst>();
-  /** Bursts that had no rival, and were let run past their slice to save events; by their length. */
-  readonly #unsliced = new Map<Burst, number>();
+  /** Bursts that had no rival, and were let run past their slice to save events. */
+  readonly #unsliced = new Set<Burst>();
   readonly #meter: BusyMeter;
   #busyCores = 0;
+  /** The process whose burst has just ended, while it decides what to do next. */
+  #incumbent: Process | undefined;
+  #incumbentSeconds = 0;
 
   constructor(
     private readonly clock: VirtualClock,
@@ -51,9 +60,12 @@ export class QueuedCpu implements Cpu {
   use(process: Process, seconds: number): Wait {
     if (seconds === 0) return false;
     const burst = new Burst(this, process, seconds);
-    if (this.#busyCores < this.cores) {
+    if (process === this.#incumbent) {
+      this.#incumbent = undefined;
+      this.#startTurn(burst, this.#incumbentSeconds);
+    } else if (this.#busyCores < this.cores) {
       this.#meter.set(++this.#busyCores);
-      this.#startTurn(burst);
+      this.#startTurn(burst, this.sliceSeconds);
     } else {
       burst.place = this.#ready.push(burst);
       if (this.#unsliced.size > 0) this.#resumeSlicing();
@@ -63,47 +75,67 @@ export class QueuedCpu implements Cpu {
 
   endTurn(burst: Burst): void {
     burst.ticket = NO_TICKET;
-    if (burst.restSeconds > 0) burst.place = this.#ready.push(burst);
-    const done = burst.restSeconds === 0;
-    this.#passCoreOn(burst);
-    if (done) burst.process.wake();
+    if (this.#unsliced.size > 0) this.#unsliced.delete(burst);
+    if (burst.restSeconds > 0) {
+      burst.place = this.#ready.push(burst);
+      return this.#passCoreOn();
+    }
+    const leftSeconds = this.#sliceEndSeconds(burst, burst.turnSeconds) - burst.turnSeconds;
+    if (leftSeconds === Infinity || leftSeconds < TOLERANCE_SECONDS) {
+      this.#passCoreOn();
+      return burst.process.wake();
+    }
+    this.#incumbent = burst.process;
+    this.#incumbentSeconds = leftSeconds;
+    burst.process.wake();
+    if (this.#incumbent !== burst.process) return;
+    this.#incumbent = undefined;
+    this.#passCoreOn();
   }
 
   withdraw(burst: Burst): void {
     if (burst.place) return this.#ready.remove(burst.place);
     this.clock.cancel(burst.ticket);
-    this.#passCoreOn(burst);
+    this.#unsliced.delete(burst);
+    this.#passCoreOn();
   }
 
-  #passCoreOn(from: Burst): void {
-    if (this.#unsliced.size > 0) this.#unsliced.delete(from);
+  #passCoreOn(): void {
     const next = this.#ready.shift();
-    if (next) this.#startTurn(next);
+    if (next) this.#startTurn(next, this.sliceSeconds);
     else this.#meter.set(--this.#busyCores);
   }
 
-  #startTurn(burst: Burst): void {
+  #startTurn(burst: Burst, sliceSeconds: number): void {
     let turnSeconds = burst.restSeconds;
-    if (turnSeconds > this.sliceSeconds * (1 + SLICE_TOLERANCE)) {
-      if (this.#ready.size > 0) turnSeconds = this.sliceSeconds;
-      else this.#unsliced.set(burst, turnSeconds);
+    if (turnSeconds > sliceSeconds + TOLERANCE_SECONDS) {
+      if (this.#ready.size > 0) turnSeconds = sliceSeconds;
+      else this.#unsliced.add(burst);
     }
     burst.place = undefined;
     burst.restSeconds -= turnSeconds;
     burst.turnStartSeconds = this.clock.nowSeconds;
+    burst.turnSeconds = turnSeconds;
+    burst.sliceSeconds = sliceSeconds;
     burst.ticket = this.clock.wakeAfter(turnSeconds, burst);
+  }
+
+  /** When, from the start of a turn, the slice that is current after `ranSeconds` ends. */
+  #sliceEndSeconds(burst: Burst, ranSeconds: number): number {
+    const overSeconds = ranSeconds - burst.sliceSeconds - TOLERANCE_SECONDS;
+    if (overSeconds <= 0) return burst.sliceSeconds;
+    return burst.sliceSeconds + Math.ceil(overSeconds / this.sliceSeconds) * this.sliceSeconds;
   }
 
   /** A rival has come: each unsliced burst now stops where its current slice would have ended. */
   #resumeSlicing(): void {
-    for (const [burst, lengthSeconds] of this.#unsliced) {
+    for (const burst of this.#unsliced) {
       const ranSeconds = this.clock.nowSeconds - burst.turnStartSeconds;
-      const slices = Math.max(1, Math.ceil(ranSeconds / this.sliceSeconds - SLICE_TOLERANCE));
-      const restSeconds = lengthSeconds - slices * this.sliceSeconds;
-      if (restSeconds <= this.sliceSeconds * SLICE_TOLERANCE) continue;
+      const endSeconds = this.#sliceEndSeconds(burst, ranSeconds);
+      if (burst.turnSeconds - endSeconds <= TOLERANCE_SECONDS) continue;
       this.clock.cancel(burst.ticket);
-      burst.restSeconds = restSeconds;
-      burst.ticket = this.clock.wakeAfter(Math.max(0, slices * this.sliceSeconds - ranSeconds), burst);
+      burst.restSeconds = burst.turnSeconds - endSeconds;
+      burst.ticket = this.clock.wakeAfter(Math.max(0, endSeconds - ranSeconds), burst);
     }
     this.#unsliced.clear();
   }

@@ -1,0 +1,8 @@
+export { SimulatedExecutor, type SimulatorOptions } from './simulated-executor.js';
+export type { Operator } from './operator.js';
+
+export { scan, type ScanOptions } from './scan.js';
+export { lookup } from './lookup.js';
+export { join, joinMethods, type JoinOptions } from './join/chain.js';
+export { store } from './store.js';
+export { work, type WorkOptions } from './work.js';

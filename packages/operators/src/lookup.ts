@@ -1,0 +1,88 @@
+import { InputError, pagesOf, rowsPerPage, shareOf } from '@mixload/core';
+import type { ClusterSpec, Demand, Random, Relation, Sizing, Steps, WorkingSet } from '@mixload/core';
+import { IndexSearch } from './index-search.js';
+import { Operator, type Behaviour } from './operator.js';
+import { price } from './price.js';
+import type { Task } from './runtime/task.js';
+
+/**
+ * Look-ups of one row through an index. Returns what makes each query's plan, since the key decides its node.
+ * Where the key does not tell the node, every node searches and one finds the row.
+ */
+export function lookup(
+  cluster: ClusterSpec,
+  relation: Relation,
+  index: string,
+): (random: Random) => Operator {
+  if (relation.rows === 0) throw new InputError(`${relation.name} has no rows to look up`);
+  const { copies, nodes, rows } = relation;
+  const plans = new Map([[0, new Lookup(cluster, relation, index, 0, 0)]]);
+  return (random) => {
+    const copy = copies > 1 ? random.below(copies) : 0;
+    const fragment = nodes.length > 1 ? random.below(rows) % nodes.length : 0;
+    const key = copy * nodes.length + fragment;
+    if (!plans.has(key)) plans.set(key, new Lookup(cluster, relation, index, copy, fragment));
+    return plans.get(key)!;
+  };
+}
+
+class Lookup extends Operator implements Behaviour {
+  readonly kind = 'lookup';
+  readonly label: string;
+  readonly rows = 1;
+  readonly rowBytes: number;
+  readonly site: readonly number[];
+  readonly workingSet: WorkingSet;
+  override readonly startInstructions = this.cluster.costs.startScan;
+  override readonly endInstructions = this.cluster.costs.endScan;
+  readonly #search: IndexSearch;
+  readonly #holder: number;
+  readonly #holderRows: number;
+
+  constructor(
+    cluster: ClusterSpec,
+    private readonly relation: Relation,
+    index: string,
+    private readonly copy: number,
+    fragment: number,
+  ) {
+    super(cluster);
+    const { name, nodes, copies } = relation;
+    this.#search = new IndexSearch(cluster, relation, copy, index);
+    this.#holder = nodes[fragment]!;
+    this.#holderRows = shareOf(relation.rows, nodes.length, fragment);
+    this.label = `lookup ${name}`;
+    this.rowBytes = relation.rowBytes;
+    this.site = this.#search.findsNode ? [this.#holder] : nodes;
+    const bytesPerNode = copies * this.#search.tree.pages * cluster.pageBytes;
+    this.workingSet = { name: JSON.stringify([name, index]), nodes, bytesPerNode };
+  }
+
+  demand({ degree }: Sizing): Demand {
+    const { costs, pageBytes } = this.cluster;
+    return price(this.cluster, {
+      instructions:
+        this.overheadInstructions(degree) + degree * this.#search.descentInstructions + costs.readRow,
+      randomReads: degree * this.#search.tree.levels + pagesOf(1, this.rowBytes, pageBytes),
+    });
+  }
+
+  start(): Behaviour {
+    return this;
+  }
+
+  *produce(task: Task): Steps {
+    const { random } = task.query;
+    const { pageBytes } = this.cluster;
+    const position = random.next();
+    yield* this.#search.descend(task, position);
+    if (task.node.id !== this.#holder) return;
+    const row = Math.floor((this.#search.index.clustered ? position : random.next()) * this.#holderRows);
+    const first = Math.floor(row / rowsPerPage(this.rowBytes, pageBytes));
+    const file = task.node.layout.fragment(this.relation, this.copy);
+    const end = first + pagesOf(1, this.rowBytes, pageBytes);
+    for (let page = first; page < end; page++) yield* task.fetch(file, page, 'plain', end - page - 1);
+    task.charge(task.costs.readRow);
+    yield* task.send(1);
+  }
+}

@@ -1,0 +1,78 @@
+import { pagesOf, sumOf } from '@mixload/core';
+import type { Disk, DiskClient, Index, PagedFile, Relation, Wait } from '@mixload/core';
+
+/** A node's part of a relation or an index: an equal run of pages on each disk, one disk after another. */
+export class Fragment implements PagedFile {
+  readonly #pagesPerDisk: number;
+
+  constructor(
+    private readonly disks: readonly Disk[],
+    private readonly address: number,
+    readonly pages: number,
+  ) {
+    this.#pagesPerDisk = Math.ceil(pages / disks.length);
+  }
+
+  /** A page past the end, which a scan's `nodes` can ask for, is read from where the file would grow to. */
+  read(client: DiskClient, page: number, pagesAhead: number): Wait {
+    const run = Math.floor(page / this.#pagesPerDisk);
+    const offset = page - run * this.#pagesPerDisk;
+    const address = this.address + Math.floor(run / this.disks.length) * this.#pagesPerDisk + offset;
+    const ahead = Math.min(pagesAhead, this.#pagesPerDisk - offset - 1);
+    return this.disks[run % this.disks.length]!.read(client, address, 1, ahead);
+  }
+}
+
+/** The pages that a relation's rows, or one of its indexes, take on each of its nodes. */
+export function fragmentPages(relation: Relation, index: Index | undefined, pageBytes: number): number {
+  const { rows, rowBytes, nodes } = relation;
+  const pages = index
+    ? index.pages / nodes.length
+    : pagesOf(Math.ceil(rows / nodes.length), rowBytes, pageBytes);
+  return Math.max(1, Math.ceil(pages));
+}
+
+/** Where a node's files lie: each copy of each relation in the order given, with its indexes behind it. */
+export class Layout {
+  /** The first address past all the files. */
+  readonly endAddress: number = 0;
+  readonly #relations = new Map<Relation, { address: number; copies: Map<Index | undefined, Fragment>[] }>();
+
+  constructor(
+    private readonly disks: readonly Disk[],
+    relations: readonly Relation[],
+    private readonly pageBytes: number,
+  ) {
+    for (const relation of relations) {
+      this.#relations.set(relation, { address: this.endAddress, copies: [] });
+      this.endAddress += relation.copies * this.#copyLength(relation);
+    }
+  }
+
+  /** The relation's rows, or with `index` that index. */
+  fragment(relation: Relation, copy: number, index?: Index): Fragment {
+    const entry = this.#relations.get(relation);
+    if (!entry) throw new Error(`relation "${relation.name}" is not among those that the executor was given`);
+    entry.copies[copy] ??= this.#layOut(relation, entry.address + copy * this.#copyLength(relation));
+    return entry.copies[copy].get(index)!;
+  }
+
+  #layOut(relation: Relation, address: number): Map<Index | undefined, Fragment> {
+    const files = new Map<Index | undefined, Fragment>();
+    for (const index of filesOf(relation)) {
+      files.set(index, new Fragment(this.disks, address, fragmentPages(relation, index, this.pageBytes)));
+      address += this.#length(relation, index);
+    }
+    return files;
+  }
+
+  #copyLength(relation: Relation): number {
+    return sumOf(filesOf(relation), (index) => this.#length(relation, index));
+  }
+
+  #length(relation: Relation, index: Index | undefined): number {
+    return Math.ceil(fragmentPages(relation, index, this.pageBytes) / this.disks.length);
+  }
+}
+
+const filesOf = (relation: Relation) => [undefined, ...Object.values(relation.indexes)];

@@ -1,0 +1,43 @@
+import { BufferPool, createCpu, Disk, sumOf } from '@mixload/core';
+import type { ClusterSpec, Cpu, NodeSpec, Random, Relation, VirtualClock } from '@mixload/core';
+import { Layout } from './layout.js';
+import { TempSpace } from './temp-space.js';
+
+/** One simulated machine. */
+export class Node {
+  readonly spec: NodeSpec;
+  readonly cpu: Cpu;
+  readonly disks: readonly Disk[];
+  readonly pool: BufferPool;
+  readonly layout: Layout;
+  readonly temp: TempSpace;
+  readonly instructionsPerSecond: number;
+
+  constructor(
+    readonly id: number,
+    clock: VirtualClock,
+    cluster: ClusterSpec,
+    relations: readonly Relation[],
+    random: Random,
+  ) {
+    const { cpu, disk, memoryBytes } = (this.spec = cluster.nodes[id]!);
+    this.cpu = createCpu(clock, cpu);
+    this.instructionsPerSecond = cpu.mips * 1e6;
+    this.disks = Array.from(
+      { length: disk.count },
+      (_, number) => new Disk(clock, disk, cluster.pageBytes, random.stream(`disk ${id}.${number}`)),
+    );
+    this.pool = new BufferPool(clock, memoryBytes, cluster.pageBytes);
+    this.layout = new Layout(this.disks, relations, cluster.pageBytes);
+    this.temp = new TempSpace(this.disks, this.layout.endAddress, disk.prefetchPages + 1);
+  }
+
+  /** Up to now, for the mean core, the mean disk, and memory as a whole. */
+  busySeconds(): { cpu: number; disk: number; memory: number } {
+    return {
+      cpu: this.cpu.busySeconds / this.spec.cpu.cores,
+      disk: sumOf(this.disks, (disk) => disk.busySeconds / this.disks.length),
+      memory: this.pool.reservedSeconds,
+    };
+  }
+}

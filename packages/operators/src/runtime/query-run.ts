@@ -1,0 +1,86 @@
+import { Random, type ClusterSpec, type Execution, type PlacedStage, type Placement } from '@mixload/core';
+import type { VirtualClock } from '@mixload/core';
+import type { Observable } from 'rxjs';
+import type { Node } from '../machine/node.js';
+import { Operator, type Behaviour } from '../operator.js';
+import { runStage } from './stage-run.js';
+import type { QueryContext } from './task.js';
+import { TempFile } from './temp-file.js';
+
+/** The simulated hardware, as a query sees it. */
+export interface Machine {
+  readonly clock: VirtualClock;
+  readonly cluster: ClusterSpec;
+  readonly nodes: readonly Node[];
+  readonly diskNodes: readonly Node[];
+  /** Told as a query's work starts and as it ends. */
+  countQueries(change: 1 | -1): void;
+}
+
+/** One query on the simulator: what lasts from one of its stages to the next. */
+export class QueryRun implements Execution, QueryContext {
+  readonly usage = { pagesRead: 0, tempPagesRead: 0, tempPagesWritten: 0, stalledSeconds: 0 };
+  readonly cluster: ClusterSpec;
+  readonly random: Random;
+  /** The operators that have taken an input in and not yet given their rows. */
+  #open: Map<Placement, Behaviour> | undefined;
+  #files: Set<TempFile> | undefined;
+  #firstNode: number | undefined;
+  #coordinator: Node | undefined;
+
+  constructor(
+    readonly machine: Machine,
+    readonly priority: number,
+    seed: number,
+  ) {
+    this.cluster = machine.cluster;
+    this.random = new Random(seed);
+    machine.countQueries(1);
+  }
+
+  run(stage: PlacedStage): Observable<number> {
+    return runStage(this, stage);
+  }
+
+  close(): void {
+    this.#files?.forEach((file) => file.free());
+    this.machine.countQueries(-1);
+  }
+
+  hasStarted(placement: Placement): boolean {
+    return this.#open?.has(placement) === true;
+  }
+
+  behaviourOf(placement: Placement, isSink: boolean): Behaviour {
+    const behaviour = this.#open?.get(placement) ?? operatorOf(placement).start(placement);
+    if (isSink) (this.#open ??= new Map<Placement, Behaviour>()).set(placement, behaviour);
+    return behaviour;
+  }
+
+  /** The node that starts and ends the query's instances. There is none until it has work on a second node. */
+  coordinatorFor(placements: readonly Placement[]): Node | undefined {
+    for (const placement of placements) {
+      if (this.#coordinator || operatorOf(placement).isStated) continue;
+      this.#firstNode ??= placement.nodes[0];
+      if (placement.nodes.length === 1 && placement.nodes[0] === this.#firstNode) continue;
+      const { nodes } = this.machine;
+      this.#coordinator = nodes[this.random.stream('coordinator').below(nodes.length)];
+    }
+    return this.#coordinator;
+  }
+
+  createFile(node: Node, rowBytes: number, purpose: 'temp' | 'result'): TempFile {
+    const { diskNodes } = this.machine;
+    const host = node.disks.length > 0 ? node : diskNodes[node.id % diskNodes.length];
+    if (!host) throw new Error('a query must write to disk, and no node has one');
+    const files = (this.#files ??= new Set<TempFile>());
+    const file = new TempFile(this, host, rowBytes, purpose === 'temp', (freed) => files.delete(freed));
+    files.add(file);
+    return file;
+  }
+}
+
+export function operatorOf({ plan }: Placement): Operator {
+  if (plan instanceof Operator) return plan;
+  throw new TypeError(`the simulator cannot run "${plan.label}", which is not one of its operators`);
+}

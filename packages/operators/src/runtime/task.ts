@@ -1,0 +1,76 @@
+import type { ClusterSpec, Costs, Hint, PagedFile, Process, Random, Steps, Usage, Wait } from '@mixload/core';
+import type { Node } from '../machine/node.js';
+import { Outbox, type Exchange } from './exchange.js';
+import type { TempFile } from './temp-file.js';
+
+/** Rows that come a batch at a time: from another operator, or from a temporary file. */
+export interface RowSource {
+  /** Waits for the next batch, and returns its rows; 0 at the end. */
+  read(task: Task): Steps<number>;
+}
+
+/** What all the tasks of one query share. */
+export interface QueryContext {
+  readonly cluster: ClusterSpec;
+  readonly usage: { -readonly [Key in keyof Usage]: number };
+  readonly random: Random;
+  /** A file for a node to write to, which is freed with the query at the latest. */
+  createFile(node: Node, rowBytes: number, purpose: 'temp' | 'result'): TempFile;
+}
+
+/** One instance of an operator, in one stage: what an operator's code works with. */
+export class Task {
+  readonly costs: Costs;
+  readonly usage: QueryContext['usage'];
+  readonly #outbox: Outbox | undefined;
+  #owedInstructions = 0;
+
+  constructor(
+    readonly query: QueryContext,
+    readonly process: Process,
+    readonly node: Node,
+    /** From 0. */
+    readonly instance: number,
+    private readonly input?: RowSource,
+    output?: Exchange,
+  ) {
+    this.costs = query.cluster.costs;
+    this.usage = query.usage;
+    this.#outbox = output && new Outbox(output, this);
+  }
+
+  /** Adds CPU work. It is paid for in one burst, before the task next waits for anything or is heard from. */
+  charge(instructions: number): void {
+    this.#owedInstructions += instructions;
+  }
+
+  pay(): Wait {
+    const seconds = this.#owedInstructions / this.node.instructionsPerSecond;
+    this.#owedInstructions = 0;
+    return this.node.cpu.use(this.process, seconds);
+  }
+
+  /** Brings a page of a relation or an index into the buffer pool, unless it is there. */
+  *fetch(file: PagedFile, page: number, hint: Hint, pagesAhead = 0): Steps {
+    const { pool } = this.node;
+    if (!pool.has(file, page)) this.charge(this.costs.startIo);
+    yield this.pay();
+    if (!pool.has(file, page)) this.usage.pagesRead++;
+    yield pool.fetch(this.process, file, page, hint, pagesAhead);
+  }
+
+  /** The rows of the next batch from its input; 0 at the end. */
+  read(): Steps<number> {
+    return this.input!.read(this);
+  }
+
+  /** Passes rows on, and stalls while their consumer's buffer is full. */
+  send(rows: number): Steps {
+    return this.#outbox!.send(rows);
+  }
+
+  /** @internal */
+  closeOutput(): Steps {
+    return this.#outbox!.close();
+  }
+}

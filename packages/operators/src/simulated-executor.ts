@@ -1,0 +1,76 @@
+import { Random, sumOf } from '@mixload/core';
+import type {
+  ClusterSpec,
+  Execution,
+  Executor,
+  NodeCapacity,
+  NodeLoad,
+  Relation,
+  VirtualClock,
+} from '@mixload/core';
+import { LoadMonitor } from './machine/load-monitor.js';
+import { Node } from './machine/node.js';
+import { QueryRun, type Machine } from './runtime/query-run.js';
+
+export interface SimulatorOptions {
+  readonly clock: VirtualClock;
+  readonly cluster: ClusterSpec;
+  /** All that queries may read, in the order in which they lie on the disks. */
+  readonly relations?: readonly Relation[];
+  /** For the disks' rotational delays. 1 by default. */
+  readonly seed?: number;
+}
+
+/** Runs this package's operators, page by page, on simulated CPUs, disks and buffer pools. */
+export class SimulatedExecutor implements Executor {
+  readonly nodes: readonly NodeCapacity[];
+  readonly #machine: Machine;
+  readonly #monitor: LoadMonitor;
+
+  constructor({ clock, cluster, relations = [], seed = 1 }: SimulatorOptions) {
+    const random = new Random(seed);
+    const stored = cluster.nodes.map((): Relation[] => []);
+    for (const relation of relations) for (const id of relation.nodes) stored[id]!.push(relation);
+    const nodes = stored.map((here, id) => new Node(id, clock, cluster, here, random));
+    let openQueries = 0;
+    const isWorkUnderWay = () => openQueries > 0 && clock.pending > 0;
+    this.#monitor = new LoadMonitor(clock, nodes, cluster.reportSeconds, isWorkUnderWay);
+    this.#machine = {
+      clock,
+      cluster,
+      nodes,
+      diskNodes: nodes.filter((node) => node.disks.length > 0),
+      countQueries: (change) => {
+        openQueries += change;
+        this.#monitor.arm();
+      },
+    };
+    this.nodes = cluster.nodes.map(({ memoryBytes, cpu, disk }) => ({
+      memoryBytes,
+      cores: cpu.cores,
+      disks: disk.count,
+    }));
+  }
+
+  open({ priority, seed }: Parameters<Executor['open']>[0]): Execution {
+    return new QueryRun(this.#machine, priority, seed);
+  }
+
+  load(node: number): NodeLoad {
+    return this.#monitor.reports[node]!;
+  }
+
+  reserve(node: number, totalBytes: number): void {
+    this.#machine.nodes[node]!.pool.reserve(totalBytes);
+  }
+
+  /** How long, up to now, a node's mean core and mean disk have been busy, and its reserved share × time. */
+  busySeconds(node: number): { cpu: number; disk: number; memory: number } {
+    return this.#machine.nodes[node]!.busySeconds();
+  }
+
+  /** The disk space that running queries hold, in pages. */
+  get tempPages(): number {
+    return sumOf(this.#machine.nodes, (node) => node.temp.heldPages);
+  }
+}

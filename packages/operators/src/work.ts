@@ -1,0 +1,85 @@
+import { constant, InputError } from '@mixload/core';
+import type { ClusterSpec, Demand, Distribution, MemoryRange, Site, Steps } from '@mixload/core';
+import { Operator, type Behaviour } from './operator.js';
+import type { Task } from './runtime/task.js';
+
+export interface WorkOptions {
+  /** How many rounds, each one CPU burst and then one visit to a disk picked at random. 1 by default. */
+  readonly repeat?: Distribution;
+  readonly cpuSeconds?: Distribution;
+  readonly diskSeconds?: Distribution;
+  readonly memoryBytes?: number;
+  /** Taken in whole before the first round. */
+  readonly inputs?: readonly Operator[];
+  /** Given after the last round. 0 by default. */
+  readonly rows?: number;
+  readonly rowBytes?: number;
+}
+
+/** Stated demands on one node, and nothing more. Policies see their means, not what each query draws. */
+export function work(cluster: ClusterSpec, options: WorkOptions): Operator {
+  return new Work(cluster, options);
+}
+
+const [ZERO, ONE] = [constant(0), constant(1)];
+
+class Work extends Operator implements Behaviour {
+  readonly kind = 'work';
+  readonly label = 'work';
+  readonly rows: number;
+  readonly rowBytes: number;
+  readonly site: Site;
+  override readonly inputs: readonly Operator[];
+  override readonly blockingInputs: number;
+  override readonly isStated = true;
+  readonly memory: (() => MemoryRange) | undefined;
+  readonly #repeat: Distribution;
+  readonly #cpuSeconds: Distribution;
+  readonly #diskSeconds: Distribution;
+
+  constructor(cluster: ClusterSpec, options: WorkOptions) {
+    super(cluster);
+    const { repeat = ONE, cpuSeconds = ZERO, diskSeconds = ZERO, memoryBytes = 0, inputs = [] } = options;
+    if (diskSeconds.max > 0 && !cluster.nodes.some((node) => node.disk.count > 0)) {
+      throw new InputError('it visits a disk, and no node has one');
+    }
+    [this.#repeat, this.#cpuSeconds, this.#diskSeconds] = [repeat, cpuSeconds, diskSeconds];
+    this.inputs = inputs;
+    this.blockingInputs = inputs.length;
+    this.rows = options.rows ?? 0;
+    this.rowBytes = options.rowBytes ?? cluster.rowBytes;
+    this.site = diskSeconds.max > 0 ? 'one-disk-node' : 'one-node';
+    this.memory = memoryBytes > 0 ? () => ({ minBytes: memoryBytes, maxBytes: memoryBytes }) : undefined;
+  }
+
+  demand(): Demand {
+    const rounds = this.#repeat.mean;
+    const [cpuSeconds, diskSeconds] = [rounds * this.#cpuSeconds.mean, rounds * this.#diskSeconds.mean];
+    return { cpuSeconds, diskSeconds, pagesRead: 0, tempPagesWritten: 0 };
+  }
+
+  start(): Behaviour {
+    return this;
+  }
+
+  *consume(task: Task): Steps {
+    while ((yield* task.read()) > 0);
+  }
+
+  *produce(task: Task): Steps {
+    const { process } = task;
+    const { random } = task.query;
+    const { cpu, disks } = task.node;
+    const visitsDisk = this.#diskSeconds.max > 0;
+    const takesTime = visitsDisk || this.#cpuSeconds.max > 0;
+    for (let left = takesTime ? this.#repeat.draw(random) : 0; left > 0; left--) {
+      yield cpu.use(process, this.#cpuSeconds.draw(random));
+      if (!visitsDisk) continue;
+      // One draw gives both the disk and the place on it.
+      const place = random.next() * disks.length;
+      const number = Math.floor(place);
+      yield disks[number]!.visit(process, this.#diskSeconds.draw(random), place - number);
+    }
+    if (this.rows > 0) yield* task.send(this.rows);
+  }
+}

@@ -1,0 +1,21 @@
+export { WorkloadManager } from './manager/workload-manager.js';
+export type { ClassOptions, ManagerOptions, Submission } from './manager/options.js';
+export { PolicyError } from './manager/policy-error.js';
+
+export { definePolicy } from './policy.js';
+export type {
+  AdmissionPolicy,
+  AssignmentPolicy,
+  FlexibleGrant,
+  MemoryPolicy,
+  OptionSpec,
+  ParallelismPolicy,
+  PolicyContext,
+  PolicyDefinition,
+  PolicyKind,
+  TreePolicy,
+} from './policy.js';
+export type * from './views.js';
+export type { PolicyChoice, PolicyChoices } from './resolve-policy.js';
+export { builtInPolicies, defaultPolicies } from './policies/index.js';
+export { workSeconds } from './estimate.js';

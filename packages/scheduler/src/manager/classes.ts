@@ -1,0 +1,56 @@
+import { InputError, unknownName, within, type Random } from '@mixload/core';
+import { defaultPolicies } from '../policies/index.js';
+import type { PolicyKind } from '../policy.js';
+import { resolvePolicy } from '../resolve-policy.js';
+import { HostedPolicy, type Host } from './hosted-policy.js';
+import type { ManagerOptions } from './options.js';
+
+type QueryPolicyKind = Exclude<PolicyKind, 'admission'>;
+export type QueryPolicies = { readonly [Kind in QueryPolicyKind]: HostedPolicy<Kind> };
+
+export interface QueryClass extends QueryPolicies {
+  readonly priority: number;
+  readonly timeoutSeconds: number | undefined;
+  running: number;
+}
+
+const QUERY_POLICY_KINDS = ['tree', 'memory', 'parallelism', 'assignment'] as const;
+
+/** Starts every policy: one instance of each of the manager's, and one of each that a class has for itself. */
+export function createClasses(options: ManagerOptions, random: Random, host: Host) {
+  const classNames = Object.keys(options.classes);
+  const start = <Kind extends PolicyKind>(kind: Kind, choice: unknown, scope: string[]) => {
+    const path = [...scope, 'policies', kind];
+    return within(path, () => {
+      return new HostedPolicy(resolvePolicy(kind, choice, classNames), random.stream(path.join('.')), host);
+    });
+  };
+  const startAll = (
+    choices: Partial<Record<PolicyKind, unknown>>,
+    scope: string[],
+    shared?: QueryPolicies,
+  ) => {
+    const kinds = shared ? QUERY_POLICY_KINDS : Object.keys(defaultPolicies);
+    const stray = Object.keys(choices).find((key) => !(kinds as readonly string[]).includes(key));
+    if (stray !== undefined)
+      throw new InputError(unknownName('key', stray, kinds), [...scope, 'policies', stray]);
+    const entries = QUERY_POLICY_KINDS.map((kind) => {
+      if (shared && choices[kind] === undefined) return [kind, shared[kind]];
+      return [kind, start(kind, choices[kind] ?? defaultPolicies[kind], scope)];
+    });
+    return Object.fromEntries(entries) as QueryPolicies;
+  };
+
+  const admission = start('admission', options.policies?.admission ?? defaultPolicies.admission, []);
+  const shared = startAll(options.policies ?? {}, []);
+  const classes = new Map<string, QueryClass>();
+  for (const [name, { priority = 0, timeoutSeconds, policies = {} }] of Object.entries(options.classes)) {
+    classes.set(name, {
+      priority,
+      timeoutSeconds,
+      running: 0,
+      ...startAll(policies, ['classes', name], shared),
+    });
+  }
+  return { admission, classes };
+}

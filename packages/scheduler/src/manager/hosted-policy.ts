@@ -1,0 +1,120 @@
+import { describeValue, InputError, type Logger, type Query, type Random } from '@mixload/core';
+import type { SchedulerAction, SchedulerLike } from 'rxjs';
+import type { Policies, PolicyKind } from '../policy.js';
+import type { ResolvedPolicy } from '../resolve-policy.js';
+import { GuardedObservable } from './guarded-observable.js';
+import type { Loop } from './loop.js';
+import { PolicyError } from './policy-error.js';
+
+const METHODS = {
+  admission: 'next',
+  tree: 'start',
+  memory: 'grant',
+  parallelism: 'degree',
+  assignment: 'choose',
+} as const;
+
+/** What the manager does for its policies. */
+export interface Host {
+  readonly loop: Loop;
+  readonly logger: Logger;
+  /** False if the query was not waiting for admission. */
+  reject(query: Query, reason: string): boolean;
+  askAgain(): void;
+}
+
+/** A running policy, with all that is needed to blame it for what it does. */
+export class HostedPolicy<Kind extends PolicyKind> {
+  readonly name: string;
+  readonly #kind: Kind;
+  readonly #loop: Loop;
+  readonly #policy: Policies[Kind];
+  /** For its last answer. */
+  reason: string;
+  /** How many of its calls to `wake` are still to take effect. */
+  pendingWakes = 0;
+
+  constructor({ definition, options }: ResolvedPolicy<Kind>, random: Random, host: Host) {
+    const { loop, logger } = host;
+    this.name = this.reason = definition.name;
+    this.#kind = definition.kind;
+    this.#loop = loop;
+    try {
+      this.#policy = definition.create({
+        options,
+        random,
+        logger,
+        clock: this.#guardedClock(),
+        events$: new GuardedObservable(loop.events, (error) => loop.fail(this.#blame(undefined, error))),
+        explain: (reason) => void (this.reason = reason),
+        reject: (query, reason = this.name) => {
+          if (!host.reject(query, reason)) throw this.error(undefined, 'it can only reject a waiting query');
+        },
+        wake: (afterSeconds = 0) => {
+          if (!(Number.isFinite(afterSeconds) && afterSeconds >= 0)) {
+            throw this.error(undefined, `it asked to be woken after ${describeValue(afterSeconds)} s`);
+          }
+          this.pendingWakes++;
+          loop.runAfter(afterSeconds, () => {
+            this.pendingWakes--;
+            host.askAgain();
+          });
+        },
+      });
+    } catch (error) {
+      throw error instanceof InputError ? error : this.#blame(undefined, error);
+    }
+    const method = METHODS[definition.kind];
+    if (typeof Reflect.get(Object(this.#policy) as object, method) !== 'function') {
+      throw new InputError(`create() of "${this.name}" must return an object with a ${method}() method`);
+    }
+  }
+
+  /** Whether it has an optional method. */
+  has(method: keyof Policies[Kind]): boolean {
+    return this.#policy[method] !== undefined;
+  }
+
+  /** The answer is unknown because nothing holds a policy to its types. */
+  ask(query: Query | undefined, question: (policy: Policies[Kind]) => unknown): unknown {
+    this.reason = this.name;
+    try {
+      return question(this.#policy);
+    } catch (error) {
+      throw this.#blame(query, error);
+    }
+  }
+
+  error(query: Query | undefined, problem: string, options?: ErrorOptions): PolicyError {
+    const policy = { kind: this.#kind, name: this.name };
+    return new PolicyError(policy, query, this.#loop.nowSeconds, problem, options);
+  }
+
+  badAnswer(query: Query | undefined, answer: unknown, expected: string): PolicyError {
+    return this.error(query, `it answered ${describeValue(answer)}; expected ${expected}`);
+  }
+
+  #blame(query: Query | undefined, cause: unknown): PolicyError {
+    return cause instanceof PolicyError ? cause : this.error(query, `it threw ${String(cause)}`, { cause });
+  }
+
+  #guardedClock(): SchedulerLike {
+    const { clock } = this.#loop;
+    const fail = (error: unknown) => this.#loop.fail(this.#blame(undefined, error));
+    return {
+      now: () => clock.now(),
+      schedule: <T>(work: (this: SchedulerAction<T>, state: T) => void, delayMs = 0, state?: T) =>
+        clock.schedule<T>(
+          function (current) {
+            try {
+              work.call(this, current as T);
+            } catch (error) {
+              fail(error);
+            }
+          },
+          delayMs,
+          state,
+        ),
+    };
+  }
+}

@@ -1,0 +1,147 @@
+import { formatBytes, sumOf, type Placement } from '@mixload/core';
+import type { NodeView } from '../views.js';
+import type { Cluster } from './cluster.js';
+import { peakBeside, peakOf, type Operator } from './operator.js';
+
+/** The memory on a node that an operator could be given. */
+export interface Room {
+  /** If it waits for everything that is sure to be freed. */
+  readonly everBytes: number;
+  readonly nowBytes: number;
+}
+
+interface Footprint {
+  readonly nodes: ReadonlySet<number>;
+  readonly bytesPerNode: number;
+}
+
+/** One query's memory: what its placed operators hold, and the least that the others will need. */
+export class Account {
+  heldBytes = 0;
+  peakBytes = 0;
+  unplaced: number;
+  readonly #footprints = new Map<Operator, Footprint>();
+
+  constructor(
+    private readonly operators: readonly Operator[],
+    private readonly cluster: Cluster,
+  ) {
+    this.unplaced = operators.length;
+    operators.forEach((operator, turn) =>
+      this.#footprints.set(operator, leastFootprint(operator, cluster, turn)),
+    );
+  }
+
+  get hasBeenGranted(): boolean {
+    return this.unplaced < this.operators.length;
+  }
+
+  /** Why the query could not run even alone, if so. */
+  whyUnfit(): string | undefined {
+    const short = this.cluster.nodes.find(({ id, memoryBytes }) => this.claimOn(id) > memoryBytes);
+    if (!short) return undefined;
+    const [needs, has] = [formatBytes(this.claimOn(short.id)), formatBytes(short.memoryBytes)];
+    const labels = this.operators.map((operator) => operator.plan.label).join(', ');
+    return `it can never fit: ${labels} must have at least ${needs} on node ${short.id}, whose memory is ${has}`;
+  }
+
+  heldOn(node: number): number {
+    return sumOf(this.operators, (operator) => (operator.placement ? this.#weigh(operator, node) : 0));
+  }
+
+  /** The most that it must be able to hold there at once in order to finish. */
+  claimOn(node: number): number {
+    return peakOf(this.operators[0]!.root, (operator) => this.#weigh(operator, node));
+  }
+
+  claimBeside(operator: Operator, node: number): number {
+    if (this.operators.length === 1) return 0;
+    return peakBeside(operator, (other) => this.#weigh(other, node));
+  }
+
+  hold(operator: Operator, { nodes, bytesPerNode }: Placement): void {
+    this.#footprints.set(operator, { nodes: new Set(nodes), bytesPerNode });
+    this.unplaced--;
+    this.heldBytes += nodes.length * bytesPerNode;
+    this.peakBytes = Math.max(this.peakBytes, this.heldBytes);
+    this.cluster.reserve(nodes, bytesPerNode);
+  }
+
+  release(operator: Operator): void {
+    if (!this.#footprints.delete(operator) || !operator.placement) return;
+    const { nodes, bytesPerNode } = operator.placement;
+    this.heldBytes -= nodes.length * bytesPerNode;
+    this.cluster.reserve(nodes, -bytesPerNode);
+  }
+
+  releaseAll(): void {
+    for (const operator of this.operators) this.release(operator);
+  }
+
+  #weigh(operator: Operator, node: number): number {
+    const footprint = this.#footprints.get(operator);
+    return footprint?.nodes.has(node) ? footprint.bytesPerNode : 0;
+  }
+}
+
+/** Where an operator would take the smallest part of a node's memory: the placement to fall back on. */
+function leastFootprint(operator: Operator, cluster: Cluster, turn: number): Footprint {
+  const on = (nodes: readonly number[], degree = nodes.length) => ({
+    nodes: new Set(nodes),
+    bytesPerNode: operator.memoryAt(degree).minBytes,
+  });
+  if (operator.nodes) return on(operator.nodes);
+  const { site } = operator.plan;
+  const pool = site === 'one-disk-node' ? cluster.diskNodes : cluster.nodes;
+  const sizes = [...new Set(pool.map((node) => node.memoryBytes))].sort((a, b) => b - a);
+  const atLeast = (bytes: number) => pool.filter((node) => node.memoryBytes >= bytes).map((node) => node.id);
+  if (site === 'with-input') return on(atLeast(0), 1);
+  if (site !== 'any-nodes') {
+    const largest = atLeast(sizes[0]!);
+    return on([largest[turn % largest.length]!]);
+  }
+  return sizes
+    .map((bytes) => ({ bytes, footprint: on(atLeast(bytes)) }))
+    .reduce((a, b) => (b.footprint.bytesPerNode / b.bytes < a.footprint.bytesPerNode / a.bytes ? b : a))
+    .footprint;
+}
+
+/**
+ * Rules out deadlock, by the banker's algorithm with a fixed order. A claimant is a query that was granted
+ * memory and will ask for more. Any other holder ends by itself. No grant may keep a claimant from finishing,
+ * on its minimum, once those and the older claimants are gone.
+ */
+export class Ledger {
+  /** Oldest first. */
+  readonly #claimants = new Set<Account>();
+
+  roomFor(operator: Operator, account: Account, node: NodeView): Room {
+    let everBytes = node.memoryBytes - account.claimBeside(operator, node.id);
+    let nowBytes = node.freeBytes;
+    if (this.#claimants.size > 0) {
+      let isOlder = !this.#claimants.has(account);
+      let youngerBytes = 0;
+      for (const claimant of [...this.#claimants].reverse()) {
+        if (claimant === account) {
+          everBytes -= youngerBytes;
+          isOlder = true;
+        } else if (isOlder && account.unplaced > 1) {
+          nowBytes = Math.min(nowBytes, node.memoryBytes - claimant.claimOn(node.id) - youngerBytes);
+        }
+        youngerBytes += claimant.heldOn(node.id);
+      }
+    }
+    return { everBytes, nowBytes: Math.min(nowBytes, everBytes) };
+  }
+
+  hold(operator: Operator, account: Account, placement: Placement): void {
+    account.hold(operator, placement);
+    if (account.unplaced > 0) this.#claimants.add(account);
+    else this.#claimants.delete(account);
+  }
+
+  close(account: Account): void {
+    account.releaseAll();
+    this.#claimants.delete(account);
+  }
+}

@@ -1,0 +1,33 @@
+import type { EndedEvent, Executor, Logger, Plan } from '@mixload/core';
+import type { SchedulerLike } from 'rxjs';
+import type { PolicyChoices } from '../resolve-policy.js';
+
+export interface ClassOptions {
+  /** Higher goes first, where a policy or a resource heeds it. 0 by default. */
+  readonly priority?: number;
+  /** A query is cancelled this long after its arrival. */
+  readonly timeoutSeconds?: number;
+  /** In place of the manager's. */
+  readonly policies?: Omit<PolicyChoices, 'admission'>;
+  /** Typical queries. They are checked to fit, and their working sets count before any query arrives. */
+  readonly plans?: readonly Plan[];
+}
+
+export interface ManagerOptions {
+  readonly clock: SchedulerLike;
+  readonly executor: Executor;
+  readonly classes: Readonly<Record<string, ClassOptions>>;
+  readonly policies?: PolicyChoices;
+  /** For the policies' random streams. 1 by default. */
+  readonly seed?: number;
+  readonly logger?: Logger;
+}
+
+export interface Submission {
+  readonly className: string;
+  readonly plan: Plan;
+  /** Decides whatever is random in the query's demands. Drawn from the manager's seed by default. */
+  readonly seed?: number;
+  /** Called once, however the query ends. */
+  readonly onEnd?: (event: EndedEvent) => void;
+}

@@ -1,0 +1,108 @@
+import { formatBytes, type AdjustedEvent } from '@mixload/core';
+import type { NodeView } from '../views.js';
+import type { Cluster } from './cluster.js';
+import { bytesOf, fit, type Grant } from './fit.js';
+import type { Job } from './job.js';
+import type { Ledger } from './ledger.js';
+import type { Loop } from './loop.js';
+import type { Operator } from './operator.js';
+import { askChoose, askDegree, askEligible, askGrant } from './questions.js';
+
+/** Why an operator cannot be placed yet: its memory policy says to wait, or the memory is not free. */
+export interface Hold {
+  readonly by: 'policy' | 'shortage';
+  readonly reason: string;
+}
+
+/** Gives an operator its memory, then its degree, then its nodes. */
+export class Placer {
+  constructor(
+    private readonly loop: Loop,
+    private readonly cluster: Cluster,
+    private readonly ledger: Ledger,
+  ) {}
+
+  place(job: Job, operator: Operator): Hold | undefined {
+    const policies = job.queryClass;
+    const { view } = this.cluster;
+    if (operator.needsMemory) {
+      const grant = askGrant(policies, operator, view);
+      if (grant === undefined) return { by: 'policy', reason: policies.memory.reason };
+      operator.grantBytes = bytesOf(grant);
+      return this.#placeWithGrant(job, operator, grant);
+    }
+    if (operator.nodes) return void this.#settle(job, operator, operator.nodes, 0, false);
+    const asked = this.#askDegree(job, operator);
+    const pool = askEligible(policies, asked, this.#poolFor(operator), operator, view);
+    const nodes = askChoose(policies, Math.min(asked, pool.length), pool, operator, view);
+    if (nodes.length < asked) this.#adjusted(operator, 'degree', `only ${pool.length} nodes are eligible`);
+    return void this.#settle(job, operator, nodes, 0, true);
+  }
+
+  #placeWithGrant(job: Job, operator: Operator, grant: Grant): Hold | undefined {
+    const { view, nodes: all } = this.cluster;
+    const fixed = operator.nodes;
+    const asked = fixed?.length ?? this.#askDegree(job, operator);
+    const fitOn = (pool: readonly NodeView[]) => {
+      const rooms = new Map(pool.map((node) => [node, this.ledger.roomFor(operator, job.account!, node)]));
+      const most = fixed || operator.plan.site === 'any-nodes' ? pool.length : 1;
+      return fit(operator, grant, { asked: Math.min(asked, most), least: fixed ? most : 1, most }, rooms);
+    };
+    const pool = fixed?.map((id) => all[id]!) ?? this.#poolFor(operator);
+    const eligible = fixed ? pool : askEligible(job.queryClass, asked, pool, operator, view);
+    const preferred = fitOn(eligible);
+    // The ledger has kept room for the minimum somewhere in the pool.
+    const { degree, lowered, offers } = preferred ?? fitOn(pool)!;
+    if (offers.size < degree) {
+      const reason = `${operator.plan.label} needs memory on ${degree} of the nodes, and ${offers.size} have room`;
+      return { by: 'shortage', reason };
+    }
+
+    const nodes = fixed ?? askChoose(job.queryClass, degree, [...offers.keys()], operator, view);
+    const bytes = nodes.reduce((least, id) => Math.min(least, offers.get(all[id]!)!), Infinity);
+    if (!preferred) this.#adjusted(operator, 'nodes', 'its minimum could never fit on the eligible nodes');
+    if (degree !== asked) this.#adjusted(operator, 'degree', `it could never fit at degree ${asked}`);
+    if (lowered)
+      this.#adjusted(operator, 'grant', `${formatBytes(bytesOf(grant))} could never be free for it`);
+    return void this.#settle(job, operator, nodes, bytes, !fixed);
+  }
+
+  #askDegree(job: Job, operator: Operator): number {
+    return operator.plan.site === 'any-nodes' ? askDegree(job.queryClass, operator, this.cluster.view) : 1;
+  }
+
+  #poolFor(operator: Operator): readonly NodeView[] {
+    return operator.plan.site === 'one-disk-node' ? this.cluster.diskNodes : this.cluster.nodes;
+  }
+
+  #settle(
+    job: Job,
+    operator: Operator,
+    nodes: readonly number[],
+    bytesPerNode: number,
+    chosen: boolean,
+  ): void {
+    const { plan, inputRows, query } = operator;
+    operator.placement = { plan, nodes, bytesPerNode, inputRows };
+    if (operator.needsMemory) this.ledger.hold(operator, job.account!, operator.placement);
+    if (plan.kind === 'join') {
+      job.joins++;
+      job.joinInstances += nodes.length;
+    }
+    const { listeners, nowSeconds: atSeconds } = this.loop;
+    if (!listeners) return;
+    const { memory, parallelism, assignment } = job.queryClass;
+    const reasons = [
+      operator.needsMemory && `memory: ${memory.reason}`,
+      plan.site === 'any-nodes' && `degree: ${parallelism.reason}`,
+      `nodes: ${chosen ? assignment.reason : 'where its rows are'}`,
+    ];
+    const reason = reasons.filter(Boolean).join('; ');
+    listeners.next({ type: 'placed', atSeconds, query, operator: plan, nodes, bytesPerNode, reason });
+  }
+
+  #adjusted({ query, plan }: Operator, changed: AdjustedEvent['changed'], reason: string): void {
+    const atSeconds = this.loop.nowSeconds;
+    this.loop.listeners?.next({ type: 'adjusted', atSeconds, query, operator: plan, changed, reason });
+  }
+}

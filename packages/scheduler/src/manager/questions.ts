@@ -1,0 +1,115 @@
+import { describeValue, type Plan, type Query } from '@mixload/core';
+import type { FlexibleGrant } from '../policy.js';
+import type { ClusterView, NodeView } from '../views.js';
+import type { QueryPolicies } from './classes.js';
+import { bytesOf, type Grant } from './fit.js';
+import type { Operator } from './operator.js';
+import { Stage } from './stage.js';
+
+// Each of these asks a policy one question, and returns its answer only if that keeps the rules.
+
+export function askPlan({ tree }: QueryPolicies, query: Query, cluster: ClusterView): Plan {
+  if (!tree.has('plan')) return query.plan;
+  const answer = tree.ask(query, (policy) => policy.plan!(query, cluster)) as Partial<Plan> | undefined;
+  if (typeof answer?.demand !== 'function') throw tree.badAnswer(query, answer, 'a plan');
+  return answer as Plan;
+}
+
+export function askStart(
+  { tree }: QueryPolicies,
+  ready: readonly Stage[],
+  query: Query,
+  cluster: ClusterView,
+): readonly Stage[] {
+  const answer = tree.ask(query, (policy) => policy.start(ready.slice(), query, cluster));
+  if (!Array.isArray(answer)) throw tree.badAnswer(query, answer, 'a list of ready stages');
+  for (let at = 0; at < answer.length; at++) {
+    const stage: unknown = answer[at];
+    if (!(stage instanceof Stage)) throw tree.error(query, `it started ${describeValue(stage)}, not a stage`);
+    const fault = !ready.includes(stage) ? ', which is not ready' : answer.indexOf(stage) < at && ' twice';
+    if (fault) throw tree.error(query, `it started stage ${stage.id} (${stage.label})${fault}`);
+  }
+  return answer as Stage[];
+}
+
+export function askGrant(
+  { memory }: QueryPolicies,
+  operator: Operator,
+  cluster: ClusterView,
+): Grant | undefined {
+  const { query, minBytes, maxBytes } = operator;
+  const answer = memory.ask(query, (policy) => policy.grant(operator, cluster)) as Grant | null | undefined;
+  if (answer === undefined) return undefined;
+  const bytes: unknown = answer === null ? answer : bytesOf(answer);
+  if (typeof bytes !== 'number' || !(bytes >= minBytes && bytes <= maxBytes)) {
+    const expected = `${minBytes} to ${maxBytes} bytes for ${operator.plan.label}, or undefined to wait`;
+    throw memory.badAnswer(query, bytes ?? answer, expected);
+  }
+  if (typeof answer === 'number') return answer;
+  const { share, spareBytes } = answer as FlexibleGrant;
+  if (!(share >= 0 && share <= 1)) throw memory.badAnswer(query, share, 'a share from 0 to 1');
+  const reason = memory.reason;
+  const spare = cluster.nodes.map((node) => {
+    const spared = memory.ask(query, () => spareBytes(node));
+    if (typeof spared === 'number' && spared >= 0) return spared;
+    throw memory.badAnswer(query, spared, 'spare bytes of 0 or more');
+  });
+  memory.reason = reason;
+  return { bytes, share, spareBytes: (node) => spare[node.id]! };
+}
+
+export function askDegree({ parallelism }: QueryPolicies, operator: Operator, cluster: ClusterView): number {
+  const answer = parallelism.ask(operator.query, (policy) => policy.degree(operator, cluster));
+  const most = cluster.nodes.length;
+  if (typeof answer === 'number' && Number.isInteger(answer) && answer >= 1 && answer <= most) return answer;
+  throw parallelism.badAnswer(operator.query, answer, `a whole number from 1 to ${most}`);
+}
+
+/** The part of `pool` that the policy would take; all of it if the policy would take none. */
+export function askEligible(
+  policies: QueryPolicies,
+  count: number,
+  pool: readonly NodeView[],
+  operator: Operator,
+  cluster: ClusterView,
+): readonly NodeView[] {
+  const { assignment } = policies;
+  if (!assignment.has('eligible')) return pool;
+  const answer = assignment.ask(operator.query, (policy) => policy.eligible!(count, operator, cluster));
+  const eligible = new Set(idsOf(policies, operator.query, answer, cluster.nodes));
+  const left = pool.filter((node) => eligible.has(node.id));
+  return left.length > 0 ? left : pool;
+}
+
+export function askChoose(
+  policies: QueryPolicies,
+  count: number,
+  candidates: readonly NodeView[],
+  operator: Operator,
+  cluster: ClusterView,
+): number[] {
+  const { assignment } = policies;
+  const { query } = operator;
+  const answer = assignment.ask(query, (policy) =>
+    policy.choose(count, candidates.slice(), operator, cluster),
+  );
+  const ids = idsOf(policies, query, answer, candidates);
+  if (ids.length !== count) throw assignment.error(query, `it chose ${ids.length} nodes; expected ${count}`);
+  return ids;
+}
+
+function idsOf({ assignment }: QueryPolicies, query: Query, answer: unknown, allowed: readonly NodeView[]) {
+  if (!Array.isArray(answer)) throw assignment.badAnswer(query, answer, 'a list of nodes');
+  const nodes = answer as NodeView[];
+  if (nodes.length === 1 && allowed.includes(nodes[0]!)) return [nodes[0]!.id];
+  const left = new Set(allowed);
+  return Array.from(nodes, (node) => {
+    if (left.delete(node)) return node.id;
+    const id = (node as Partial<NodeView> | undefined)?.id;
+    if (id === undefined) throw assignment.error(query, `it chose ${describeValue(node)}, not a node`);
+    const fault = allowed.includes(node)
+      ? ' twice'
+      : ', which is not one of the candidates that it was given';
+    throw assignment.error(query, `it chose node ${id}${fault}`);
+  });
+}

@@ -1,0 +1,209 @@
+import { InputError, Line, Random, unknownName } from '@mixload/core';
+import type { EndedEvent, Logger, Outcome, Plan, Query, QueryEvent, Usage } from '@mixload/core';
+import type { Observable } from 'rxjs';
+import type { ClusterView, Waiting } from '../views.js';
+import { createClasses, type QueryClass } from './classes.js';
+import { Cluster } from './cluster.js';
+import type { HostedPolicy } from './hosted-policy.js';
+import { Job } from './job.js';
+import { Loop } from './loop.js';
+import { Operator } from './operator.js';
+import type { ManagerOptions, Submission } from './options.js';
+import { nameOf } from './policy-error.js';
+import { StageRunner } from './stage-runner.js';
+
+const ignore = () => {};
+const SILENT: Logger = { debug: ignore, info: ignore, warn: ignore, error: ignore };
+const NO_USAGE: Usage = { pagesRead: 0, tempPagesRead: 0, tempPagesWritten: 0, stalledSeconds: 0 };
+
+/**
+ * Decides, through its policies, when and where queries run and with how much memory. It works the same on a
+ * virtual clock with a simulated executor as on a real clock with a real one.
+ *
+ * @example
+ * const manager = new WorkloadManager({ clock, executor, classes: { reports: {} } });
+ * manager.submit({ className: 'reports', plan, onEnd: (event) => console.log(event.responseSeconds) });
+ */
+export class WorkloadManager {
+  /** Everything that happens. It errors if a policy breaks the rules, and then all open queries fail. */
+  readonly events$: Observable<QueryEvent>;
+  /** The `ended` events alone. While nobody listens to `events$`, the others are not even made. */
+  readonly ended$: Observable<EndedEvent>;
+  readonly cluster: ClusterView;
+
+  readonly #loop: Loop;
+  readonly #cluster: Cluster;
+  readonly #runner: StageRunner;
+  readonly #admission: HostedPolicy<'admission'>;
+  readonly #classes: ReadonlyMap<string, QueryClass>;
+  readonly #seeds: Random;
+  readonly #waiting = new Line<Query>();
+  readonly #waitingView = viewOf(this.#waiting);
+  /** Arrivals that the admission policy has not yet had its say on. */
+  readonly #newcomers: Job[] = [];
+  #admissionIsDue = false;
+  #lastId = 0;
+
+  constructor(options: ManagerOptions) {
+    const { clock, executor, seed = 1, logger = SILENT } = options;
+    const random = new Random(seed);
+    const loop = new Loop(
+      clock,
+      () => this.#admitOne(),
+      (error) => this.#failAll(error),
+    );
+    this.#loop = loop;
+    this.#seeds = random.stream('queries');
+    this.events$ = loop.events.asObservable();
+    this.ended$ = loop.ended.asObservable();
+    ({ admission: this.#admission, classes: this.#classes } = createClasses(options, random, {
+      loop,
+      logger,
+      reject: (query, reason) => this.#reject(query, reason),
+      askAgain: () => {
+        this.#admissionIsDue = true;
+        this.#runner.askAgain();
+      },
+    }));
+    this.#cluster = new Cluster(executor, this.#classes);
+    this.cluster = this.#cluster.view;
+    this.#runner = new StageRunner(loop, this.#cluster, executor, this.#end.bind(this));
+    for (const [className, { plans = [] }] of Object.entries(options.classes)) {
+      for (const plan of plans) this.#checkFit(className, plan);
+    }
+  }
+
+  submit(submission: Submission): Query {
+    const loop = this.#loop;
+    if (loop.failure) throw loop.failure.error;
+    const { className, seed = this.#seeds.nextSeed(), onEnd } = submission;
+    const queryClass = this.#classes.get(className);
+    if (!queryClass) throw new InputError(unknownName('class', className, [...this.#classes.keys()]));
+    const job = new Job(++this.#lastId, submission, loop.nowSeconds, queryClass, seed, onEnd);
+    loop.run(() => {
+      job.moveTo(this.#waiting);
+      this.#newcomers.push(job);
+      this.#admissionIsDue = true;
+      if (queryClass.timeoutSeconds !== undefined) {
+        job.timeout = loop.runAfter(queryClass.timeoutSeconds, () => this.#end(job, 'cancelled', 'timeout'));
+      }
+      loop.listeners?.next({ type: 'submitted', atSeconds: loop.nowSeconds, query: job.query });
+    });
+    return job.query;
+  }
+
+  /** Stops a query wherever it is, and frees all that it holds. Does nothing if it has ended. */
+  cancel(query: Query, reason = 'cancelled'): void {
+    this.#loop.run(() => {
+      const job = Job.of(query);
+      if (job?.line === this.#waiting || job?.line === this.#cluster.running)
+        this.#end(job, 'cancelled', reason);
+    });
+  }
+
+  /** The queries that have not ended: the running ones, and then the waiting ones. */
+  unfinished(): Query[] {
+    return [...this.#cluster.running, ...this.#waiting];
+  }
+
+  /** For each query that is held up, a line that says what it waits for. */
+  describeWaits(): string[] {
+    return this.unfinished().flatMap((query) => {
+      const { line, waitReason } = Job.of(query)!;
+      if (line === this.#waiting) return `${nameOf(query)} waits for admission: ${this.#admission.reason}`;
+      return waitReason === undefined ? [] : `${nameOf(query)} waits: ${waitReason}`;
+    });
+  }
+
+  #checkFit(className: string, plan: Plan): void {
+    const query = { id: 0, className, priority: 0, submittedSeconds: 0, plan };
+    const unfit = this.#runner.survey(new Operator(query, plan, this.#cluster.memoryBytes))?.whyUnfit();
+    if (unfit) throw new InputError(unfit, ['classes', className, 'query']);
+  }
+
+  #admitOne(): boolean {
+    if (!this.#admissionIsDue) return false;
+    const admission = this.#admission;
+    const first = this.#waiting.first;
+    const answer = first && admission.ask(first, (policy) => policy.next(this.#waitingView, this.cluster));
+    if (answer === undefined) {
+      this.#admissionIsDue = false;
+      for (const job of this.#newcomers.splice(0)) {
+        if (job.line === this.#waiting) this.#runner.reportWait(job, 'admission', admission.reason);
+      }
+      return true;
+    }
+    const job = Job.of(answer);
+    if (!job) throw admission.badAnswer(first, answer, 'a waiting query, or undefined for none');
+    if (job.line !== this.#waiting) throw admission.error(job.query, 'it chose a query that is not waiting');
+
+    const { query } = job;
+    job.moveTo(this.#cluster.running);
+    job.queryClass.running++;
+    this.#cluster.runningCopy = undefined;
+    const loop = this.#loop;
+    loop.listeners?.next({ type: 'admitted', atSeconds: loop.nowSeconds, query, reason: admission.reason });
+    this.#runner.start(job);
+    return true;
+  }
+
+  #reject(query: Query, reason: string): boolean {
+    const job = Job.of(query);
+    if (job?.line !== this.#waiting) return false;
+    this.#loop.runNow(() => this.#end(job, 'rejected', reason));
+    return true;
+  }
+
+  #end(job: Job, outcome: Outcome, reason?: string, error?: unknown): void {
+    if (job.ended) return;
+    const wasRunning = job.line === this.#cluster.running;
+    job.moveTo(undefined);
+    job.timeout?.unsubscribe();
+    if (wasRunning) {
+      job.queryClass.running--;
+      this.#cluster.runningCopy = undefined;
+      this.#runner.stop(job);
+    }
+    this.#admissionIsDue = true;
+
+    const { query, startedSeconds, firstRowSeconds } = job;
+    const atSeconds = this.#loop.nowSeconds;
+    const event: EndedEvent = {
+      type: 'ended',
+      atSeconds,
+      query,
+      outcome,
+      reason,
+      error,
+      responseSeconds: atSeconds - query.submittedSeconds,
+      waitSeconds: startedSeconds === undefined ? undefined : startedSeconds - query.submittedSeconds,
+      firstRowSeconds: firstRowSeconds === undefined ? undefined : firstRowSeconds - query.submittedSeconds,
+      rows: job.stages.at(-1)?.rows ?? 0,
+      degree: job.joins > 0 ? job.joinInstances / job.joins : undefined,
+      peakBytes: job.account?.peakBytes ?? 0,
+      usage: job.execution?.usage ?? NO_USAGE,
+    };
+    this.#loop.listeners?.next(event);
+    this.#loop.ended.next(event);
+    job.onEnd?.(event);
+  }
+
+  #failAll(error: unknown): void {
+    this.#loop.events.error(error);
+    this.#loop.ended.error(error);
+    for (const query of this.unfinished()) this.#end(Job.of(query)!, 'failed', String(error), error);
+  }
+}
+
+function viewOf(line: Line<Query>): Waiting {
+  return Object.freeze({
+    get size() {
+      return line.size;
+    },
+    get first() {
+      return line.first;
+    },
+    has: (query: Query) => Job.of(query)?.line === line,
+    [Symbol.iterator]: () => line[Symbol.iterator](),
+  });
+}

@@ -1,0 +1,30 @@
+import type { PolicyDefinition, PolicyKind } from '../policy.js';
+import { fcfs } from './admission/fcfs.js';
+import { mpl } from './admission/mpl.js';
+import { roundRobin } from './assignment/round-robin.js';
+import { greedy, responsible } from './memory/shared-out.js';
+import { conservative, fixed, maximum, minimum } from './memory/sized.js';
+import { maximumDegree } from './parallelism/simple.js';
+import { asWritten } from './tree/as-written.js';
+
+function byName<Kind extends PolicyKind>(...definitions: PolicyDefinition<Kind>[]) {
+  return Object.freeze(Object.fromEntries(definitions.map((definition) => [definition.name, definition])));
+}
+
+export const builtInPolicies: {
+  readonly [Kind in PolicyKind]: Readonly<Record<string, PolicyDefinition<Kind>>>;
+} = Object.freeze({
+  admission: byName(fcfs, mpl),
+  tree: byName(asWritten),
+  memory: byName(greedy, conservative, responsible, maximum, minimum, fixed),
+  parallelism: byName(maximumDegree),
+  assignment: byName(roundRobin),
+});
+
+export const defaultPolicies: Readonly<Record<PolicyKind, string>> = Object.freeze({
+  admission: fcfs.name,
+  tree: asWritten.name,
+  memory: greedy.name,
+  parallelism: maximumDegree.name,
+  assignment: roundRobin.name,
+});

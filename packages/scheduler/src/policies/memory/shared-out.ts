@@ -1,0 +1,38 @@
+import { read } from '@mixload/core';
+import { definePolicy, type MemoryPolicy } from '../../policy.js';
+import type { NodeView } from '../../views.js';
+
+const options = {
+  spare: {
+    about: 'Memory on each node that is left for other queries to read pages into.',
+    default: '64 KB',
+    read: read.bytes,
+  },
+};
+
+/** Splits all but the spare memory evenly among the queries that need some, and then among their tables. */
+function shareOut(spareBytes: (node: NodeView) => number): MemoryPolicy {
+  return {
+    grant: (operator, cluster) => ({
+      bytes: operator.maxBytes,
+      spareBytes,
+      share: 1 / (cluster.memoryUsers * operator.tablesAtOnce),
+    }),
+  };
+}
+
+export const greedy = definePolicy({
+  kind: 'memory',
+  name: 'greedy',
+  about: 'Gives an operator all that it can use, split evenly among concurrent queries.',
+  options,
+  create: ({ options }) => shareOut(() => options.spare),
+});
+
+export const responsible = definePolicy({
+  kind: 'memory',
+  name: 'responsible',
+  about: 'Sets aside room for the indexes that look-ups use, and is greedy with the rest.',
+  options,
+  create: ({ options }) => shareOut((node) => node.workingSetBytes + options.spare),
+});

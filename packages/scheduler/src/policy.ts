@@ -1,0 +1,119 @@
+import type { Logger, Plan, Query, QueryEvent, Random } from '@mixload/core';
+import type { Observable, SchedulerLike } from 'rxjs';
+import type { ClusterView, NodeView, OperatorView, StageView, Waiting } from './views.js';
+
+export interface AdmissionPolicy {
+  /**
+   * The query to start, or undefined for none. While any query waits, it is asked after each arrival, each
+   * end of a query and each `wake`, and then again until it says none.
+   */
+  next(waiting: Waiting, cluster: ClusterView): Query | undefined;
+}
+
+export interface TreePolicy {
+  /** Asked once, at admission. Answers the plan to run, which must give the same rows. */
+  plan?(query: Query, cluster: ClusterView): Plan;
+  /**
+   * Which of the ready stages start now. Asked at admission and as each of the query's stages ends. While it
+   * holds stages back, it is also asked when any other stage ends, and on `wake`.
+   */
+  start(ready: StageView[], query: Query, cluster: ClusterView): readonly StageView[];
+}
+
+/** A grant that bends to the nodes which the operator gets, where a plain number would raise its degree. */
+export interface FlexibleGrant {
+  /** The most to give, over all instances. */
+  readonly bytes: number;
+  /** The memory on a node that grants must leave alone. The operator waits until that much would stay free. */
+  readonly spareBytes: (node: NodeView) => number;
+  /** The part of the rest, from 0 to 1, that an instance may take. It always gets its minimum. */
+  readonly share: number;
+}
+
+export interface MemoryPolicy {
+  /**
+   * Bytes over all instances, from `operator.minBytes` to `operator.maxBytes`, or undefined to wait. Asked as
+   * the operator's first stage starts, and while it waits, whenever memory is freed, a query ends or on `wake`.
+   */
+  grant(operator: OperatorView, cluster: ClusterView): number | FlexibleGrant | undefined;
+}
+
+export interface ParallelismPolicy {
+  /** From 1 to the number of nodes. Asked after the grant, for each operator that can run anywhere. */
+  degree(operator: OperatorView, cluster: ClusterView): number;
+}
+
+export interface AssignmentPolicy {
+  /** The only nodes that it would take, so that the operator waits for those. All of them, if left out. */
+  eligible?(count: number, operator: OperatorView, cluster: ClusterView): readonly NodeView[];
+  /** `count` of the candidates, which are the eligible nodes that have room now. */
+  choose(
+    count: number,
+    candidates: NodeView[],
+    operator: OperatorView,
+    cluster: ClusterView,
+  ): readonly NodeView[];
+}
+
+export interface Policies {
+  admission: AdmissionPolicy;
+  tree: TreePolicy;
+  memory: MemoryPolicy;
+  parallelism: ParallelismPolicy;
+  assignment: AssignmentPolicy;
+}
+
+export type PolicyKind = keyof Policies;
+
+export interface PolicyContext<Options> {
+  readonly options: Options;
+  /** A stream of this policy's own. */
+  readonly random: Random;
+  /** Counts milliseconds, as all RxJS schedulers do. */
+  readonly clock: SchedulerLike;
+  readonly events$: Observable<QueryEvent>;
+  readonly logger: Logger;
+  /** Gives the reason for the answer that the policy is about to return. */
+  readonly explain: (reason: string) => void;
+  /** Ends a query that waits for admission. */
+  readonly reject: (query: Query, reason?: string) => void;
+  /** Has the manager ask again about all that waits, now or after a time. */
+  readonly wake: (afterSeconds?: number) => void;
+}
+
+export interface OptionSpec<Value> {
+  readonly about: string;
+  /** As a scenario would spell it. An option with none is required, unless `read` accepts undefined. */
+  readonly default?: unknown;
+  /** Checks and converts the value, or throws an InputError. */
+  readonly read: (value: unknown, classNames: readonly string[]) => Value;
+}
+
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- undeclared options are whatever the scenario says
+export type AnyOptions = Record<string, any>;
+
+export interface PolicyDefinition<Kind extends PolicyKind = PolicyKind, Options = AnyOptions> {
+  readonly kind: Kind;
+  readonly name: string;
+  readonly about?: string;
+  /** Where options are declared, a scenario's are checked against them. Otherwise they pass as written. */
+  readonly options?: { readonly [Name in keyof Options]: OptionSpec<Options[Name]> };
+  /** Called once for each run, so state belongs inside it. */
+  create(context: PolicyContext<Options>): Policies[Kind];
+}
+
+/**
+ * Gives a policy its types, and returns it unchanged.
+ *
+ * @example
+ * export default definePolicy({
+ *   kind: 'memory',
+ *   name: 'half',
+ *   create: () => ({ grant: ({ minBytes, maxBytes }) => Math.max(minBytes, maxBytes / 2) }),
+ * });
+ */
+export function definePolicy<Kind extends PolicyKind, Options = AnyOptions>(
+  definition: PolicyDefinition<Kind, Options>,
+): PolicyDefinition<Kind, Options> {
+  return definition;
+}

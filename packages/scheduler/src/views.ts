@@ -1,0 +1,62 @@
+import type { MemoryRange, NodeCapacity, NodeLoad, Plan, Query } from '@mixload/core';
+
+/** Utilizations are as the node last reported them, so they may be stale. */
+export interface NodeView extends NodeCapacity, NodeLoad {
+  /** Its position in `cluster.nodes`. */
+  readonly id: number;
+  /** Memory that no operator holds. The buffer pool has the use of it. */
+  readonly freeBytes: number;
+  /** The size of the pages here that queries keep coming back to: the indexes that look-ups use. */
+  readonly workingSetBytes: number;
+}
+
+export interface ClusterView {
+  readonly nodes: readonly NodeView[];
+  /** The queries that were admitted and have not ended, oldest first. Some may be waiting for memory. */
+  readonly running: readonly Query[];
+  /** How many of those have an operator that needs memory. */
+  readonly memoryUsers: number;
+  /** How many are running, in all or in one class, without building the array. */
+  runningCount(className?: string): number;
+}
+
+/** The queries that wait for admission, in order of arrival. */
+export interface Waiting extends Iterable<Query> {
+  readonly size: number;
+  readonly first: Query | undefined;
+  has(query: Query): boolean;
+}
+
+/** One operator of one query. All sizes are estimates. */
+export interface OperatorView {
+  readonly query: Query;
+  readonly plan: Plan;
+  readonly kind: string;
+  readonly inputs: readonly OperatorView[];
+  readonly inputRows: readonly number[];
+  /** The least that it can run in as a single instance. */
+  readonly minBytes: number;
+  /** The most that it can use, or all the cluster's memory if that is less. */
+  readonly maxBytes: number;
+  /** How many of its query's operators may hold memory at once with it, itself included. */
+  readonly tablesAtOnce: number;
+  /** What the memory policy granted, over all instances; undefined until it has. */
+  readonly grantBytes: number | undefined;
+  /** Where it runs: known from the start if its data decides, and otherwise once it is placed. */
+  readonly nodes: readonly number[] | undefined;
+  /** What each instance needs at this degree. */
+  memoryAt(degree: number): MemoryRange;
+}
+
+/** Operators that run together, because rows stream from each to the next. */
+export interface StageView {
+  /** From 0 within its query. A stage's number is above those of the stages that it waits for. */
+  readonly id: number;
+  readonly label: string;
+  /** From the source of the rows onwards. */
+  readonly pipeline: readonly OperatorView[];
+  /** The operator that takes the rows in whole, such as a join's build. Absent if they are the result. */
+  readonly sink: OperatorView | undefined;
+  /** The stages that must end before it starts. */
+  readonly after: readonly StageView[];
+}
