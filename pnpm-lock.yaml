@@ -73,6 +73,102 @@ importers:
         specifier: ^4.1.12
         version: 4.1.12(@types/node@20.19.43)(vite@8.4.4(@types/node@20.19.43)(esbuild@0.28.2)(jiti@2.7.0)(yaml@2.9.1))
 
+  packages/cli:
+    dependencies:
+      '@mixload/core':
+        specifier: workspace:^
+        version: link:../core
+      '@mixload/experiments':
+        specifier: workspace:^
+        version: link:../experiments
+      '@mixload/operators':
+        specifier: workspace:^
+        version: link:../operators
+      '@mixload/scheduler':
+        specifier: workspace:^
+        version: link:../scheduler
+      commander:
+        specifier: ^14.0.3
+        version: 14.0.3
+
+  packages/core:
+    dependencies:
+      fastest-levenshtein:
+        specifier: ^1.0.16
+        version: 1.0.16
+      rxjs:
+        specifier: ^7.8.2
+        version: 7.8.2
+      seedrandom:
+        specifier: ^3.0.5
+        version: 3.0.5
+      tinyqueue:
+        specifier: ^3.0.0
+        version: 3.0.0
+
+  packages/experiments:
+    dependencies:
+      '@mixload/core':
+        specifier: workspace:^
+        version: link:../core
+      '@mixload/operators':
+        specifier: workspace:^
+        version: link:../operators
+      '@mixload/scheduler':
+        specifier: workspace:^
+        version: link:../scheduler
+      '@mixload/workloads':
+        specifier: workspace:^
+        version: link:../workloads
+      hdr-histogram-js:
+        specifier: ^3.0.1
+        version: 3.0.1
+      jiti:
+        specifier: ^2.7.0
+        version: 2.7.0
+      pino:
+        specifier: ^10.4.0
+        version: 10.4.0
+      rxjs:
+        specifier: ^7.8.2
+        version: 7.8.2
+      yaml:
+        specifier: ^2.9.1
+        version: 2.9.1
+      zod:
+        specifier: ^4.6.7
+        version: 4.6.7
+
+  packages/operators:
+    dependencies:
+      '@mixload/core':
+        specifier: workspace:^
+        version: link:../core
+      rxjs:
+        specifier: ^7.8.2
+        version: 7.8.2
+
+  packages/scheduler:
+    dependencies:
+      '@mixload/core':
+        specifier: workspace:^
+        version: link:../core
+      rxjs:
+        specifier: ^7.8.2
+        version: 7.8.2
+      tinyqueue:
+        specifier: ^3.0.0
+        version: 3.0.0
+
+  packages/workloads:
+    dependencies:
+      '@mixload/core':
+        specifier: workspace:^
+        version: link:../core
+      rxjs:
+        specifier: ^7.8.2
+        version: 7.8.2
+
 packages:
 
   '@assemblyscript/loader@0.19.23':

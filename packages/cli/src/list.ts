@@ -1,0 +1,43 @@
+import { presets } from '@mixload/core';
+import { joinMethods } from '@mixload/operators';
+import { builtInPolicies, defaultPolicies, type PolicyDefinition, type PolicyKind } from '@mixload/scheduler';
+import { columns } from './text.js';
+
+const QUERIES = [
+  ['scan', 'A selection from a relation. Options: selectivity, index, nodes.'],
+  ['lookup', 'One row by key. Options: index.'],
+  ['join', 'Two or more inputs; the first builds. Options: method, fanout, rowSize.'],
+  ['store', 'Writes its input to disk.'],
+  ['work', 'Stated demands. Options: cpu, disk, repeat, memory, inputs, rows, rowSize.'],
+  ['mix', 'One of a list of { weight, query } for each arrival.'],
+];
+
+export function list(): void {
+  const sections = [
+    ...Object.entries(builtInPolicies).map(([kind, policies]) =>
+      section(
+        `${kind} policies`,
+        Object.values<PolicyDefinition>(policies).flatMap((policy) => policyRows(policy, kind as PolicyKind)),
+      ),
+    ),
+    section('operators', QUERIES),
+    section('join methods', aboutRows(joinMethods)),
+    section('presets', aboutRows(presets)),
+  ];
+  process.stdout.write(`${sections.join('\n\n')}\n`);
+}
+
+const section = (title: string, rows: string[][]) => [title, ...columns(rows)].join('\n  ');
+
+const aboutRows = (entries: Readonly<Record<string, { about: string }>>) =>
+  Object.entries(entries).map(([name, { about }]) => [name, about]);
+
+function policyRows({ name, about = '', options = {} }: PolicyDefinition, kind: PolicyKind): string[][] {
+  return [
+    [name === defaultPolicies[kind] ? `${name} (default)` : name, about],
+    ...Object.entries(options).map(([option, spec]) => {
+      const isPlain = ['string', 'number', 'boolean'].includes(typeof spec.default);
+      return ['', `  ${option}: ${spec.about}${isPlain ? ` Default: ${String(spec.default)}.` : ''}`];
+    }),
+  ];
+}

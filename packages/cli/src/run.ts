@@ -1,0 +1,29 @@
+import { loadScenario, simulate, validate, type LogOptions } from '@mixload/experiments';
+import { ProgressBar } from './progress-bar.js';
+import { formatResult } from './table.js';
+import { plural } from './text.js';
+
+export interface RunFlags {
+  readonly json?: boolean;
+  readonly set?: string[];
+  readonly log: LogOptions['level'];
+}
+
+export async function run(file: string, { json, set, log }: RunFlags): Promise<void> {
+  const scenario = await loadScenario(file, { set });
+  const bar = new ProgressBar(process.stderr);
+  const write = (line: string) => {
+    bar.clear();
+    process.stderr.write(line);
+  };
+  const result = await simulate(scenario, {
+    log: { level: log, destination: { write } },
+    onProgress: (share) => bar.draw(share),
+  }).finally(() => bar.clear());
+  process.stdout.write(`${json ? JSON.stringify(result, null, 2) : formatResult(result)}\n`);
+}
+
+export async function check(file: string, { set }: Pick<RunFlags, 'set'>): Promise<void> {
+  const { points, runs } = await validate(await loadScenario(file, { set }));
+  process.stdout.write(`${file} is valid: ${plural(points, 'point')}, ${plural(runs, 'run')} in all\n`);
+}

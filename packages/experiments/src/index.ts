@@ -1,0 +1,10 @@
+export { simulate, type SimulateOptions } from './simulate.js';
+export { validate } from './experiment.js';
+export { loadScenario, type LoadOptions, type ScenarioFile } from './file/scenario-file.js';
+export type { Scenario, ScenarioClass } from './scenario/types.js';
+export type { ArrivalSource } from './scenario/arrivals.js';
+export type { LogOptions } from './run/log.js';
+export type * from './result.js';
+export { InputError } from '@mixload/core';
+export { PolicyError } from '@mixload/scheduler';
+export { RunError } from './run/replication.js';

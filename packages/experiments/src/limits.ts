@@ -1,0 +1,24 @@
+/** Bounds on input, far above real use. Beyond them a scenario is refused at once. */
+export const LIMITS = {
+  fileBytes: 4 * 2 ** 20,
+  depth: 100,
+  /** After YAML aliases are expanded. */
+  values: 1_000_000,
+  aliases: 10_000,
+  sweepPoints: 10_000,
+  replications: 10_000,
+  nodes: 4096,
+  coresOrDisksPerNode: 1024,
+  classes: 1000,
+  relations: 10_000,
+  copies: 10_000,
+  terminals: 1_000_000,
+  operatorsPerQuery: 500,
+  /** Expected of one class in one replication. */
+  arrivals: 1e10,
+  rounds: 1e9,
+  /** Open arrivals beyond this many unfinished queries are turned away, so that memory stays bounded. */
+  backlog: 150_000,
+  /** From a function, in a run with no duration. */
+  endlessArrivals: 2_000_000,
+} as const;

@@ -1,0 +1,150 @@
+import {
+  describeValue,
+  InputError,
+  within,
+  type EndedEvent,
+  type Random,
+  type VirtualClock,
+} from '@mixload/core';
+import type { WorkloadManager } from '@mixload/scheduler';
+import { Terminal } from '@mixload/workloads';
+import { isObservable, takeWhile, type Subscription } from 'rxjs';
+import { LIMITS } from '../limits.js';
+import type { ClassModel, Model } from '../scenario/model.js';
+import { readQuery, type QueryTemplate } from '../scenario/queries.js';
+import { isMapping } from '../scenario/schema.js';
+import { Backlog } from './backlog.js';
+import { Tally } from './tally.js';
+
+/** What the classes of one replication share. */
+export interface RunState {
+  readonly model: Model;
+  readonly clock: VirtualClock;
+  readonly manager: WorkloadManager;
+  /** The queries in the manager, of all classes. */
+  unfinished: number;
+  readonly hasFailed: boolean;
+  /** A query or a source has ended. */
+  settle(lastEndSeconds?: number): void;
+  fail(error: unknown): void;
+}
+
+/** More arrivals than this at one instant, beyond what the class declares, mean that time has stopped. */
+const SAME_INSTANT_MARGIN = 100_000;
+
+/** Submits one class's arrivals, and tallies how they end. */
+export class ClassDriver {
+  readonly tally: Tally;
+  isDone = false;
+  /** Whether arrivals were turned away to keep memory bounded. */
+  hasShed = false;
+  readonly #backlog: Backlog | undefined;
+  /** Streams by name, so that every policy meets the same arrivals with the same queries. */
+  readonly #plans: Random;
+  readonly #seeds: Random;
+  #instantSeconds = -1;
+  #instantArrivals = 0;
+
+  constructor(
+    readonly name: string,
+    private readonly spec: ClassModel,
+    private readonly run: RunState,
+    private readonly random: Random,
+  ) {
+    const { durationSeconds, warmupSeconds } = run.model.run;
+    const { kind, span } = spec.arrivals;
+    this.tally = new Tally(warmupSeconds, spec.goal);
+    this.#backlog = kind === 'closed' ? undefined : new Backlog(span.fromSeconds ?? 0, durationSeconds);
+    this.#plans = random.stream('plans');
+    this.#seeds = random.stream('seeds');
+  }
+
+  get isOverloaded(): boolean {
+    return this.hasShed || this.#backlog?.keptGrowing() === true;
+  }
+
+  start(): Subscription {
+    const { run } = this;
+    const arrivals$ = this.spec.arrivals.source(run.clock, this.random.stream('arrivals'));
+    if (!isObservable(arrivals$))
+      throw this.#error(`it returned ${describeValue(arrivals$)}; expected an Observable`);
+    return arrivals$.pipe(takeWhile(() => !run.hasFailed)).subscribe({
+      next: (arrival) => {
+        try {
+          this.#submit(arrival);
+        } catch (error) {
+          run.fail(error);
+        }
+      },
+      error: (error) => run.fail(error),
+      complete: () => {
+        this.isDone = true;
+        run.settle();
+      },
+    });
+  }
+
+  #submit(arrival: unknown): void {
+    const { run, tally } = this;
+    const { nowSeconds } = run.clock;
+    const { kind } = this.spec.arrivals;
+    this.#checkProgress(nowSeconds);
+    tally.counts.submitted++;
+    const terminal = arrival instanceof Terminal ? arrival : undefined;
+    if (run.unfinished >= LIMITS.backlog && !terminal && kind !== 'listed' && this.#isBacklogged()) {
+      this.hasShed = true;
+      return tally.addLost('rejected', nowSeconds);
+    }
+    const query = kind === 'custom' ? this.#queryOf(arrival) : this.spec.query!;
+    run.unfinished++;
+    this.#backlog?.change(1, nowSeconds);
+    run.manager.submit({
+      className: this.name,
+      plan: query.plan(this.#plans),
+      seed: this.#seeds.nextSeed(),
+      onEnd: (event) => this.#end(event, terminal),
+    });
+  }
+
+  #end(event: EndedEvent, terminal: Terminal | undefined): void {
+    const { run } = this;
+    // A simulated operator fails only through a fault in its code, and no figure would be worth having.
+    if (event.outcome === 'failed') return run.fail(event.error);
+    run.unfinished--;
+    this.#backlog?.change(-1, event.atSeconds);
+    this.tally.add(event);
+    terminal?.done();
+    run.settle(event.atSeconds);
+  }
+
+  /** A class that keeps up is not made to pay for another's backlog. */
+  #isBacklogged(): boolean {
+    const { submitted, completed, rejected, cancelled } = this.tally.counts;
+    return submitted - completed - rejected - cancelled > LIMITS.backlog / this.run.model.classes.size;
+  }
+
+  #checkProgress(nowSeconds: number): void {
+    const { kind, burst } = this.spec.arrivals;
+    this.#instantArrivals = nowSeconds === this.#instantSeconds ? this.#instantArrivals + 1 : 1;
+    this.#instantSeconds = nowSeconds;
+    if (this.#instantArrivals > 2 * burst + SAME_INSTANT_MARGIN) {
+      const hint = kind === 'closed' ? '; its queries end at once, so give its terminals a think time' : '';
+      throw this.#error(`queries keep arriving at ${nowSeconds} s, and time never passes${hint}`);
+    }
+    const mayNeverEnd = kind === 'custom' && this.run.model.run.durationSeconds === Infinity;
+    if (mayNeverEnd && this.tally.counts.submitted >= LIMITS.endlessArrivals) {
+      throw this.#error(`it has not ended after ${LIMITS.endlessArrivals} queries; set run.duration`);
+    }
+  }
+
+  /** A mapping or a relation's name is a query. Any other value stands for the class's own. */
+  #queryOf(arrival: unknown): QueryTemplate {
+    const isQuery = isMapping(arrival) || typeof arrival === 'string';
+    if (this.spec.query && !isQuery) return this.spec.query;
+    return within(['classes', this.name, 'arrivals'], () => readQuery(arrival, this.run.model));
+  }
+
+  #error(problem: string): InputError {
+    return new InputError(problem, ['classes', this.name, 'arrivals']);
+  }
+}

@@ -1,0 +1,34 @@
+import { sumOf } from '@mixload/core';
+import type { ClassFigures, Goal } from '../result.js';
+import type { ClassSample } from './tally.js';
+
+/** The share of queries that each percentile lets be late. */
+const LATE_SHARE = { p50: 0.5, p95: 0.05, p99: 0.01 };
+
+/**
+ * Whether a class met all its limits; null if nothing shows either way. Queries that were lost, or were still
+ * running past a limit, count as late, so that a policy cannot meet a goal by dropping or starving them.
+ */
+export function meetsGoal(
+  goal: Goal,
+  figures: ClassFigures,
+  samples: readonly ClassSample[],
+): boolean | null {
+  const total = (valueOf: (sample: ClassSample) => number) => sumOf(samples, valueOf);
+  const [measured, lost] = [total((sample) => sample.measured), total((sample) => sample.lost)];
+  const verdicts = (Object.entries(goal) as [keyof Goal, number][]).map(([key, limitSeconds], at) => {
+    const overdue = total(({ evidence }) => evidence[at]!.overdue);
+    const seconds = figures[key === 'mean' ? 'response' : key].mean;
+    if (seconds === null) return lost + overdue > 0 ? false : null;
+    // Times are differences of clock readings, and carry their rounding.
+    if (seconds > limitSeconds * (1 + 1e-9)) return false;
+    if (lost + overdue === 0) return true;
+    if (key !== 'mean') {
+      const late = total(({ evidence }) => evidence[at]!.late) + lost + overdue;
+      return late <= LATE_SHARE[key] * (measured + lost + overdue);
+    }
+    const overdueSeconds = total(({ evidence }) => evidence[at]!.overdueSeconds);
+    return lost === 0 && seconds * measured + overdueSeconds <= limitSeconds * (measured + overdue);
+  });
+  return verdicts.includes(false) ? false : verdicts.includes(null) ? null : true;
+}

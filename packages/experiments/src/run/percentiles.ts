@@ -1,0 +1,21 @@
+import { build } from 'hdr-histogram-js';
+
+const TICK_SECONDS = 1e-8;
+
+/** Percentiles of times to about 0.1%, in memory that does not grow with their number. */
+export class Percentiles {
+  readonly #histogram = build({ bitBucketSize: 64, numberOfSignificantValueDigits: 3, autoResize: true });
+  #least = Infinity;
+  #most = 0;
+
+  add(seconds: number): void {
+    this.#histogram.recordValue(Math.min(Number.MAX_SAFE_INTEGER / 4, Math.round(seconds / TICK_SECONDS)));
+    if (seconds < this.#least) this.#least = seconds;
+    if (seconds > this.#most) this.#most = seconds;
+  }
+
+  at(percent: number): number {
+    const seconds = this.#histogram.getValueAtPercentile(percent) * TICK_SECONDS;
+    return Math.min(this.#most, Math.max(this.#least, seconds));
+  }
+}

@@ -1,0 +1,157 @@
+import { Random, sumOf, VirtualClock, type Logger } from '@mixload/core';
+import { SimulatedExecutor } from '@mixload/operators';
+import { WorkloadManager } from '@mixload/scheduler';
+import { Subscription } from 'rxjs';
+import type { Utilization } from '../result.js';
+import type { Model } from '../scenario/model.js';
+import { ClassDriver, type RunState } from './class-driver.js';
+import type { ClassSample } from './tally.js';
+
+/** One replication, as plain numbers. */
+export interface Sample {
+  /** In the scenario's order. */
+  readonly classes: readonly (ClassSample & { readonly overloaded: boolean })[];
+  readonly nodes: readonly Utilization<number | null>[];
+}
+
+/** A run that cannot go on, though its input was valid. */
+export class RunError extends Error {
+  override readonly name = 'RunError';
+}
+
+const EVENTS_PER_STEP = 200_000;
+/** This many steps in which no query gets anywhere mean that none ever will. */
+const MAX_FRUITLESS_STEPS = 25;
+const MAX_WAITS_LISTED = 5;
+
+/** One run of a model. Making it starts the policies, and so checks them. `step` does the rest. */
+export class Replication implements RunState {
+  readonly clock = new VirtualClock();
+  readonly executor: SimulatedExecutor;
+  readonly manager: WorkloadManager;
+  unfinished = 0;
+  readonly #drivers: readonly ClassDriver[];
+  #sources: Subscription | undefined;
+  #failure: { error: unknown } | undefined;
+  #busyAtWarmup: Utilization<number>[] | undefined;
+  #lastEndSeconds = 0;
+  #progress = { mark: '', fruitlessSteps: 0 };
+
+  constructor(
+    readonly model: Model,
+    number: number,
+    createLogger?: (clock: VirtualClock) => Logger,
+  ) {
+    const { clock } = this;
+    const random = new Random(model.run.seed).stream(`replication ${number}`);
+    const relations = [...model.relations.values()];
+    const seedOf = (name: string) => random.stream(name).nextSeed();
+    this.executor = new SimulatedExecutor({
+      clock,
+      cluster: model.cluster,
+      relations,
+      seed: seedOf('hardware'),
+    });
+    const classes = [...model.classes].map(
+      ([name, spec]) => [name, { ...spec, plans: spec.query?.samples }] as const,
+    );
+    this.manager = new WorkloadManager({
+      clock,
+      executor: this.executor,
+      classes: Object.fromEntries(classes),
+      policies: model.policies,
+      seed: seedOf('policies'),
+      logger: createLogger?.(clock),
+    });
+    this.manager.ended$.subscribe({ error: (error) => this.fail(error) });
+    this.#drivers = classes.map(
+      ([name, spec]) => new ClassDriver(name, spec, this, random.stream(`class ${name}`)),
+    );
+  }
+
+  get hasFailed(): boolean {
+    return this.#failure !== undefined;
+  }
+
+  /** From 0 to 1. It stays 0 in a run that has no duration. */
+  get doneShare(): number {
+    return this.clock.nowSeconds / this.model.run.durationSeconds;
+  }
+
+  /** Simulates for a fraction of a second of real time. Returns the sample once the run is over. */
+  step(): Sample | undefined {
+    const { durationSeconds, warmupSeconds } = this.model.run;
+    if (!this.#sources) {
+      this.#sources = new Subscription();
+      for (const driver of this.#drivers) this.#sources.add(driver.start());
+    }
+    const isWarm = this.#busyAtWarmup !== undefined;
+    const end = this.clock.run(isWarm ? durationSeconds : warmupSeconds, EVENTS_PER_STEP);
+    if (this.#failure) throw this.#failure.error;
+    if (end === 'paused') return void this.#checkProgress();
+    if (this.clock.pending === 0 && this.unfinished > 0) throw this.#stall('nothing can move');
+    if (!isWarm) this.#busyAtWarmup = this.#busySeconds();
+    if (!isWarm && end === 'reached') return undefined;
+    this.#sources.unsubscribe();
+    return this.#sample(durationSeconds < Infinity ? durationSeconds : this.#lastEndSeconds);
+  }
+
+  settle(lastEndSeconds = this.#lastEndSeconds): void {
+    this.#lastEndSeconds = lastEndSeconds;
+    if (this.unfinished > 0 || this.model.run.durationSeconds < Infinity) return;
+    if (this.#drivers.every((driver) => driver.isDone)) this.clock.stop();
+  }
+
+  fail(error: unknown): void {
+    this.#failure ??= { error };
+    this.clock.stop();
+  }
+
+  #busySeconds(): Utilization<number>[] {
+    return this.executor.nodes.map((_, node) => this.executor.busySeconds(node));
+  }
+
+  #checkProgress(): void {
+    const hasEnd = this.model.run.durationSeconds < Infinity;
+    const arrivals = sumOf(this.#drivers, (driver) => driver.tally.counts.submitted);
+    const work = hasEnd ? this.clock.nowSeconds : sumOf(this.#busySeconds(), ({ cpu, disk }) => cpu + disk);
+    const mark = `${arrivals} ${this.unfinished} ${work}`;
+    this.#progress = {
+      mark,
+      fruitlessSteps: mark === this.#progress.mark ? this.#progress.fruitlessSteps + 1 : 0,
+    };
+    if (this.#progress.fruitlessSteps < MAX_FRUITLESS_STEPS) return;
+    throw this.#stall(`${MAX_FRUITLESS_STEPS * EVENTS_PER_STEP} events in a row moved no query`);
+  }
+
+  #stall(cause: string): RunError {
+    const waits = this.manager.describeWaits();
+    const more = waits.length > MAX_WAITS_LISTED ? [`and ${waits.length - MAX_WAITS_LISTED} more`] : [];
+    return new RunError(
+      [`the run is stuck: ${cause}`, ...waits.slice(0, MAX_WAITS_LISTED), ...more].join('\n  '),
+    );
+  }
+
+  #sample(endSeconds: number): Sample {
+    const measuredSeconds = endSeconds - this.model.run.warmupSeconds;
+    const ages = new Map(this.#drivers.map(({ name }) => [name, [] as number[]]));
+    for (const query of this.manager.unfinished())
+      ages.get(query.className)!.push(endSeconds - query.submittedSeconds);
+    const nodes = this.#busySeconds().map((busy, node) => {
+      const share = (key: keyof Utilization) =>
+        measuredSeconds > 0
+          ? Math.min(1, (busy[key] - this.#busyAtWarmup![node]![key]) / measuredSeconds)
+          : null;
+      return {
+        cpu: share('cpu'),
+        disk: this.executor.nodes[node]!.disks > 0 ? share('disk') : null,
+        memory: share('memory'),
+      };
+    });
+    const classes = this.#drivers.map(({ name, tally, isOverloaded }) => ({
+      ...tally.sample(measuredSeconds, ages.get(name)!),
+      overloaded: isOverloaded,
+    }));
+    return { classes, nodes };
+  }
+}

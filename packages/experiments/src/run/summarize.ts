@@ -1,0 +1,77 @@
+import { figureOf, sumOf, type Figure, type NodeSpec } from '@mixload/core';
+import type { ClassResult, Counts, Goal, PointResult, Utilization } from '../result.js';
+import type { Model } from '../scenario/model.js';
+import { meetsGoal } from './goals.js';
+import type { Sample } from './replication.js';
+
+const UNKNOWN: Figure = { mean: null, ci95: null };
+/** The figures that depend on how long an overloaded run went on. */
+const TIMES = ['response', 'p50', 'p95', 'p99', 'wait', 'firstRow', 'stalled'];
+
+/** Combines a point's replications. Each gives one observation of each figure. */
+export function summarize(model: Model, samples: readonly Sample[]): Omit<PointResult, 'params'> {
+  const classes = [...model.classes].map(([name, { goal }], at) => {
+    const ownSamples = samples.map((sample) => sample.classes[at]!);
+    return [name, summarizeClass(ownSamples, goal)] as const;
+  });
+  const { nodes } = model.cluster;
+  return {
+    overloaded: classes.some(([, result]) => result.overloaded),
+    classes: Object.fromEntries(classes),
+    utilization: combine(
+      samples.map((sample) => overAllNodes(sample.nodes, nodes)),
+      figureOf,
+    ),
+    nodes: nodes.map((_, node) =>
+      combine(
+        samples.map((sample) => sample.nodes[node]!),
+        figureOf,
+      ),
+    ),
+  };
+}
+
+function summarizeClass(samples: Sample['classes'], goal: Goal | undefined): ClassResult {
+  const overloaded = samples.some((sample) => sample.overloaded);
+  const counts: Counts = combine(
+    samples.map((sample) => sample.counts),
+    (values) => sumOf(values, (value) => value),
+  );
+  const figures = combine(
+    samples.map((sample) => sample.figures),
+    (values, key) => (overloaded && TIMES.includes(key) ? UNKNOWN : figureOf(values)),
+  );
+  const verdict = goal && { limits: goal, met: overloaded ? false : meetsGoal(goal, figures, samples) };
+  return { counts, ...figures, overloaded, goal: verdict ?? null };
+}
+
+/** Like records, merged key by key. */
+function combine<Key extends string, Value, Merged>(
+  records: readonly Readonly<Record<Key, Value>>[],
+  merge: (values: Value[], key: Key) => Merged,
+): Record<Key, Merged> {
+  const keys = Object.keys(records[0]!) as Key[];
+  const entries = keys.map((key) => [
+    key,
+    merge(
+      records.map((record) => record[key]),
+      key,
+    ),
+  ]);
+  return Object.fromEntries(entries) as Record<Key, Merged>;
+}
+
+/** Weighs each node by its cores, its disks or its memory. */
+function overAllNodes(shares: Sample['nodes'], nodes: readonly NodeSpec[]): Utilization<number | null> {
+  const mean = (key: keyof Utilization, weigh: (node: NodeSpec) => number) => {
+    if (shares.every((share) => share[key] === null)) return null;
+    return (
+      sumOf(nodes.entries(), ([id, node]) => weigh(node) * (shares[id]![key] ?? 0)) / sumOf(nodes, weigh)
+    );
+  };
+  return {
+    cpu: mean('cpu', (node) => node.cpu.cores),
+    disk: mean('disk', (node) => node.disk.count),
+    memory: mean('memory', (node) => node.memoryBytes),
+  };
+}

@@ -1,0 +1,105 @@
+import { findNamed, InputError, presets, read, sumOf } from '@mixload/core';
+import type { ClusterSpec, Costs, NodeSpec, Preset } from '@mixload/core';
+import { LIMITS } from '../limits.js';
+import { choice, count, list, mapping, optional, override, positive, required, text } from './schema.js';
+
+const DEFAULT_PRESET: Preset = presets['wisconsin-1992'];
+
+const nodeKeys = {
+  memory: optional(positive(read.bytes)),
+  cpu: optional(
+    mapping({
+      cores: optional(count(1, LIMITS.coresOrDisksPerNode)),
+      mips: optional(positive(read.number)),
+      queue: optional(choice('CPU queue', ['round-robin', 'fcfs', 'processor-sharing'])),
+      slice: optional(positive(read.seconds)),
+    }),
+  ),
+  disk: optional(
+    mapping({
+      count: optional(count(0, LIMITS.coresOrDisksPerNode)),
+      queue: optional(choice('disk queue', ['elevator', 'fcfs', 'none'])),
+      size: optional(positive(read.bytes)),
+      cylinder: optional(positive(read.bytes)),
+      seekFactor: optional(read.seconds),
+      settle: optional(read.seconds),
+      rotation: optional(read.seconds),
+      transfer: optional(positive(read.bytesPerSecond)),
+      prefetch: optional(count(0, 65_536)),
+      cacheContexts: optional(count(0, 1024)),
+    }),
+  ),
+};
+
+const readGroup = mapping({ count: required(count(0, LIMITS.nodes)), ...nodeKeys });
+type Group = ReturnType<typeof readGroup>;
+
+const costKeys = Object.keys(DEFAULT_PRESET.cluster.costs).map(
+  (name) => [name, optional(read.number)] as const,
+);
+
+const readKeys = mapping({
+  preset: optional((value): Preset => findNamed('preset', text(value), presets)),
+  nodes: optional((value): Group[] =>
+    Array.isArray(value) ? list(readGroup)(value) : [{ count: read.count(value, 1, LIMITS.nodes) }],
+  ),
+  ...nodeKeys,
+  pageSize: optional(positive(read.bytes)),
+  rowSize: optional(positive(read.bytes)),
+  hashTableFactor: optional(positive(read.number)),
+  reportEvery: optional(positive(read.seconds)),
+  network: optional(
+    mapping({
+      latency: optional(read.seconds),
+      bandwidth: optional(positive(read.bytesPerSecond)),
+      buffer: optional(positive(read.bytes)),
+    }),
+  ),
+  costs: optional(mapping(Object.fromEntries(costKeys))),
+});
+
+export function readCluster(value: unknown): ClusterSpec {
+  const keys = readKeys(value);
+  const base = (keys.preset ?? DEFAULT_PRESET).cluster;
+  const total = sumOf(keys.nodes ?? [{ count: 1 }], (group) => group.count);
+  if (total < 1 || total > LIMITS.nodes) {
+    throw new InputError(`got ${total} nodes; expected 1 to ${LIMITS.nodes}`, ['nodes']);
+  }
+  const nodes =
+    keys.nodes?.flatMap((group) =>
+      Array<NodeSpec>(group.count).fill(nodeOf(nodeOf(base.nodes[0]!, keys), group)),
+    ) ?? base.nodes.map((node) => nodeOf(node, keys));
+  const { latency, bandwidth, buffer } = keys.network ?? {};
+  return override(base, {
+    nodes,
+    pageBytes: keys.pageSize,
+    rowBytes: keys.rowSize,
+    hashTableFactor: keys.hashTableFactor,
+    reportSeconds: keys.reportEvery,
+    network: override(base.network, {
+      latencySeconds: latency,
+      bytesPerSecond: bandwidth,
+      bufferBytes: buffer,
+    }),
+    costs: override<Costs>(base.costs, keys.costs),
+  });
+}
+
+function nodeOf(base: NodeSpec, { memory, cpu = {}, disk = {} }: Omit<Group, 'count'>): NodeSpec {
+  return {
+    memoryBytes: memory ?? base.memoryBytes,
+    cpu: override(base.cpu, { cores: cpu.cores, mips: cpu.mips, queue: cpu.queue, sliceSeconds: cpu.slice }),
+    disk: override(base.disk, {
+      count: disk.count,
+      queue: disk.queue,
+      sizeBytes: disk.size,
+      cylinderBytes: disk.cylinder,
+      seekFactorSeconds: disk.seekFactor,
+      settleSeconds: disk.settle,
+      rotationSeconds: disk.rotation,
+      transferBytesPerSecond: disk.transfer,
+      prefetchPages: disk.prefetch,
+      cacheContexts: disk.cacheContexts,
+    }),
+  };
+}

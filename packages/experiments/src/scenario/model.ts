@@ -1,0 +1,160 @@
+import { InputError, read, sumOf, within } from '@mixload/core';
+import { workSeconds, type PolicyChoices } from '@mixload/scheduler';
+import { LIMITS } from '../limits.js';
+import type { Goal } from '../result.js';
+import { readArrivals, type Arrivals } from './arrivals.js';
+import { readCluster } from './cluster.js';
+import { readQuery, type Catalog, type QueryTemplate } from './queries.js';
+import { readRelation } from './relations.js';
+import {
+  count,
+  integer,
+  isMapping,
+  mapping,
+  mismatch,
+  named,
+  optional,
+  positive,
+  required,
+  text,
+} from './schema.js';
+
+export interface ClassModel {
+  readonly arrivals: Arrivals;
+  /** Absent only where arrivals from code bring their own queries. */
+  readonly query: QueryTemplate | undefined;
+  readonly priority: number | undefined;
+  readonly goal: Goal | undefined;
+  readonly timeoutSeconds: number | undefined;
+  readonly policies: PolicyChoices | undefined;
+}
+
+export interface RunSettings {
+  /** Infinity if the run ends with its last query. */
+  readonly durationSeconds: number;
+  readonly warmupSeconds: number;
+  readonly replications: number;
+  readonly seed: number;
+}
+
+/** One point of a scenario: checked, in plain units, and with the defaults filled in. */
+export interface Model extends Catalog {
+  readonly name: string | undefined;
+  readonly classes: ReadonlyMap<string, ClassModel>;
+  readonly policies: PolicyChoices | undefined;
+  readonly run: RunSettings;
+}
+
+const DEFAULT_DURATION_SECONDS = 600;
+const DEFAULT_WARMUP_SHARE = 0.1;
+const DEFAULT_REPLICATIONS = 3;
+
+const later = optional((value) => value);
+
+/** The manager checks these, and their options, as it starts. */
+const policiesKey = optional((value) => {
+  if (!isMapping(value)) throw mismatch(value, 'a mapping such as { memory: greedy }');
+  return Object.fromEntries(Object.entries(value).filter(([, choice]) => choice !== null)) as PolicyChoices;
+});
+
+const readTop = mapping({
+  classes: later,
+  relations: later,
+  cluster: later,
+  policies: policiesKey,
+  run: later,
+  sweep: later,
+  name: optional(text),
+  version: optional((value) => {
+    if (value !== 1 && value !== '1') throw mismatch(value, '1, the only version that this release reads');
+  }),
+  $schema: later,
+});
+
+export function readModel(scenario: unknown): Model {
+  const top = readTop(scenario);
+  const cluster = within(['cluster'], () => readCluster(top.cluster ?? {}));
+  const readRelations = named(
+    'relations',
+    (value, name) => readRelation(value, name, cluster),
+    LIMITS.relations,
+  );
+  const catalog = { cluster, relations: within(['relations'], () => readRelations(top.relations ?? {})) };
+  const readClasses = named('classes', (value) => readClass(value, catalog), LIMITS.classes);
+  const classes = within(['classes'], () => readClasses(top.classes));
+  if (classes.size === 0) throw new InputError('there is none; expected at least one class', ['classes']);
+  const run = within(['run'], () => readRun(top.run ?? {}, [...classes.values()]));
+  checkVolume(classes, run);
+  return { name: top.name, ...catalog, classes, policies: top.policies, run };
+}
+
+const limit = optional(positive(read.seconds));
+const readLimits = mapping({ mean: limit, p50: limit, p95: limit, p99: limit });
+
+function readGoal(value: unknown): Goal {
+  const entries = Object.entries<number | undefined>(readLimits(value)).filter(
+    ([, seconds]) => seconds !== undefined,
+  );
+  if (entries.length === 0) throw new InputError('it is empty; expected a goal such as { p95: 200 ms }');
+  return Object.fromEntries(entries);
+}
+
+function readClass(value: unknown, catalog: Catalog): ClassModel {
+  const { arrivals, query, priority, goal, timeout, policies } = mapping({
+    arrivals: required(readArrivals),
+    query: optional((query) => readQuery(query, catalog)),
+    priority: optional(integer),
+    goal: optional(readGoal),
+    timeout: optional(positive(read.seconds)),
+    policies: policiesKey,
+  })(value);
+  if (!query && arrivals.kind !== 'custom') throw new InputError('missing; each class needs one', ['query']);
+  if (arrivals.neverThinks && query?.samples.every((plan) => workSeconds(plan) === 0)) {
+    throw new InputError('its terminals never think and its query takes no time, so time would never pass', [
+      'query',
+    ]);
+  }
+  if (policies?.admission !== undefined) {
+    throw new InputError(
+      'one admission policy serves all classes; set it in the scenario\'s own "policies"',
+      ['policies', 'admission'],
+    );
+  }
+  return { arrivals, query, priority, goal, timeoutSeconds: timeout, policies };
+}
+
+const readRunKeys = mapping({
+  duration: optional(positive(read.seconds)),
+  warmup: optional(read.seconds),
+  replications: optional(count(1, LIMITS.replications)),
+  seed: optional(integer),
+});
+
+function readRun(value: unknown, classes: readonly ClassModel[]): RunSettings {
+  const { duration, warmup, replications = DEFAULT_REPLICATIONS, seed = 1 } = readRunKeys(value);
+  const isEndless = classes.some(({ arrivals }) => arrivals.isEndless);
+  const durationSeconds = duration ?? (isEndless ? DEFAULT_DURATION_SECONDS : Infinity);
+  const warmupSeconds = warmup ?? (isEndless ? DEFAULT_WARMUP_SHARE * durationSeconds : 0);
+  if (warmupSeconds >= durationSeconds) {
+    const problem = `it leaves nothing to measure; expected less than the duration, ${durationSeconds} s`;
+    throw new InputError(problem, ['warmup']);
+  }
+  return { durationSeconds, warmupSeconds, replications, seed };
+}
+
+function checkVolume(classes: ReadonlyMap<string, ClassModel>, { durationSeconds }: RunSettings): void {
+  const terminals = sumOf(classes.values(), ({ arrivals }) =>
+    arrivals.kind === 'closed' ? arrivals.burst : 0,
+  );
+  if (terminals > LIMITS.terminals) {
+    throw new InputError(`got ${terminals} terminals in all; the limit is ${LIMITS.terminals}`, ['classes']);
+  }
+  for (const [name, { arrivals }] of classes) {
+    const { perSecond = 0, span } = arrivals;
+    const expected =
+      perSecond * (Math.min(durationSeconds, span.untilSeconds ?? Infinity) - (span.fromSeconds ?? 0));
+    if (!(expected > LIMITS.arrivals)) continue;
+    const problem = `about ${expected.toExponential(0)} queries would arrive; the limit is ${LIMITS.arrivals.toExponential(0)}`;
+    throw new InputError(problem, ['classes', name, 'arrivals']);
+  }
+}

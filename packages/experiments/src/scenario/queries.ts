@@ -1,0 +1,183 @@
+import { constant, InputError, Random, read, unknownName, within } from '@mixload/core';
+import type { ClusterSpec, Distribution, Relation } from '@mixload/core';
+import { join, lookup, scan, store, work, type Operator } from '@mixload/operators';
+import { mix } from '@mixload/workloads';
+import { LIMITS } from '../limits.js';
+import { randomAmount, randomCount, randomSeconds, worstOf } from './random-values.js';
+import { list, mapping, oneOf, optional, positive, required, text, type Mapping } from './schema.js';
+
+/** A class's query, from which each arrival gets a plan. */
+export interface QueryTemplate {
+  readonly plan: (random: Random) => Operator;
+  /** Plans to check before the run: at least one for each branch of a mix, with random sizes at their worst. */
+  readonly samples: readonly Operator[];
+}
+
+export interface Catalog {
+  readonly cluster: ClusterSpec;
+  readonly relations: ReadonlyMap<string, Relation>;
+}
+
+type Draw = (value: Distribution) => number;
+
+/** Reads the parts of one query. */
+class QueryReader {
+  #operators = 0;
+
+  constructor(private readonly catalog: Catalog) {}
+
+  read(value: unknown): QueryTemplate {
+    if (++this.#operators > LIMITS.operatorsPerQuery) {
+      throw new InputError(`the query has too many parts; the limit is ${LIMITS.operatorsPerQuery}`);
+    }
+    if (typeof value === 'string' || typeof value === 'number') {
+      return this.#scan({ scan: this.#relation(value).name });
+    }
+    return oneOf("a relation's name, or a query", this.#forms, value);
+  }
+
+  readonly #forms = {
+    scan: (value: Mapping) => this.#scan(value),
+    lookup: (value: Mapping) => this.#lookup(value),
+    join: (value: Mapping) => this.#join(value),
+    store: (value: Mapping) => this.#store(value),
+    work: (value: Mapping) => mapping({ work: required((keys) => this.#work(keys)) })(value).work,
+    mix: (value: Mapping) => mapping({ mix: required((choices) => this.#mix(choices)) })(value).mix,
+  };
+
+  readonly #input = (value: unknown): QueryTemplate => {
+    const input = this.read(value);
+    if (input.samples.some((plan) => plan.kind === 'store')) {
+      throw new InputError('a store gives no rows, so it can only be the outermost part of a query');
+    }
+    return input;
+  };
+
+  readonly #relation = (value: unknown): Relation => {
+    const { relations } = this.catalog;
+    const relation = relations.get(text(value));
+    if (relation) return relation;
+    throw new InputError(unknownName('relation', text(value), [...relations.keys()]));
+  };
+
+  #scan(value: Mapping): QueryTemplate {
+    const keys = mapping({
+      scan: required(this.#relation),
+      selectivity: optional(randomAmount(read.fraction)),
+      index: optional(text),
+      nodes: optional(randomCount(1)),
+    })(value);
+    const { scan: relation, selectivity = constant(1), nodes } = keys;
+    const index =
+      keys.index === undefined ? undefined : within(['index'], () => indexOf(relation, keys.index));
+    // A distribution with no upper end is cut off at what there is.
+    const mostNodes = nodes?.max === Infinity ? relation.nodes.length : Infinity;
+    return template([], (_, draw, random) =>
+      scan(this.catalog.cluster, relation, {
+        selectivity: Math.min(1, draw(selectivity)),
+        index,
+        nodes: nodes && Math.max(1, Math.min(mostNodes, Math.round(draw(nodes)))),
+        random,
+      }),
+    );
+  }
+
+  #lookup(value: Mapping): QueryTemplate {
+    const keys = mapping({ lookup: required(this.#relation), index: optional(text) })(value);
+    const index = within(['index'], () => indexOf(keys.lookup, keys.index));
+    const plan = lookup(this.catalog.cluster, keys.lookup, index);
+    return { plan, samples: [plan(new Random(1))] };
+  }
+
+  #join(value: Mapping): QueryTemplate {
+    const keys = mapping({
+      join: required(list(this.#input, 2)),
+      method: optional(text),
+      fanout: optional((fanout) => (Array.isArray(fanout) ? list(read.number)(fanout) : read.number(fanout))),
+      rowSize: optional(positive(read.bytes)),
+    })(value);
+    const { method, fanout, rowSize: rowBytes } = keys;
+    return template(keys.join, (inputs) => join(this.catalog.cluster, inputs, { method, fanout, rowBytes }));
+  }
+
+  #store(value: Mapping): QueryTemplate {
+    const { cluster } = this.catalog;
+    const keys = mapping({ store: required(this.#input) })(value);
+    if (cluster.nodes.every((node) => node.disk.count === 0))
+      throw new InputError('no node has a disk to store on');
+    return template([keys.store], ([input]) => store(cluster, input!));
+  }
+
+  #work(value: unknown): QueryTemplate {
+    const keys = mapping({
+      cpu: optional(randomSeconds),
+      disk: optional(randomSeconds),
+      repeat: optional(randomCount(0, LIMITS.rounds)),
+      memory: optional(randomAmount(read.bytes)),
+      inputs: optional(list(this.#input, 0)),
+      rows: optional(randomCount(0)),
+      rowSize: optional(positive(read.bytes)),
+    })(value);
+    const { repeat, cpu, disk, memory, rows, inputs = [] } = keys;
+    const made = template(inputs, (plans, draw) =>
+      work(this.catalog.cluster, {
+        repeat,
+        cpuSeconds: cpu,
+        diskSeconds: disk,
+        memoryBytes: memory && Math.ceil(draw(memory)),
+        inputs: plans,
+        rows: rows && Math.round(draw(rows)),
+        rowBytes: keys.rowSize,
+      }),
+    );
+    const isFixed = inputs.length === 0 && [memory, rows].every((size) => size?.mean === size?.max);
+    return isFixed ? { ...made, plan: () => made.samples[0]! } : made;
+  }
+
+  #mix(value: unknown): QueryTemplate {
+    const readChoice = mapping({
+      weight: optional(read.number),
+      query: required((query) => new QueryReader(this.catalog).read(query)),
+    });
+    const choices = list(readChoice)(value)
+      .map(({ weight = 1, query }) => ({ weight, value: query }))
+      .filter(({ weight }) => weight > 0);
+    if (choices.length === 0) throw new InputError('every weight is 0; expected one above 0');
+    const pick = mix(choices);
+    return {
+      plan: (random) => pick(random).plan(random),
+      samples: choices.flatMap(({ value }) => value.samples),
+    };
+  }
+}
+
+export function readQuery(value: unknown, catalog: Catalog): QueryTemplate {
+  return new QueryReader(catalog).read(value);
+}
+
+function template(
+  inputs: readonly QueryTemplate[],
+  make: (inputs: Operator[], draw: Draw, random: Random) => Operator,
+): QueryTemplate {
+  const sampleAt = (at: number) => inputs.map(({ samples }) => samples[at % samples.length]!);
+  const length = Math.max(1, ...inputs.map((input) => input.samples.length));
+  return {
+    plan: (random) =>
+      make(
+        inputs.map((input) => input.plan(random)),
+        (value) => value.draw(random),
+        random,
+      ),
+    samples: Array.from({ length }, (_, at) => make(sampleAt(at), worstOf, new Random(1))),
+  };
+}
+
+/** The index of that name, which may be left out if the relation has only one. */
+function indexOf(relation: Relation, name: string | undefined): string {
+  const names = Object.keys(relation.indexes);
+  if (names.length === 0) throw new InputError(`${relation.name} has no index; add one under its "indexes"`);
+  if (name === undefined && names.length > 1)
+    throw new InputError(`missing; expected one of ${names.join(', ')}`);
+  if (name !== undefined && !names.includes(name)) throw new InputError(unknownName('index', name, names));
+  return name ?? names[0]!;
+}

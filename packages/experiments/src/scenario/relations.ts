@@ -1,0 +1,60 @@
+import { defineRelation, InputError, read, rowsPerPage, unknownName } from '@mixload/core';
+import type { ClusterSpec, Relation } from '@mixload/core';
+import { LIMITS } from '../limits.js';
+import { choice, count, flag, list, mapping, named, optional, positive, text } from './schema.js';
+
+const readIndex = mapping({ size: optional(positive(read.bytes)), clustered: optional(flag) });
+
+const readKeys = mapping({
+  size: optional(read.bytes),
+  rows: optional(count(0)),
+  rowSize: optional(positive(read.bytes)),
+  copies: optional(count(1, LIMITS.copies)),
+  indexes: optional(named('indexes', (value) => readIndex(value ?? {}))),
+  nodes: optional(list(count(0))),
+  placement: optional(choice('placement', ['hash', 'range', 'round-robin'])),
+  placedBy: optional(text),
+  keys: optional(choice('key distribution', ['uniform'])),
+});
+
+export function readRelation(value: unknown, name: string, cluster: ClusterSpec): Relation {
+  const { size, rows, rowSize, indexes = new Map<string, never>(), ...keys } = readKeys(value);
+  const { copies, nodes, placement, placedBy } = keys;
+  if (size === undefined && rows === undefined) throw new InputError('missing "size" or "rows"');
+  if (size !== undefined && rows !== undefined)
+    throw new InputError('give "size" or "rows", not both', ['rows']);
+  if (placedBy !== undefined && !indexes.has(placedBy)) {
+    throw new InputError(unknownName('index', placedBy, [...indexes.keys()]), ['placedBy']);
+  }
+  if (nodes) checkNodes(nodes, cluster);
+  const rowBytes = rowSize ?? cluster.rowBytes;
+  // A size is that of the pages, so that scanning 16 MB reads 16 MB.
+  const rowsIn = (bytes: number) =>
+    Math.ceil((bytes / cluster.pageBytes) * rowsPerPage(rowBytes, cluster.pageBytes));
+  const relation = defineRelation(cluster, {
+    name,
+    rows: rows ?? rowsIn(size!),
+    rowBytes,
+    copies,
+    nodes,
+    placement,
+    placedBy,
+    indexes: Object.fromEntries(
+      [...indexes].map(([key, { size, clustered }]) => [key, { bytes: size, clustered }]),
+    ),
+  });
+  if (relation.nodes.length === 0) throw new InputError('no node has a disk to hold it');
+  return relation;
+}
+
+function checkNodes(nodes: readonly number[], cluster: ClusterSpec): void {
+  const seen = new Set<number>();
+  for (const [at, id] of nodes.entries()) {
+    const fail = (problem: string) => new InputError(problem, ['nodes', at]);
+    const node = cluster.nodes[id];
+    if (!node) throw fail(`there is no node ${id}; expected 0 to ${cluster.nodes.length - 1}`);
+    if (node.disk.count === 0) throw fail(`node ${id} has no disk`);
+    if (seen.has(id)) throw fail(`node ${id} is listed twice`);
+    seen.add(id);
+  }
+}

@@ -1,0 +1,25 @@
+import type { PolicyChoices } from '@mixload/scheduler';
+import type { ArrivalSource } from './arrivals.js';
+
+type Keys = Readonly<Record<string, unknown>>;
+
+export interface ScenarioClass {
+  readonly arrivals: Keys | ArrivalSource;
+  readonly query?: string | Keys;
+  readonly priority?: number;
+  readonly goal?: Keys;
+  readonly timeout?: string;
+  readonly policies?: Omit<PolicyChoices, 'admission'>;
+}
+
+/** The same keys as in a scenario file, with quantities spelt the same way. It is checked as it is run. */
+export interface Scenario {
+  readonly version?: number;
+  readonly name?: string;
+  readonly cluster?: Keys;
+  readonly relations?: Readonly<Record<string, Keys>>;
+  readonly classes: Readonly<Record<string, ScenarioClass>>;
+  readonly policies?: PolicyChoices;
+  readonly run?: Keys;
+  readonly sweep?: Readonly<Record<string, readonly unknown[]>>;
+}

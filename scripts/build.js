@@ -1,0 +1,68 @@
+// Builds the root package, which bundles them all, and each package on its own.
+import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join, relative } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+import ts from 'typescript';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+const names = readdirSync('packages').filter((name) => !name.startsWith('.'));
+const entryOf = (name) => `packages/${name}/src/index.ts`;
+const shared = {
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  packages: 'external',
+};
+
+for (const folder of ['.', ...names.map((name) => `packages/${name}`)]) {
+  rmSync(join(folder, 'dist'), { recursive: true, force: true });
+}
+
+// The root finds its parts through tsconfig's paths, so it builds even where npm, not pnpm, installed it.
+await build({
+  ...shared,
+  entryPoints: Object.fromEntries(names.map((name) => [name, entryOf(name)])),
+  outdir: 'dist',
+});
+for (const name of names) {
+  await build({
+    ...shared,
+    entryPoints: [entryOf(name)],
+    outdir: `packages/${name}/dist`,
+    external: ['@mixload/*'],
+  });
+}
+
+const { config } = ts.readConfigFile('tsconfig.json', ts.sys.readFile);
+const { options, fileNames } = ts.parseJsonConfigFileContent(
+  { ...config, include: ['packages/*/src'] },
+  ts.sys,
+  process.cwd(),
+);
+const emit = {
+  noEmit: false,
+  noCheck: true,
+  declaration: true,
+  emitDeclarationOnly: true,
+  rootDir: 'packages',
+  outDir: 'dist/types',
+};
+ts.createProgram(fileNames, { ...options, ...emit }).emit(undefined, (file, text) => {
+  const [name, , ...rest] = relative('dist/types', file).split(/[/\\]/);
+  if (name === 'cli') return;
+  const toSibling = (other) =>
+    relative(dirname(file), `dist/types/${other}/src/index.js`).replaceAll('\\', '/');
+  write(join('packages', name, 'dist', ...rest), text);
+  write(
+    file,
+    text.replace(/(["'])@mixload\/(\w+)\1/g, (_, quote, other) => quote + toSibling(other) + quote),
+  );
+});
+
+function write(file, text) {
+  mkdirSync(dirname(file), { recursive: true });
+  writeFileSync(file, text);
+}
