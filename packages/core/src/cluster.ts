@@ -80,6 +80,8 @@ export interface ClusterSpec {
   readonly rowBytes: number;
   /** A hash table's size over that of its rows. */
   readonly hashTableFactor: number;
+  /** How many of an operator instance's writes may be under way as it goes on. With 0 it waits for each. */
+  readonly writeBehindPages: number;
   /** How often nodes report their load. Policies see nothing fresher. */
   readonly reportSeconds: number;
   readonly network: NetworkSpec;

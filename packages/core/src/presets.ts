@@ -31,6 +31,8 @@ const wisconsin1992: ClusterSpec = {
   pageBytes: 8 * KB,
   rowBytes: 200,
   hashTableFactor: 1.2,
+  // Chosen: as many as one read brings. The paper's disk queues grow with a join's writes, so several wait.
+  writeBehindPages: 5,
   // The report period and the network are not in this paper either, and come from the same source.
   reportSeconds: 5,
   network: { latencySeconds: 0.0005, bytesPerSecond: Infinity, bufferBytes: 256 * KB },

@@ -47,6 +47,7 @@ const readKeys = mapping({
   pageSize: optional(positive(read.bytes)),
   rowSize: optional(positive(read.bytes)),
   hashTableFactor: optional(positive(read.number)),
+  writeBehind: optional(count(0, 1024)),
   reportEvery: optional(positive(read.seconds)),
   network: optional(
     mapping({
@@ -75,6 +76,7 @@ export function readCluster(value: unknown): ClusterSpec {
     pageBytes: keys.pageSize,
     rowBytes: keys.rowSize,
     hashTableFactor: keys.hashTableFactor,
+    writeBehindPages: keys.writeBehind,
     reportSeconds: keys.reportEvery,
     network: override(base.network, {
       latencySeconds: latency,

@@ -20,8 +20,9 @@ export class Spill {
     while (this.#dealer.hasBatch) yield* this.files[this.#dealer.deal()]!.write(task, this.#batchRows);
   }
 
-  /** Writes out what the buffers still hold. */
+  /** Writes out what the buffers still hold, and waits until it is all on disk. */
   *close(task: Task): Steps {
     for (const [number, file] of this.files.entries()) yield* file.write(task, this.#dealer.leftFor(number));
+    yield task.writes.drain();
   }
 }

@@ -2,6 +2,7 @@ import type { ClusterSpec, Costs, Hint, PagedFile, Process, Random, Steps, Usage
 import type { Node } from '../machine/node.js';
 import { Outbox, type Exchange } from './exchange.js';
 import type { TempFile } from './temp-file.js';
+import { WriteBehind } from './write-behind.js';
 
 /** Rows that come a batch at a time: from another operator, or from a temporary file. */
 export interface RowSource {
@@ -23,6 +24,7 @@ export class Task {
   readonly costs: Costs;
   readonly usage: QueryContext['usage'];
   readonly #outbox: Outbox | undefined;
+  #writes: WriteBehind | undefined;
   #owedInstructions = 0;
 
   constructor(
@@ -37,6 +39,10 @@ export class Task {
     this.costs = query.cluster.costs;
     this.usage = query.usage;
     this.#outbox = output && new Outbox(output, this);
+  }
+
+  get writes(): WriteBehind {
+    return (this.#writes ??= new WriteBehind(this.process, this.query.cluster.writeBehindPages));
   }
 
   /** Adds CPU work. It is paid for in one burst, before the task next waits for anything or is heard from. */

@@ -26,7 +26,7 @@ export class TempFile implements RowSource {
     this.#batch = batchOf(rowBytes, query.cluster.pageBytes);
   }
 
-  /** Writes page by page, waiting for each. Only a file's last rows may leave a page part filled. */
+  /** Writes page by page. Only a file's last rows may leave a page part filled. */
   *write(task: Task, rows: number): Steps {
     const { temp } = this.host;
     this.rows += rows;
@@ -38,7 +38,7 @@ export class TempFile implements RowSource {
       if (task.node === this.host) task.charge(task.costs.startIo);
       else yield* this.#visitHost(task, task.costs.sendPage, task.costs.receivePage);
       yield task.pay();
-      yield disk.write(task.process, address + offset, 1);
+      yield task.writes.add(disk, address + offset);
     }
   }
 

@@ -1,0 +1,44 @@
+import type { Disk, DiskClient, Process, Wait, Withdrawable } from '@mixload/core';
+
+/** Waits at the disks in a writer's place, so that the writer can go on while a few pages are on their way. */
+export class WriteBehind implements DiskClient, Withdrawable {
+  #underWay = 0;
+  /** The writer sleeps until no more than this many are under way; -1 while it is awake. */
+  #wakeAt = -1;
+
+  constructor(
+    private readonly writer: Process,
+    private readonly mostPages: number,
+  ) {}
+
+  add(disk: Disk, address: number): Wait {
+    this.#underWay++;
+    disk.write(this, address, 1);
+    return this.#waitUntil(this.mostPages);
+  }
+
+  drain(): Wait {
+    return this.#waitUntil(0);
+  }
+
+  waitFor(): Wait {
+    return true;
+  }
+
+  wake(): void {
+    if (--this.#underWay > this.#wakeAt) return;
+    this.#wakeAt = -1;
+    this.writer.wake();
+  }
+
+  /** Writes that a cancelled query has handed to the disk are still carried out. */
+  withdraw(): void {
+    this.#wakeAt = -1;
+  }
+
+  #waitUntil(pages: number): Wait {
+    if (this.#underWay <= pages) return false;
+    this.#wakeAt = pages;
+    return this.writer.waitFor(this);
+  }
+}

@@ -1,0 +1,62 @@
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { Command } from 'commander';
+import { unknownName } from 'mixload/core';
+import type { Claim, Finding } from './claim.js';
+
+type Outcome = Claim & Finding;
+
+const fileOf = (study: string, name: string) => new URL(`${study}/${name}`, import.meta.url);
+const studies = readdirSync(new URL('.', import.meta.url)).filter((name) =>
+  existsSync(fileOf(name, 'claims.ts')),
+);
+
+const command = new Command('npm run study --')
+  .description("Checks the papers' claims on the simulator.")
+  .argument('[names...]', `any of ${studies.join(', ')}; all by default`)
+  .option('--json', 'print a list of { id, expected, measured, holds }')
+  .option('--quick', 'leave out the claims that take minutes')
+  .option('--write', "put the results into each study's page")
+  .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
+  .parse();
+const { json, quick, write } = command.opts<{ json?: boolean; quick?: boolean; write?: boolean }>();
+for (const name of command.args)
+  if (!studies.includes(name)) command.error(unknownName('study', name, studies));
+if (quick && write) command.error("a study's page needs all its claims, so --write cannot go with --quick");
+
+const verdictOf = ({ holds, differs }: Outcome) => (holds ? 'holds' : differs ? 'differs' : 'FAILS');
+
+function writePage(study: string, outcomes: readonly Outcome[]): void {
+  const rows = outcomes.map((each) => [each.id.split('/')[1], each.expected, each.measured, verdictOf(each)]);
+  const table = [['Claim', 'Expected', 'Measured', 'Verdict'], Array<string>(4).fill('---'), ...rows]
+    .map((cells) => `| ${cells.join(' | ')} |\n`)
+    .join('');
+  const page = fileOf(study, 'README.md');
+  writeFileSync(
+    page,
+    readFileSync(page, 'utf8').replace(/^\| Claim \|.*\n(\|.*\n)*/m, () => table),
+  );
+}
+
+const all: Outcome[] = [];
+for (const study of command.args.length > 0 ? command.args : studies) {
+  const { claims } = (await import(fileOf(study, 'claims.ts').href)) as { claims: Claim[] };
+  const outcomes: Outcome[] = [];
+  for (const claim of claims.filter(({ slow }) => !(quick && slow))) {
+    const outcome = { ...claim, ...(await claim.check()) };
+    outcomes.push(outcome);
+    if (json) continue;
+    console.log(
+      `${claim.id}: ${verdictOf(outcome)}\n  expected: ${claim.expected}\n  measured: ${outcome.measured}`,
+    );
+  }
+  if (write) writePage(study, outcomes);
+  all.push(...outcomes);
+}
+
+const brief = all.map(({ id, expected, measured, holds }) => ({ id, expected, measured, holds }));
+console.log(
+  json
+    ? JSON.stringify(brief, null, 2)
+    : `\n${all.filter(({ holds }) => holds).length} of ${all.length} hold`,
+);
+process.exitCode = all.some((outcome) => verdictOf(outcome) === 'FAILS') ? 1 : 0;

@@ -1,0 +1,89 @@
+import fc from 'fast-check';
+import { builtInPolicies } from 'mixload/scheduler';
+
+// Random scenarios: small, short of memory, and under every built-in policy.
+
+const NAMES = ['r', 's', 't'];
+const kilobytes = (min, max) => fc.integer({ min, max }).map((count) => `${count} KB`);
+const milliseconds = (min, max) => fc.integer({ min, max }).map((count) => `${count} ms`);
+const some = (required, optional) =>
+  fc.record({ ...required, ...optional }, { requiredKeys: Object.keys(required) });
+
+const { query } = fc.letrec((tie) => ({
+  input: fc.oneof({ maxDepth: 3, depthSize: 'small' }, tie('selection'), tie('join'), tie('work')),
+  selection: fc.oneof(
+    some(
+      { scan: fc.constantFrom(...NAMES) },
+      { selectivity: fc.constantFrom(0, '3%', '50%'), index: fc.constant('id') },
+    ),
+    fc.record({ lookup: fc.constantFrom(...NAMES) }),
+  ),
+  join: some(
+    { join: fc.array(tie('input'), { minLength: 2, maxLength: 3 }) },
+    { fanout: fc.constantFrom(0, 0.1, 1.5) },
+  ),
+  work: fc.record({
+    work: some(
+      { cpu: milliseconds(1, 20) },
+      {
+        disk: milliseconds(0, 9),
+        memory: kilobytes(1, 48),
+        rows: fc.nat(300),
+        inputs: fc.array(tie('selection'), { maxLength: 2 }),
+      },
+    ),
+  }),
+  query: fc.oneof(tie('input'), tie('join'), fc.record({ store: tie('input') })),
+}));
+
+const OPTIONS = {
+  'admission mpl': some(
+    {},
+    { limit: fc.integer({ min: 1, max: 4 }), order: fc.constantFrom('priority', 'shortest') },
+  ),
+  'memory fixed': fc.record({ size: kilobytes(1, 900) }),
+};
+
+const policyOf = (kind) =>
+  fc
+    .constantFrom(...Object.keys(builtInPolicies[kind]))
+    .chain((use) => (OPTIONS[`${kind} ${use}`] ?? fc.constant({})).map((options) => ({ use, ...options })));
+
+const arrivals = fc.oneof(
+  fc.record({ at: fc.array(milliseconds(0, 500), { minLength: 1, maxLength: 6 }) }),
+  fc.record({
+    terminals: fc.integer({ min: 1, max: 4 }),
+    think: milliseconds(1, 300),
+    until: fc.constant('2 s'),
+  }),
+  fc.record({ rate: fc.constant('3/s'), until: fc.constant('2 s') }),
+);
+
+const queryClass = some({ arrivals, query }, { priority: fc.nat(2), timeout: milliseconds(1, 4000) });
+
+const relation = some(
+  {
+    rows: fc.integer({ min: 1, max: 4000 }),
+    indexes: fc.record({ id: fc.record({ clustered: fc.boolean() }) }),
+  },
+  { rowSize: fc.constantFrom('50 B', '700 B'), copies: fc.constant(2) },
+);
+
+export const scenarios = fc.record({
+  cluster: fc.record({
+    memory: kilobytes(400, 1200),
+    cpu: fc.record({
+      cores: fc.integer({ min: 1, max: 2 }),
+      queue: fc.constantFrom('round-robin', 'fcfs', 'processor-sharing'),
+    }),
+    disk: fc.record({
+      count: fc.integer({ min: 1, max: 3 }),
+      queue: fc.constantFrom('elevator', 'fcfs', 'none'),
+    }),
+    writeBehind: fc.constantFrom(0, 5),
+  }),
+  relations: fc.record(Object.fromEntries(NAMES.map((name) => [name, relation]))),
+  classes: some({ a: queryClass }, { b: queryClass, c: queryClass }),
+  policies: fc.record(Object.fromEntries(Object.keys(builtInPolicies).map((kind) => [kind, policyOf(kind)]))),
+  run: fc.record({ seed: fc.nat(), replications: fc.constant(1) }),
+});
