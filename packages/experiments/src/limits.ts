@@ -17,8 +17,9 @@ export const LIMITS = {
   /** Expected of one class in one replication. */
   arrivals: 1e10,
   rounds: 1e9,
-  /** Open arrivals beyond this many unfinished queries are turned away, so that memory stays bounded. */
+  /** Open arrivals are turned away beyond this many unfinished or running queries, to keep memory bounded. */
   backlog: 150_000,
+  running: 20_000,
   /** From a function, in a run with no duration. */
   endlessArrivals: 2_000_000,
 } as const;

@@ -91,7 +91,7 @@ export class ClassDriver {
     this.#checkProgress(nowSeconds);
     tally.counts.submitted++;
     const terminal = arrival instanceof Terminal ? arrival : undefined;
-    if (run.unfinished >= LIMITS.backlog && !terminal && kind !== 'listed' && this.#isBacklogged()) {
+    if (!terminal && kind !== 'listed' && this.#mustShed()) {
       this.hasShed = true;
       return tally.addLost('rejected', nowSeconds);
     }
@@ -118,9 +118,13 @@ export class ClassDriver {
   }
 
   /** A class that keeps up is not made to pay for another's backlog. */
-  #isBacklogged(): boolean {
+  #mustShed(): boolean {
+    const { unfinished, manager, model } = this.run;
+    if (unfinished < LIMITS.running) return false;
+    if (unfinished < LIMITS.backlog && manager.cluster.runningCount() < LIMITS.running) return false;
     const { submitted, completed, rejected, cancelled } = this.tally.counts;
-    return submitted - completed - rejected - cancelled > LIMITS.backlog / this.run.model.classes.size;
+    const own = submitted - completed - rejected - cancelled;
+    return own > Math.max(LIMITS.running, unfinished) / model.classes.size;
   }
 
   #checkProgress(nowSeconds: number): void {

@@ -1,6 +1,7 @@
 import { sumOf } from '@mixload/core';
 import type { ClassFigures, Goal } from '../result.js';
-import type { ClassSample } from './tally.js';
+import { PERCENTILE_ERROR } from './percentiles.js';
+import { ROUNDING, type ClassSample } from './tally.js';
 
 /** The share of queries that each percentile lets be late. */
 const LATE_SHARE = { p50: 0.5, p95: 0.05, p99: 0.01 };
@@ -20,9 +21,8 @@ export function meetsGoal(
     const overdue = total(({ evidence }) => evidence[at]!.overdue);
     const seconds = figures[key === 'mean' ? 'response' : key].mean;
     if (seconds === null) return lost + overdue > 0 ? false : null;
-    // Times are differences of clock readings, and carry their rounding.
-    if (seconds > limitSeconds * (1 + 1e-9)) return false;
-    if (lost + overdue === 0) return true;
+    if (seconds <= limitSeconds * (1 + ROUNDING) && lost + overdue === 0) return true;
+    if (seconds > limitSeconds * (1 + PERCENTILE_ERROR)) return false;
     if (key !== 'mean') {
       const late = total(({ evidence }) => evidence[at]!.late) + lost + overdue;
       return late <= LATE_SHARE[key] * (measured + lost + overdue);

@@ -1,8 +1,10 @@
 import { build } from 'hdr-histogram-js';
 
 const TICK_SECONDS = 1e-8;
+/** A percentile may be too high by this share. */
+export const PERCENTILE_ERROR = 1e-3;
 
-/** Percentiles of times to about 0.1%, in memory that does not grow with their number. */
+/** Percentiles of times, in memory that does not grow with their number. */
 export class Percentiles {
   readonly #histogram = build({ bitBucketSize: 64, numberOfSignificantValueDigits: 3, autoResize: true });
   #least = Infinity;

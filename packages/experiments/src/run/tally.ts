@@ -2,6 +2,9 @@ import type { EndedEvent } from '@mixload/core';
 import type { ClassFigures, Counts, Goal } from '../result.js';
 import { Percentiles } from './percentiles.js';
 
+/** Times are differences of clock readings, so one may pass a limit by this share and still be on it. */
+export const ROUNDING = 1e-9;
+
 /** What one replication showed about one of a goal's limits. */
 export interface GoalEvidence {
   /** Completed after warm-up, but later than the limit. */
@@ -62,7 +65,7 @@ export class Tally {
     private readonly warmupSeconds: number,
     goal: Goal = {},
   ) {
-    this.#limits = Object.values(goal).map((seconds) => ({ seconds, late: 0 }));
+    this.#limits = Object.values(goal).map((seconds) => ({ seconds: seconds * (1 + ROUNDING), late: 0 }));
   }
 
   add(event: EndedEvent): void {

@@ -1,0 +1,63 @@
+import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, test } from 'vitest';
+import { parse, stringify } from 'yaml';
+import { folderWith, mixload, node, resultOf, root } from './cli.js';
+
+const filesIn = (folder, ending) =>
+  readdirSync(join(root, folder), { recursive: true })
+    .filter((name) => name.endsWith(ending))
+    .map((name) => join(folder, name));
+const pages = ['README.md', ...filesIn('docs', '.md'), ...filesIn('studies', '.md')];
+const textOf = (page) => readFileSync(join(root, page), 'utf8');
+const blocksOf = (page, language) =>
+  [...textOf(page).matchAll(/^```(\w*)\n([^]*?)^```/gm)]
+    .filter((match) => match[1] === language)
+    .map((match) => match[2]);
+
+/** A YAML block that leaves keys out is completed from this. */
+const BASE = {
+  cluster: { nodes: 4 },
+  relations: { r: { size: '1 MB' }, s: { size: '1 MB' } },
+  classes: { reports: { arrivals: { at: ['0 s', '0 s'] }, query: { join: ['r', 's'] } } },
+};
+
+const completedIn = ({ points }) =>
+  Math.min(...points.flatMap((point) => Object.values(point.classes).map(({ counts }) => counts.completed)));
+
+test.each(pages.filter((page) => /^```(yaml|js)$/m.test(textOf(page))))('the examples in %s run', (page) => {
+  // A TypeScript block names its file in its first line.
+  const plugIns = blocksOf(page, 'ts').map((text) => [/^\/\/ (\S+\.ts)\n/.exec(text)[1], text]);
+  const scenarios = blocksOf(page, 'yaml').map((text, at) => [
+    `${at}.yaml`,
+    parse(text).classes ? text : stringify({ ...BASE, ...parse(text) }),
+  ]);
+  const programs = blocksOf(page, 'js').map((text, at) => [`${at}.mjs`, text]);
+  const folder = folderWith(Object.fromEntries([...plugIns, ...scenarios, ...programs]));
+  mkdirSync(join(folder, 'node_modules'));
+  symlinkSync(root, join(folder, 'node_modules/mixload'));
+  symlinkSync(join(root, 'node_modules/rxjs'), join(folder, 'node_modules/rxjs'));
+
+  for (const [name] of plugIns) expect(scenarios.some(([, text]) => text.includes(name))).toBe(true);
+  for (const [name] of scenarios) expect(completedIn(resultOf(folder, name))).toBeGreaterThan(0);
+  for (const [name, text] of programs) {
+    // A program states what it prints, in comments that start with an arrow.
+    const printed = [...text.matchAll(/\/\/ → (.*)/g)].map((match) => `${match[1]}\n`).join('');
+    expect(node(folder, name)).toMatchObject({ status: 0, stderr: '', stdout: printed });
+  }
+});
+
+test.each(filesIn('examples', '.yaml'))('%s runs', (file) => {
+  expect(completedIn(resultOf(root, file, '--set', 'run.replications=1'))).toBeGreaterThan(0);
+});
+
+test('the README shows what npm start prints', () => {
+  expect(mixload(root, 'run', 'examples/mixed.yaml').stdout).toContain(blocksOf('README.md', 'text')[0]);
+});
+
+test('every link between pages leads somewhere', () => {
+  const links = pages.flatMap((page) =>
+    [...textOf(page).matchAll(/\]\((?!http)([^)#]+)/g)].map((match) => join(dirname(page), match[1])),
+  );
+  expect(links.filter((link) => !existsSync(join(root, link)))).toEqual([]);
+});
