@@ -131,10 +131,17 @@ test.each([
   ['UTF-16', Buffer.from(`\ufeff${GOOD}`, 'utf16le')],
   ['big-endian UTF-16 with no mark', Buffer.from(GOOD, 'utf16le').swap16()],
   ['Windows-1252', Buffer.from(GOOD, 'latin1')],
+  ['tabs', GOOD.replaceAll('  ', '\t')],
+  ['a Markdown fence', `\`\`\`yaml\n${GOOD}\`\`\`\n`],
   ['an accent typed two ways', GOOD.replace('café', 'cafe\u0301')],
   ['other spellings of units', GOOD.replace('1 MB', '1024kib').replace('1 s', '1000 MS')],
 ])('a file with %s reads like a clean one', async (_, content) => {
   expect(await run(content)).toEqual(await run(GOOD));
+});
+
+test('a code page that cannot be told is refused, not guessed', async () => {
+  const cyrillic = Buffer.from(`${GOOD}name: \xce\xf2\xf7\xe5\xf2`, 'latin1');
+  expect(await messageOf(cyrillic)).toBe(':8: its encoding cannot be told; save it as UTF-8');
 });
 
 test('an override wins over the sweep', async () => {

@@ -73,7 +73,7 @@ async function readText(file: string): Promise<string> {
   });
   if (bytes.length > LIMITS.fileBytes)
     throw fail(`it is too large; the limit is ${formatBytes(LIMITS.fileBytes)}`);
-  const text = decodeText(bytes);
-  if (text.includes('\0')) throw fail('it is not text; expected YAML or JSON');
-  return text;
+  const text = decodeText(bytes, file).replace(/^```\w*$/gm, '');
+  // YAML forbids indenting with tabs, but where no line uses spaces they can mean only one thing.
+  return /^\t* +\S/m.test(text) ? text : text.replace(/^\t+/gm, (tabs) => '  '.repeat(tabs.length));
 }

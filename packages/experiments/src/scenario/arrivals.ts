@@ -76,5 +76,5 @@ const FORMS = {
 export function readArrivals(value: unknown): Arrivals {
   if (typeof value !== 'function' && !isObservable(value)) return oneOf('arrivals', FORMS, value);
   const source = isObservable(value) ? () => value : (value as ArrivalSource);
-  return { source, kind: 'custom', span: {}, isEndless: false, burst: LIMITS.terminals };
+  return { source, kind: 'custom', span: {}, isEndless: false, burst: LIMITS.backlog };
 }
