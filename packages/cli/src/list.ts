@@ -6,7 +6,8 @@ import { columns } from './text.js';
 const QUERIES = [
   ['scan', 'A selection from a relation. Options: selectivity, index, nodes.'],
   ['lookup', 'One row by key. Options: index.'],
-  ['join', 'Two or more inputs; the first builds. Options: method, fanout, rowSize.'],
+  ['join', 'Two or more inputs; the first builds. Options: method, on, fanout, rowSize.'],
+  ['sort', 'An external sort of its input.'],
   ['store', 'Writes its input to disk.'],
   ['work', 'Stated demands. Options: cpu, disk, repeat, memory, inputs, rows, rowSize.'],
   ['mix', 'One of a list of { weight, query } for each arrival.'],

@@ -41,10 +41,16 @@ export interface NetworkSpec {
 
 /** CPU costs, in instructions. */
 export interface Costs {
+  /** At the query's coordinator. */
+  readonly startQuery: number;
+  readonly endQuery: number;
+  /** For each instance of an operator. */
   readonly startScan: number;
   readonly endScan: number;
   readonly startJoin: number;
   readonly endJoin: number;
+  readonly startSort: number;
+  readonly endSort: number;
   readonly startStore: number;
   readonly endStore: number;
   readonly startIo: number;
@@ -58,6 +64,10 @@ export interface Costs {
   readonly splitRow: number;
   readonly insertRow: number;
   readonly probeRow: number;
+  /** One comparison in a sort, with the move that may follow. */
+  readonly compareRows: number;
+  /** Take a sorted row through a merge join. */
+  readonly mergeRow: number;
   /** Make one result row of a join. */
   readonly composeRow: number;
   /** Hash a row to a partition on disk and copy it there. */

@@ -12,6 +12,11 @@ export interface NodeCapacity {
 export interface NodeLoad {
   readonly cpuUtilization: number;
   readonly diskUtilization: number;
+  /** The mean time for a page, queueing and cache hits included; undefined where it is not known. */
+  readonly diskReadSeconds?: number;
+  readonly diskWriteSeconds?: number;
+  /** When the report was made. */
+  readonly reportedSeconds: number;
 }
 
 /** An operator with the manager's decisions. It is the same object in every stage that it takes part in. */
@@ -56,6 +61,10 @@ export interface Execution {
 /** What runs the queries that a workload manager lets through: a simulator, or the real thing. */
 export interface Executor {
   readonly nodes: readonly NodeCapacity[];
+  /** The pages that each operator instance can have waiting for it. */
+  readonly bufferPages?: number;
+  /** How often `load` changes. */
+  readonly reportSeconds?: number;
   /** `seed` decides whatever is random in the query's demands. */
   open(query: { readonly plan: Plan; readonly priority: number; readonly seed: number }): Execution;
   /** The node's last report. */

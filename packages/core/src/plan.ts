@@ -21,6 +21,16 @@ export interface Demand {
   readonly tempPagesWritten: number;
 }
 
+/** The pages of one phase of an operator, over all its instances, and the work on each with no queueing. */
+export interface Pace {
+  readonly pages: number;
+  readonly cpuSeconds: number;
+  /** Disk accesses for each page, and the CPU time that starting one takes. */
+  readonly reads?: number;
+  readonly writes?: number;
+  readonly startIoSeconds?: number;
+}
+
 /**
  * Where an operator runs: on the listed nodes, because its data lies there; on its input's nodes; on as many
  * nodes as the policies choose; or on one that they choose, which may need a disk.
@@ -54,4 +64,6 @@ export interface Plan {
   /** What each instance needs at this degree. Absent if the operator needs no grant. */
   memory?(inputRows: readonly number[], degree: number): MemoryRange;
   demand(sizing: Sizing): Demand;
+  /** Phase n takes in input n. If no input streams, one more phase gives the rows. */
+  pace?(phase: number, sizing: Sizing): Pace;
 }

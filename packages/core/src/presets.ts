@@ -37,10 +37,17 @@ const wisconsin1992: ClusterSpec = {
   reportSeconds: 5,
   network: { latencySeconds: 0.0005, bytesPerSecond: Infinity, bufferBytes: 256 * KB },
   costs: {
+    startQuery: 0,
+    endQuery: 0,
     startScan: 20_000,
     endScan: 5_000,
     startJoin: 40_000,
     endJoin: 10_000,
+    // Chosen, since the paper has no sort: as for a join, a predicate and a probe.
+    startSort: 40_000,
+    endSort: 10_000,
+    compareRows: 100,
+    mergeRow: 200,
     startStore: 10_000,
     endStore: 5_000,
     startIo: 1_000,
@@ -62,9 +69,91 @@ const wisconsin1992: ClusterSpec = {
   },
 };
 
+const wisconsin1995: ClusterSpec = {
+  ...wisconsin1992,
+  nodes: Array<NodeSpec>(128).fill({
+    memoryBytes: 16 * MB,
+    cpu: { ...node1992.cpu, mips: 10 },
+    disk: { ...node1992.disk, count: 4 },
+  }),
+  // The paper's formulas add the time of each write to the join's.
+  writeBehindPages: 0,
+  costs: {
+    ...wisconsin1992.costs,
+    startIo: 10_000,
+    // Sending a page includes filling it. Copies cost one instruction a byte, and a hash is taken to cost 100.
+    writeRow: 0,
+    splitRow: 0,
+    copyPage: 8192,
+    composeRow: 400,
+    spillRow: 100 + 200,
+  },
+};
+
+const marekRahm: ClusterSpec = {
+  ...wisconsin1992,
+  nodes: Array<NodeSpec>(80).fill({
+    memoryBytes: 250 * 8 * KB,
+    cpu: { ...node1992.cpu, queue: 'fcfs' },
+    // Every page takes 16.4 ms, and there are disks enough that none waits.
+    disk: {
+      ...node1992.disk,
+      queue: 'none',
+      settleSeconds: 0.016,
+      seekFactorSeconds: 0,
+      rotationSeconds: 0,
+      transferBytesPerSecond: (8 * KB) / 0.0004,
+      prefetchPages: 0,
+    },
+  }),
+  writeBehindPages: 0,
+  // Chosen: the paper does not say how often.
+  reportSeconds: 0.1,
+  network: { ...wisconsin1992.network, latencySeconds: 8e-6, bytesPerSecond: 128 / 8e-6 },
+  costs: {
+    startQuery: 25_000,
+    endQuery: 25_000,
+    startScan: 0,
+    endScan: 0,
+    startJoin: 0,
+    endJoin: 0,
+    startSort: 0,
+    endSort: 0,
+    startStore: 0,
+    endStore: 0,
+    startIo: 3000,
+    readRow: 0,
+    testRow: 1000,
+    testIndexEntry: 0,
+    writeRow: 0,
+    splitRow: 0,
+    insertRow: 500,
+    probeRow: 500,
+    compareRows: 10,
+    mergeRow: 500,
+    composeRow: 0,
+    spillRow: 0,
+    sendPage: 5000,
+    receivePage: 10_000,
+    copyPage: 0,
+    // Chosen, as in the other presets: a tenth of a page's cost.
+    sendControl: 500,
+    receiveControl: 1000,
+  },
+};
+
 export const presets = {
   'wisconsin-1992': {
     about: 'Brown et al., "Resource Allocation and Scheduling for Mixed Database Workloads"',
     cluster: wisconsin1992,
+  },
+  'wisconsin-1995': {
+    about: 'Mehta and DeWitt, "Managing Intra-operator Parallelism in Parallel Database Systems"',
+    cluster: wisconsin1995,
+  },
+  'marek-rahm': {
+    about:
+      'Marek and Rahm, "On the Performance of Parallel Join Processing in Shared Nothing Database Systems"',
+    cluster: marekRahm,
   },
 } as const satisfies Record<string, Preset>;

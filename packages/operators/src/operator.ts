@@ -1,5 +1,6 @@
 import { pagesOf, type ClusterSpec, type Demand, type Placement, type Plan, type Site } from '@mixload/core';
-import type { Sizing, Steps } from '@mixload/core';
+import type { Pace, Relation, Sizing, Steps } from '@mixload/core';
+import { pricesOf } from './price.js';
 import type { Task } from './runtime/task.js';
 
 /** What an operator's instances do in one query. Each method runs once for each instance. */
@@ -28,19 +29,57 @@ export abstract class Operator implements Plan {
   /** Whether its rows are only counted, and go nowhere. */
   readonly keepsRows: boolean = false;
 
+  /** The relation whose fragments its instances give, if they do. */
+  readonly fragmentsOf: Relation | undefined = undefined;
+
   constructor(protected readonly cluster: ClusterSpec) {}
 
   abstract demand(sizing: Sizing): Demand;
   abstract start(placement: Placement): Behaviour;
 
+  /** What its rows are of, for the labels of the operators above it. */
+  get subject(): string {
+    return this.label.replace(/^\w+ /, '');
+  }
+
+  get pages(): number {
+    return pagesOf(this.rows, this.rowBytes, this.cluster.pageBytes);
+  }
+
+  /** Whether, at equal degrees, each producer of this input feeds one instance rather than hashing to all. */
+  takesWholeFragments(input: number): boolean {
+    return this.site === 'with-input' && input === this.blockingInputs;
+  }
+
+  /** The pace of taking in an input, from the work on all its rows. Receiving is added. */
+  protected inputPace(input: number, { inputRows }: Sizing, instructions: number, writes: number): Pace {
+    const { costs, pageBytes } = this.cluster;
+    const pages = pagesOf(inputRows[input]!, this.inputs[input]!.rowBytes, pageBytes);
+    return { ...this.#paceOf(pages, pages * costs.receivePage + instructions), writes };
+  }
+
+  /** The pace of an operator that is the source of its rows. Sending is added. */
+  protected outputPace(instructions: number, reads: number, pages = this.pages): Pace {
+    return { ...this.#paceOf(pages, instructions + this.sendInstructions()), reads };
+  }
+
+  #paceOf(pages: number, instructions: number): Pace {
+    const { instructionSeconds } = pricesOf(this.cluster);
+    const startIoSeconds = this.cluster.costs.startIo * instructionSeconds;
+    return { pages, cpuSeconds: (instructions * instructionSeconds) / Math.max(1, pages), startIoSeconds };
+  }
+
+  protected sendInstructions(): number {
+    const { costs, nodes } = this.cluster;
+    if (this.keepsRows) return 0;
+    if (nodes.length === 1) return this.rows * costs.writeRow + this.pages * costs.copyPage;
+    return this.rows * (costs.writeRow + costs.splitRow) + this.pages * costs.sendPage;
+  }
+
   /** The expected cost of starting and ending its instances, and of passing its rows on. */
   protected overheadInstructions(degree: number): number {
-    const { costs, pageBytes, nodes } = this.cluster;
-    const ends = degree * (this.startInstructions + this.endInstructions);
-    if (this.keepsRows) return ends;
-    const isSpread = nodes.length > 1;
-    const pageCost = isSpread ? costs.sendPage + costs.receivePage : costs.copyPage;
-    const rowCost = costs.writeRow + (isSpread ? costs.splitRow : 0);
-    return ends + this.rows * rowCost + pagesOf(this.rows, this.rowBytes, pageBytes) * pageCost;
+    const { costs, nodes } = this.cluster;
+    const receiving = nodes.length > 1 && !this.keepsRows ? this.pages * costs.receivePage : 0;
+    return degree * (this.startInstructions + this.endInstructions) + this.sendInstructions() + receiving;
   }
 }

@@ -12,25 +12,28 @@ export interface Bill {
 
 interface Prices {
   readonly instructionSeconds: number;
-  /** One page on its own, with the arm already near it. */
-  readonly accessSeconds: number;
+  /** For each page. */
   readonly sequentialSeconds: number;
-  readonly seekSeconds: number;
+  readonly randomSeconds: number;
 }
 
 const pricesByCluster = new WeakMap<ClusterSpec, Prices>();
 
+export function pricesOf(cluster: ClusterSpec): Prices {
+  if (!pricesByCluster.has(cluster)) pricesByCluster.set(cluster, workOutPrices(cluster));
+  return pricesByCluster.get(cluster)!;
+}
+
 /** Turns counts into times on the cluster's mean node, with no queueing. */
 export function price(cluster: ClusterSpec, bill: Bill): Demand {
   const { instructions, sequentialReads = 0, randomReads = 0, tempPages = 0, resultPages = 0 } = bill;
-  if (!pricesByCluster.has(cluster)) pricesByCluster.set(cluster, pricesOf(cluster));
-  const { instructionSeconds, accessSeconds, sequentialSeconds, seekSeconds } = pricesByCluster.get(cluster)!;
+  const { instructionSeconds, sequentialSeconds, randomSeconds } = pricesOf(cluster);
   const ios = sequentialReads + randomReads + 2 * tempPages + resultPages;
   return {
     cpuSeconds: (instructions + ios * cluster.costs.startIo) * instructionSeconds,
     diskSeconds:
       (sequentialReads + tempPages) * sequentialSeconds +
-      (randomReads + tempPages + resultPages) * (accessSeconds + seekSeconds),
+      (randomReads + tempPages + resultPages) * randomSeconds,
     pagesRead: sequentialReads + randomReads,
     tempPagesWritten: tempPages,
   };
@@ -41,7 +44,7 @@ const MEAN_ROOT_DISTANCE = 8 / 15;
 /** Files seldom fill a disk: seeks are taken to stay within this part of it. */
 const SEEK_SPAN = 0.1;
 
-function pricesOf({ nodes, pageBytes }: ClusterSpec): Prices {
+function workOutPrices({ nodes, pageBytes }: ClusterSpec): Prices {
   const disks = nodes.map((node) => node.disk).filter((disk) => disk.count > 0);
   const meanOf = (valueOf: (disk: (typeof disks)[number]) => number) =>
     sumOf(disks, (disk) => valueOf(disk) / disks.length);
@@ -49,14 +52,16 @@ function pricesOf({ nodes, pageBytes }: ClusterSpec): Prices {
   const reachOf = (disk: (typeof disks)[number]) => disk.settleSeconds + disk.rotationSeconds / 2;
   return {
     instructionSeconds: sumOf(nodes, (node) => 1e-6 / node.cpu.mips / nodes.length),
-    accessSeconds: meanOf(reachOf) + pageSeconds,
     sequentialSeconds:
       meanOf((disk) => reachOf(disk) / (1 + (disk.cacheContexts > 0 ? disk.prefetchPages : 0))) + pageSeconds,
-    seekSeconds: meanOf(
-      (disk) =>
-        disk.seekFactorSeconds *
-        MEAN_ROOT_DISTANCE *
-        Math.sqrt((SEEK_SPAN * disk.sizeBytes) / disk.cylinderBytes),
-    ),
+    randomSeconds:
+      pageSeconds +
+      meanOf(reachOf) +
+      meanOf(
+        (disk) =>
+          disk.seekFactorSeconds *
+          MEAN_ROOT_DISTANCE *
+          Math.sqrt((SEEK_SPAN * disk.sizeBytes) / disk.cylinderBytes),
+      ),
   };
 }

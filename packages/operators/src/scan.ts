@@ -1,5 +1,5 @@
 import { InputError, pagesOf, Random, sumOf } from '@mixload/core';
-import type { ClusterSpec, Demand, Relation, Steps } from '@mixload/core';
+import type { ClusterSpec, Demand, Pace, Relation, Steps } from '@mixload/core';
 import { IndexSearch } from './index-search.js';
 import { Operator, type Behaviour } from './operator.js';
 import { price } from './price.js';
@@ -30,6 +30,7 @@ class Scan extends Operator implements Behaviour {
   readonly rows: number;
   readonly rowBytes: number;
   readonly site: readonly number[];
+  override readonly fragmentsOf: Relation;
   override readonly startInstructions = this.cluster.costs.startScan;
   override readonly endInstructions = this.cluster.costs.endScan;
   readonly #copy: number;
@@ -49,6 +50,7 @@ class Scan extends Operator implements Behaviour {
         'nodes',
       ]);
     }
+    this.fragmentsOf = relation;
     this.label = `scan ${name}`;
     this.rows = Math.round(rows * selectivity);
     this.rowBytes = rowBytes;
@@ -80,6 +82,14 @@ class Scan extends Operator implements Behaviour {
       instructions: instructions + rows * costs.testIndexEntry,
       randomReads: descents + leaves + rows * this.#batch.pages,
     });
+  }
+
+  pace(): Pace {
+    const { costs } = this.cluster;
+    const rows = sumOf(this.#parts, (part) => part.readRows);
+    const isByKey = this.#search?.index.clustered === false;
+    const pages = isByKey ? rows * this.#batch.pages : pagesOf(rows, this.rowBytes, this.cluster.pageBytes);
+    return this.outputPace(rows * (costs.readRow + costs.testRow), 1, pages);
   }
 
   start(): Behaviour {

@@ -24,6 +24,8 @@ export interface SimulatorOptions {
 /** Runs this package's operators, page by page, on simulated CPUs, disks and buffer pools. */
 export class SimulatedExecutor implements Executor {
   readonly nodes: readonly NodeCapacity[];
+  readonly bufferPages: number;
+  readonly reportSeconds: number;
   readonly #machine: Machine;
   readonly #monitor: LoadMonitor;
 
@@ -34,8 +36,11 @@ export class SimulatedExecutor implements Executor {
     const nodes = stored.map((here, id) => new Node(id, clock, cluster, here, random));
     let openQueries = 0;
     const isWorkUnderWay = () => openQueries > 0 && clock.pending > 0;
-    this.#monitor = new LoadMonitor(clock, nodes, cluster.reportSeconds, isWorkUnderWay);
+    this.#monitor = new LoadMonitor(clock, nodes, cluster, isWorkUnderWay);
+    this.bufferPages = Math.max(1, Math.floor(cluster.network.bufferBytes / cluster.pageBytes));
+    this.reportSeconds = cluster.reportSeconds;
     this.#machine = {
+      bufferPages: this.bufferPages,
       clock,
       cluster,
       nodes,

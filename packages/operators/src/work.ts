@@ -1,5 +1,5 @@
 import { constant, InputError } from '@mixload/core';
-import type { ClusterSpec, Demand, Distribution, MemoryRange, Site, Steps } from '@mixload/core';
+import type { ClusterSpec, Demand, Distribution, MemoryRange, Pace, Site, Steps } from '@mixload/core';
 import { Operator, type Behaviour } from './operator.js';
 import type { Task } from './runtime/task.js';
 
@@ -56,6 +56,11 @@ class Work extends Operator implements Behaviour {
     const rounds = this.#repeat.mean;
     const [cpuSeconds, diskSeconds] = [rounds * this.#cpuSeconds.mean, rounds * this.#diskSeconds.mean];
     return { cpuSeconds, diskSeconds, pagesRead: 0, tempPagesWritten: 0 };
+  }
+
+  pace(phase: number): Pace {
+    const { cpuSeconds, diskSeconds } = this.demand();
+    return { pages: 1, cpuSeconds: phase === this.inputs.length ? cpuSeconds + diskSeconds : 0 };
   }
 
   start(): Behaviour {

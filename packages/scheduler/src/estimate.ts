@@ -1,4 +1,5 @@
-import { sumOf, type Plan } from '@mixload/core';
+import { sumOf, type Plan, type Sizing } from '@mixload/core';
+import type { ClusterView, NodeView, OperatorView } from './views.js';
 
 /** The CPU and disk time that a plan is expected to take in all, given the memory that it wants. */
 export function workSeconds(plan: Plan): number {
@@ -7,4 +8,14 @@ export function workSeconds(plan: Plan): number {
   const bytesPerNode = plan.memory?.(inputRows, degree).maxBytes ?? 0;
   const { cpuSeconds, diskSeconds } = plan.demand({ inputRows, degree, bytesPerNode });
   return cpuSeconds + diskSeconds + sumOf(plan.inputs, workSeconds);
+}
+
+export function sizingOf(operator: OperatorView, degree: number): Sizing {
+  return { inputRows: operator.inputRows, degree, bytesPerNode: operator.bytesAt(degree) };
+}
+
+/** Over the nodes that report the figure; 0 if none does. */
+export function meanOver(cluster: ClusterView, valueOf: (node: NodeView) => number | undefined): number {
+  const values = cluster.nodes.flatMap((node) => valueOf(node) ?? []);
+  return sumOf(values, (value) => value / values.length);
 }

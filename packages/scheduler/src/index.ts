@@ -18,4 +18,5 @@ export type {
 export type * from './views.js';
 export type { PolicyChoice, PolicyChoices } from './resolve-policy.js';
 export { builtInPolicies, defaultPolicies } from './policies/index.js';
+export { rateMatchDegree, type Conditions, type Phase } from './rate-match-degree.js';
 export { workSeconds } from './estimate.js';

@@ -98,6 +98,8 @@ export interface PolicyDefinition<Kind extends PolicyKind = PolicyKind, Options 
   readonly about?: string;
   /** Where options are declared, a scenario's are checked against them. Otherwise they pass as written. */
   readonly options?: { readonly [Name in keyof Options]: OptionSpec<Options[Name]> };
+  /** The only policies of other kinds that it works with, by name. */
+  readonly requires?: { readonly [Other in PolicyKind]?: readonly string[] };
   /** Called once for each run, so state belongs inside it. */
   create(context: PolicyContext<Options>): Policies[Kind];
 }

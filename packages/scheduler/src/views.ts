@@ -16,6 +16,10 @@ export interface ClusterView {
   readonly running: readonly Query[];
   /** How many of those have an operator that needs memory. */
   readonly memoryUsers: number;
+  /** The pages that each operator instance can have waiting for it. */
+  readonly bufferPages: number;
+  /** How often the nodes report their load. */
+  readonly reportSeconds: number;
   /** How many are running, in all or in one class, without building the array. */
   runningCount(className?: string): number;
 }
@@ -46,6 +50,8 @@ export interface OperatorView {
   readonly nodes: readonly number[] | undefined;
   /** What each instance needs at this degree. */
   memoryAt(degree: number): MemoryRange;
+  /** What each instance has, or can expect at this degree: from its grant, or before that all it can use. */
+  bytesAt(degree: number): number;
 }
 
 /** Operators that run together, because rows stream from each to the next. */

@@ -27,6 +27,7 @@ class Request implements Sleeper, Withdrawable {
     /** Pages, or seconds for a visit. */
     readonly amount: number,
     readonly prefetchPages: number,
+    readonly askedSeconds: number,
   ) {}
 
   wake(): void {
@@ -40,6 +41,8 @@ class Request implements Sleeper, Withdrawable {
 
 /** One disk. Addresses count pages from its edge. */
 export class Disk {
+  /** The pages delivered so far, and the time that their clients waited. */
+  readonly totals = { reads: 0, readSeconds: 0, writes: 0, writeSeconds: 0 };
   readonly #queue: DiskQueue<Request> | undefined;
   readonly #cache: PrefetchCache;
   readonly #meter: BusyMeter;
@@ -71,9 +74,12 @@ export class Disk {
   /** Reads pages. A sequential reader says how many more it will want from right after them. */
   read(client: DiskClient, address: number, pages: number, pagesAhead = 0): Wait {
     const readySeconds = this.#cache.readySeconds(address, pages);
-    if (readySeconds >= 0 && readySeconds <= this.clock.nowSeconds) return false;
+    if (readySeconds >= 0 && readySeconds <= this.clock.nowSeconds) {
+      this.totals.reads += pages;
+      return false;
+    }
     const prefetchPages = this.spec.cacheContexts > 0 ? Math.min(pagesAhead, this.spec.prefetchPages) : 0;
-    const request = new Request(this, client, 'read', address, pages, prefetchPages);
+    const request = new Request(this, client, 'read', address, pages, prefetchPages, this.clock.nowSeconds);
     if (readySeconds < 0) return this.#submit(request);
     request.state = 'cached';
     this.clock.wakeAfter(readySeconds - this.clock.nowSeconds, request);
@@ -82,20 +88,21 @@ export class Disk {
 
   write(client: DiskClient, address: number, pages: number): Wait {
     this.#cache.invalidate(address, pages);
-    return this.#submit(new Request(this, client, 'write', address, pages, 0));
+    return this.#submit(new Request(this, client, 'write', address, pages, 0, this.clock.nowSeconds));
   }
 
   /** Occupies the disk for a stated time, at a position from 0 to 1 across it. */
   visit(client: DiskClient, seconds: number, position: number): Wait {
     if (seconds === 0) return false;
     const address = Math.floor(position * this.#cylinders * this.#cylinderPages);
-    return this.#submit(new Request(this, client, 'visit', address, seconds, 0));
+    return this.#submit(new Request(this, client, 'visit', address, seconds, 0, 0));
   }
 
   /** @internal */
   advance(request: Request): void {
     const client = request.client;
     request.client = undefined;
+    if (client && request.kind !== 'visit') this.#count(request);
     if (request.state === 'serving' && request.prefetchPages > 0) {
       request.state = 'delivered';
     } else if (request.state !== 'cached') {
@@ -108,6 +115,18 @@ export class Disk {
   withdraw(request: Request): void {
     if (request.state === 'queued') this.#queue!.remove(request);
     request.client = undefined;
+  }
+
+  #count({ kind, amount, askedSeconds }: Request): void {
+    const { totals } = this;
+    const seconds = this.clock.nowSeconds - askedSeconds;
+    if (kind === 'read') {
+      totals.reads += amount;
+      totals.readSeconds += seconds;
+    } else {
+      totals.writes += amount;
+      totals.writeSeconds += seconds;
+    }
   }
 
   #submit(request: Request): Wait {

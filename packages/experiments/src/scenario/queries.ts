@@ -1,6 +1,6 @@
 import { constant, InputError, Random, read, unknownName, within } from '@mixload/core';
 import type { ClusterSpec, Distribution, Relation } from '@mixload/core';
-import { join, lookup, scan, store, work, type Operator } from '@mixload/operators';
+import { join, lookup, scan, sort, store, work, type Operator } from '@mixload/operators';
 import { mix } from '@mixload/workloads';
 import { LIMITS } from '../limits.js';
 import { randomAmount, randomCount, randomSeconds, worstOf } from './random-values.js';
@@ -40,6 +40,7 @@ class QueryReader {
     scan: (value: Mapping) => this.#scan(value),
     lookup: (value: Mapping) => this.#lookup(value),
     join: (value: Mapping) => this.#join(value),
+    sort: (value: Mapping) => this.#sort(value),
     store: (value: Mapping) => this.#store(value),
     work: (value: Mapping) => mapping({ work: required((keys) => this.#work(keys)) })(value).work,
     mix: (value: Mapping) => mapping({ mix: required((choices) => this.#mix(choices)) })(value).mix,
@@ -93,11 +94,19 @@ class QueryReader {
     const keys = mapping({
       join: required(list(this.#input, 2)),
       method: optional(text),
+      on: optional(text),
       fanout: optional((fanout) => (Array.isArray(fanout) ? list(read.number)(fanout) : read.number(fanout))),
       rowSize: optional(positive(read.bytes)),
     })(value);
-    const { method, fanout, rowSize: rowBytes } = keys;
-    return template(keys.join, (inputs) => join(this.catalog.cluster, inputs, { method, fanout, rowBytes }));
+    const { method, on, fanout, rowSize: rowBytes } = keys;
+    return template(keys.join, (inputs) =>
+      join(this.catalog.cluster, inputs, { method, on, fanout, rowBytes }),
+    );
+  }
+
+  #sort(value: Mapping): QueryTemplate {
+    const keys = mapping({ sort: required(this.#input) })(value);
+    return template([keys.sort], ([input]) => sort(this.catalog.cluster, input!));
   }
 
   #store(value: Mapping): QueryTemplate {

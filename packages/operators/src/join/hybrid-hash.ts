@@ -1,4 +1,11 @@
-import { pagesOf, type Demand, type MemoryRange, type Placement, type Sizing } from '@mixload/core';
+import {
+  pagesOf,
+  type Demand,
+  type MemoryRange,
+  type Pace,
+  type Placement,
+  type Sizing,
+} from '@mixload/core';
 import type { Behaviour } from '../operator.js';
 import { price } from '../price.js';
 import { Quota } from '../runtime/quota.js';
@@ -34,6 +41,20 @@ class HybridHashJoin extends Join {
         this.rows * costs.composeRow,
       tempPages: pagesSpilled(buildRows, build.rowBytes) + pagesSpilled(probeRows, probe.rowBytes),
     });
+  }
+
+  pace(phase: number, sizing: Sizing): Pace {
+    const { costs } = this.cluster;
+    const { inputRows, degree, bytesPerNode } = sizing;
+    const resident = this.#residentShare(inputRows[0]!, degree, bytesPerNode);
+    const rows = inputRows[phase]!;
+    const joining =
+      phase === 0 ? rows * costs.insertRow : rows * costs.probeRow + this.rows * costs.composeRow;
+    // Spilled probe rows give their results later, when no producer waits.
+    const sending = phase === 0 ? 0 : this.sendInstructions();
+    const instructions =
+      rows * costs.readRow + resident * (joining + sending) + (1 - resident) * rows * costs.spillRow;
+    return this.inputPace(phase, sizing, instructions, 1 - resident);
   }
 
   start({ nodes, bytesPerNode, inputRows: [buildRows = 0] }: Placement): Behaviour {

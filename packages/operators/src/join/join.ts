@@ -7,6 +7,8 @@ export interface JoinSpec {
   readonly probe: Operator;
   readonly rows: number;
   readonly rowBytes: number;
+  /** The name of the join key. */
+  readonly on: string | undefined;
 }
 
 export interface JoinMethod {
@@ -25,13 +27,31 @@ export abstract class Join extends Operator {
   override readonly inputs: readonly [Operator, Operator];
   override readonly startInstructions = this.cluster.costs.startJoin;
   override readonly endInstructions = this.cluster.costs.endJoin;
+  readonly #wholeInputs: readonly boolean[];
 
-  constructor(cluster: ClusterSpec, { build, probe, rows, rowBytes }: JoinSpec) {
+  constructor(cluster: ClusterSpec, { build, probe, rows, rowBytes, on }: JoinSpec) {
     super(cluster);
     this.inputs = [build, probe];
     this.rows = rows;
     this.rowBytes = rowBytes;
-    const nameOf = (input: Operator) => input.label.replace(/^(scan|join) /, '');
-    this.label = `join (${nameOf(build)}, ${nameOf(probe)})`;
+    this.label = `join (${build.subject}, ${probe.subject})`;
+    this.#wholeInputs = wholeInputs(this.inputs, on);
   }
+
+  override takesWholeFragments(input: number): boolean {
+    return this.#wholeInputs[input]!;
+  }
+}
+
+/**
+ * An input that is placed by the join key need not be split. The larger such input decides where each key
+ * is joined, and the other must follow it row by row, unless it is placed just the same.
+ */
+function wholeInputs(inputs: readonly Operator[], on: string | undefined): boolean[] {
+  const placementOf = ({ fragmentsOf: relation, site }: Operator) =>
+    on !== undefined && relation?.placedBy === on && relation.placement !== 'round-robin'
+      ? `${relation.placement} ${String(site)}`
+      : undefined;
+  const [leader] = inputs.filter(placementOf).sort((a, b) => b.pages - a.pages);
+  return inputs.map((input) => leader !== undefined && placementOf(input) === placementOf(leader));
 }

@@ -13,6 +13,7 @@ export interface Machine {
   readonly cluster: ClusterSpec;
   readonly nodes: readonly Node[];
   readonly diskNodes: readonly Node[];
+  readonly bufferPages: number;
   /** Told as a query's work starts and as it ends. */
   countQueries(change: 1 | -1): void;
 }
@@ -25,6 +26,7 @@ export class QueryRun implements Execution, QueryContext {
   /** The operators that have taken an input in and not yet given their rows. */
   #open: Map<Placement, Behaviour> | undefined;
   #files: Set<TempFile> | undefined;
+  #hasBegun = false;
   #firstNode: number | undefined;
   #coordinator: Node | undefined;
 
@@ -45,6 +47,13 @@ export class QueryRun implements Execution, QueryContext {
   close(): void {
     this.#files?.forEach((file) => file.free());
     this.machine.countQueries(-1);
+  }
+
+  /** What beginning the query costs, the first time that it is asked. */
+  takeStartCost(): number {
+    const instructions = this.#hasBegun ? 0 : this.cluster.costs.startQuery;
+    this.#hasBegun = true;
+    return instructions;
   }
 
   hasStarted(placement: Placement): boolean {

@@ -15,6 +15,8 @@ interface Part {
   readonly isNew: boolean;
   /** One for each instance, if rows flow in. */
   readonly inboxes: readonly Inbox[] | undefined;
+  /** Whether each instance is fed by one producer alone. */
+  readonly isPairwise: boolean;
   /** Absent on the sink. */
   readonly output: Exchange | undefined;
 }
@@ -29,6 +31,14 @@ export function runStage(query: QueryRun, stage: PlacedStage): Observable<number
   return new Observable((subscriber) =>
     new StageRun(query, stage, subscriber).processes().subscribe(subscriber),
   );
+}
+
+/** An inbox for each producer in turn: the one on its own node, where there is one. */
+function pairUp(producerNodes: readonly number[], inboxes: readonly Inbox[]): Inbox[] {
+  const local = new Map(inboxes.map((inbox) => [inbox.node.id, inbox]));
+  const producers = new Set(producerNodes);
+  const others = inboxes.filter((inbox) => !producers.has(inbox.node.id));
+  return producerNodes.map((node) => local.get(node) ?? others.pop()!);
 }
 
 class StageRun {
@@ -51,9 +61,14 @@ class StageRun {
     }
     for (let at = placements.length - 1; at >= 0; at--) {
       const placement = placements[at]!;
-      const senders = placement.plan.site === 'with-input' ? 1 : placements[at - 1]?.nodes.length;
+      const producers = placements[at - 1]?.nodes.length;
+      const input = placement === sink ? stage.sinkInput : placement.plan.blockingInputs;
+      const isPairwise =
+        producers === placement.nodes.length && operatorOf(placement).takesWholeFragments(input);
+      const senders = isPairwise ? 1 : producers;
       this.#parts.push({
         placement,
+        isPairwise,
         isNew: !query.hasStarted(placement),
         behaviour: query.behaviourOf(placement, placement === sink),
         inboxes:
@@ -74,8 +89,7 @@ class StageRun {
   }
 
   #inbox(node: Node, senders: number): Inbox {
-    const { network, pageBytes } = this.query.cluster;
-    return new Inbox(node, senders, Math.max(1, Math.floor(network.bufferBytes / pageBytes)));
+    return new Inbox(node, senders, this.query.machine.bufferPages);
   }
 
   #exchange(producer: Placement, consumer: Part | undefined): Exchange {
@@ -90,8 +104,8 @@ class StageRun {
     return new Exchange(
       this.query.cluster,
       operator.rowBytes,
-      inboxes,
-      consumer?.placement.plan.site === 'with-input',
+      consumer?.isPairwise ? pairUp(producer.nodes, inboxes) : inboxes,
+      consumer?.isPairwise === true,
       isFree,
       producer.nodes.length,
       isCounted ? (rows) => this.rowCounts.next(rows) : undefined,
@@ -107,6 +121,7 @@ class StageRun {
       query.machine.clock,
       function* (process, started) {
         const task = new Task(query, process, coordinator, 0);
+        task.charge(query.takeStartCost());
         for (const part of parts) {
           for (const [at, node] of part.placement.nodes.entries()) {
             if (node !== coordinator.id && !operatorOf(part.placement).isStated)
@@ -123,6 +138,7 @@ class StageRun {
   /** The coordinator takes in the result, and hears from each instance that it is done. */
   #collect(reports: Inbox): Observable<never> {
     const { query, rowCounts } = this;
+    const endInstructions = this.stage.sink ? 0 : query.cluster.costs.endQuery;
     return spawn(
       query.machine.clock,
       function* (process) {
@@ -131,6 +147,7 @@ class StageRun {
           yield task.pay();
           rowCounts.next(rows);
         }
+        task.charge(endInstructions);
         yield task.pay();
       },
       query.priority,
@@ -158,11 +175,14 @@ class StageRun {
       yield process.sleep(network.latencySeconds);
       task.charge(costs.receiveControl);
     }
+    const coordinatesItself = !operator.isStated && !reports;
+    if (coordinatesItself) task.charge(query.takeStartCost());
     if (isNew) task.charge(operator.startInstructions);
     if (output) {
       yield* behaviour.produce(task);
       task.charge(operator.endInstructions);
       yield* task.closeOutput();
+      if (coordinatesItself && output.inboxes.length === 0) task.charge(costs.endQuery);
     } else {
       yield* behaviour.consume!(task, this.stage.sinkInput);
     }

@@ -42,8 +42,13 @@ export class TempFile implements RowSource {
     }
   }
 
+  /** How many files its node can read ahead in at once. */
+  get readAheadContexts(): number {
+    return this.host.disks.length * this.host.spec.disk.cacheContexts;
+  }
+
   /** Frees the file once it is all read. */
-  *read(task: Task): Steps<number> {
+  *read(task: Task, readsAhead = true): Steps<number> {
     const rows = Math.min(this.#batch.rows, this.rows - this.#readRows);
     if (rows === 0) {
       this.free();
@@ -63,7 +68,7 @@ export class TempFile implements RowSource {
         task.process,
         address + offset,
         1,
-        Math.min(extentPages - offset, this.#pages - page) - 1,
+        readsAhead ? Math.min(extentPages - offset, this.#pages - page) - 1 : 0,
       );
     }
     return rows;

@@ -45,12 +45,29 @@ export function createClasses(options: ManagerOptions, random: Random, host: Hos
   const shared = startAll(options.policies ?? {}, []);
   const classes = new Map<string, QueryClass>();
   for (const [name, { priority = 0, timeoutSeconds, policies = {} }] of Object.entries(options.classes)) {
-    classes.set(name, {
-      priority,
-      timeoutSeconds,
-      running: 0,
-      ...startAll(policies, ['classes', name], shared),
-    });
+    const own = startAll(policies, ['classes', name], shared);
+    checkPartners({ admission, ...own }, (kind) => [
+      ...(kind in policies ? ['classes', name] : []),
+      'policies',
+      kind,
+    ]);
+    classes.set(name, { priority, timeoutSeconds, running: 0, ...own });
   }
   return { admission, classes };
+}
+
+function checkPartners(
+  policies: Readonly<Record<string, Pick<HostedPolicy<PolicyKind>, 'name' | 'requires'>>>,
+  pathOf: (kind: string) => string[],
+): void {
+  for (const [kind, { name, requires = {} }] of Object.entries(policies)) {
+    for (const [otherKind, names] of Object.entries(requires)) {
+      const other = policies[otherKind]?.name ?? '';
+      if (names.includes(other)) continue;
+      throw new InputError(
+        `"${name}" needs the ${otherKind} policy to be ${names.join(' or ')}, not "${other}"`,
+        pathOf(kind),
+      );
+    }
+  }
 }

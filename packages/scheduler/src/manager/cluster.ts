@@ -2,7 +2,7 @@ import { Line, sumOf, type Executor, type NodeLoad, type Query, type WorkingSet 
 import type { ClusterView, NodeView } from '../views.js';
 import type { QueryClass } from './classes.js';
 
-const UNKNOWN_LOAD: NodeLoad = { cpuUtilization: 0, diskUtilization: 0 };
+const UNKNOWN_LOAD: NodeLoad = { cpuUtilization: 0, diskUtilization: 0, reportedSeconds: 0 };
 
 /** What the manager knows of the cluster, and the read-only view of it that policies get. */
 export class Cluster {
@@ -32,6 +32,8 @@ export class Cluster {
     const memoryUsers = () => this.memoryUsers;
     this.view = Object.freeze({
       nodes: Object.freeze([...nodes]),
+      bufferPages: executor.bufferPages ?? 0,
+      reportSeconds: executor.reportSeconds ?? Infinity,
       get running() {
         return running();
       },
@@ -93,6 +95,18 @@ class Node implements NodeView {
 
   get diskUtilization(): number {
     return this.#load.diskUtilization;
+  }
+
+  get diskReadSeconds(): number | undefined {
+    return this.#load.diskReadSeconds;
+  }
+
+  get diskWriteSeconds(): number | undefined {
+    return this.#load.diskWriteSeconds;
+  }
+
+  get reportedSeconds(): number {
+    return this.#load.reportedSeconds;
   }
 
   get #load(): NodeLoad {

@@ -28,12 +28,7 @@ export function fit(
   const everBytes = [...rooms.values()].map((room) => room.everBytes).sort((a, b) => b - a);
   const mostAt = (degree: number) => everBytes[degree - 1]!;
   const leastAt = (degree: number) => operator.memoryAt(degree).minBytes;
-  const wantedAt = (degree: number) => {
-    const { minBytes, maxBytes } = operator.memoryAt(degree);
-    // Instances round up to whole pages, so a share of the maximum would leave each a little short.
-    if (bytesOf(grant) >= operator.maxBytes) return maxBytes;
-    return Math.max(minBytes, Math.min(maxBytes, Math.floor(bytesOf(grant) / degree)));
-  };
+  const wantedAt = (degree: number) => operator.wantedAt(degree);
   const neededAt = typeof grant === 'number' ? wantedAt : leastAt;
 
   let degree: number | undefined = degrees.asked;

@@ -1,6 +1,6 @@
 import { describeValue, InputError, type Logger, type Query, type Random } from '@mixload/core';
 import type { SchedulerAction, SchedulerLike } from 'rxjs';
-import type { Policies, PolicyKind } from '../policy.js';
+import type { Policies, PolicyDefinition, PolicyKind } from '../policy.js';
 import type { ResolvedPolicy } from '../resolve-policy.js';
 import { GuardedObservable } from './guarded-observable.js';
 import type { Loop } from './loop.js';
@@ -26,6 +26,7 @@ export interface Host {
 /** A running policy, with all that is needed to blame it for what it does. */
 export class HostedPolicy<Kind extends PolicyKind> {
   readonly name: string;
+  readonly requires: PolicyDefinition['requires'];
   readonly #kind: Kind;
   readonly #loop: Loop;
   readonly #policy: Policies[Kind];
@@ -37,6 +38,7 @@ export class HostedPolicy<Kind extends PolicyKind> {
   constructor({ definition, options }: ResolvedPolicy<Kind>, random: Random, host: Host) {
     const { loop, logger } = host;
     this.name = this.reason = definition.name;
+    this.requires = definition.requires;
     this.#kind = definition.kind;
     this.#loop = loop;
     try {

@@ -9,6 +9,8 @@ export class Operator implements OperatorView {
   readonly inputRows: readonly number[];
   readonly root: Operator;
   grantBytes: number | undefined;
+  /** What a flexible grant lets an instance take, on the mean node. */
+  shareBytes = Infinity;
   placement: Placement | undefined;
   /** Its last stage has ended, and it holds nothing. */
   finished = false;
@@ -59,6 +61,19 @@ export class Operator implements OperatorView {
 
   memoryAt(degree: number): MemoryRange {
     return this.plan.memory?.(this.inputRows, degree) ?? NO_MEMORY;
+  }
+
+  bytesAt(degree: number): number {
+    if (this.placement) return this.placement.bytesPerNode;
+    return Math.max(this.memoryAt(degree).minBytes, Math.min(this.wantedAt(degree), this.shareBytes));
+  }
+
+  /** An instance's part of the grant, within what it needs and can use. */
+  wantedAt(degree: number): number {
+    const { minBytes, maxBytes } = this.memoryAt(degree);
+    // Instances round up to whole pages, so a part of the maximum would leave each a little short.
+    if (this.grantBytes === undefined || this.grantBytes >= this.maxBytes) return maxBytes;
+    return Math.max(minBytes, Math.min(maxBytes, Math.floor(this.grantBytes / degree)));
   }
 
   /** Itself and all the operators below it. */

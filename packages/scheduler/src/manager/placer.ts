@@ -1,4 +1,5 @@
 import { formatBytes, type AdjustedEvent } from '@mixload/core';
+import { meanOver } from '../estimate.js';
 import type { NodeView } from '../views.js';
 import type { Cluster } from './cluster.js';
 import { bytesOf, fit, type Grant } from './fit.js';
@@ -29,6 +30,10 @@ export class Placer {
       const grant = askGrant(policies, operator, view);
       if (grant === undefined) return { by: 'policy', reason: policies.memory.reason };
       operator.grantBytes = bytesOf(grant);
+      operator.shareBytes =
+        typeof grant === 'number'
+          ? Infinity
+          : grant.share * meanOver(view, (node) => node.memoryBytes - grant.spareBytes(node));
       return this.#placeWithGrant(job, operator, grant);
     }
     if (operator.nodes) return void this.#settle(job, operator, operator.nodes, 0, false);

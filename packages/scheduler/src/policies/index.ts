@@ -1,10 +1,14 @@
 import type { PolicyDefinition, PolicyKind } from '../policy.js';
 import { fcfs } from './admission/fcfs.js';
 import { mpl } from './admission/mpl.js';
-import { roundRobin } from './assignment/round-robin.js';
+import { input, leastScanWork, minTransfer } from './assignment/by-data.js';
+import { availMemory, cpuUtil, diskUtil, random } from './assignment/by-load.js';
+import { disklessNodes, diskNodes, roundRobin } from './assignment/round-robin.js';
 import { greedy, responsible } from './memory/shared-out.js';
 import { conservative, fixed, maximum, minimum } from './memory/sized.js';
-import { maximumDegree } from './parallelism/simple.js';
+import { loadScaled, squareRoot } from './parallelism/by-size.js';
+import { rateMatch } from './parallelism/rate-match.js';
+import { fixedDegree, maxDp, maximumDegree, minDp } from './parallelism/simple.js';
 import { asWritten } from './tree/as-written.js';
 
 function byName<Kind extends PolicyKind>(...definitions: PolicyDefinition<Kind>[]) {
@@ -17,8 +21,19 @@ export const builtInPolicies: {
   admission: byName(fcfs, mpl),
   tree: byName(asWritten),
   memory: byName(greedy, conservative, responsible, maximum, minimum, fixed),
-  parallelism: byName(maximumDegree),
-  assignment: byName(roundRobin),
+  parallelism: byName(maximumDegree, fixedDegree, minDp, maxDp, rateMatch, squareRoot, loadScaled),
+  assignment: byName(
+    roundRobin,
+    random,
+    availMemory,
+    cpuUtil,
+    diskUtil,
+    input,
+    minTransfer,
+    leastScanWork,
+    diskNodes,
+    disklessNodes,
+  ),
 });
 
 export const defaultPolicies: Readonly<Record<PolicyKind, string>> = Object.freeze({

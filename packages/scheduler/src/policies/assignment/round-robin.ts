@@ -1,23 +1,40 @@
-import { definePolicy } from '../../policy.js';
+import { definePolicy, type AssignmentPolicy } from '../../policy.js';
+
+function inTurn(): AssignmentPolicy {
+  let lastId = -1;
+  return {
+    choose(count, candidates) {
+      const start = Math.max(
+        0,
+        candidates.findIndex((node) => node.id > lastId),
+      );
+      const chosen = candidates.slice(start, start + count);
+      if (chosen.length < count) chosen.push(...candidates.slice(0, count - chosen.length));
+      lastId = chosen.at(-1)!.id;
+      return chosen;
+    },
+  };
+}
 
 export const roundRobin = definePolicy({
   kind: 'assignment',
   name: 'round-robin',
   about: 'Carries on from the node after the last one that it gave.',
   options: {},
-  create() {
-    let lastId = -1;
-    return {
-      choose(count, candidates) {
-        const start = Math.max(
-          0,
-          candidates.findIndex((node) => node.id > lastId),
-        );
-        const chosen = [];
-        for (let at = start; at < start + count; at++) chosen.push(candidates[at % candidates.length]!);
-        lastId = chosen.at(-1)!.id;
-        return chosen;
-      },
-    };
-  },
+  create: inTurn,
 });
+
+const onlyWhere = (name: string, about: string, hasDisks: boolean) =>
+  definePolicy({
+    kind: 'assignment',
+    name,
+    about,
+    options: {},
+    create: () => ({
+      ...inTurn(),
+      eligible: (_count, _operator, cluster) => cluster.nodes.filter((node) => node.disks > 0 === hasDisks),
+    }),
+  });
+
+export const diskNodes = onlyWhere('disk-nodes', 'Takes only nodes with disks, in turn.', true);
+export const disklessNodes = onlyWhere('diskless-nodes', 'Takes only nodes without disks, in turn.', false);

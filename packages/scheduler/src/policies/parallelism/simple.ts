@@ -1,4 +1,6 @@
+import { read } from '@mixload/core';
 import { definePolicy } from '../../policy.js';
+import type { OperatorView } from '../../views.js';
 
 export const maximumDegree = definePolicy({
   kind: 'parallelism',
@@ -6,4 +8,36 @@ export const maximumDegree = definePolicy({
   about: 'Runs an instance on every node.',
   options: {},
   create: () => ({ degree: (_operator, cluster) => cluster.nodes.length }),
+});
+
+export const fixedDegree = definePolicy({
+  kind: 'parallelism',
+  name: 'fixed',
+  about: 'Gives every operator one degree, or all the nodes where there are fewer.',
+  options: { degree: { about: 'The number of instances.', read: (value) => read.count(value, 1) } },
+  create: ({ options }) => ({
+    degree: (_operator, cluster) => Math.min(options.degree, cluster.nodes.length),
+  }),
+});
+
+/** An input that is not placed yet will follow the same rule. */
+function inputDegree(operator: OperatorView, pick: (...degrees: number[]) => number): number {
+  if (operator.plan.site !== 'any-nodes' || operator.inputs.length === 0) return 1;
+  return pick(...operator.inputs.map((input) => input.nodes?.length ?? inputDegree(input, pick)));
+}
+
+export const minDp = definePolicy({
+  kind: 'parallelism',
+  name: 'min-dp',
+  about: "Takes the least degree among the operator's inputs.",
+  options: {},
+  create: () => ({ degree: (operator) => inputDegree(operator, Math.min) }),
+});
+
+export const maxDp = definePolicy({
+  kind: 'parallelism',
+  name: 'max-dp',
+  about: "Takes the greatest degree among the operator's inputs.",
+  options: {},
+  create: () => ({ degree: (operator) => inputDegree(operator, Math.max) }),
 });
