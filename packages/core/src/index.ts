@@ -1,5 +1,12 @@
 export { VirtualClock, type RunEnd, type Sleeper } from './kernel/virtual-clock.js';
-export { spawn, type Process, type Steps, type Wait, type Withdrawable } from './kernel/process.js';
+export {
+  spawn,
+  type Errand,
+  type Process,
+  type Steps,
+  type Wait,
+  type Withdrawable,
+} from './kernel/process.js';
 export { Line, type Place } from './kernel/line.js';
 
 export { Random } from './random/random.js';
@@ -26,7 +33,7 @@ export { formatBytes, formatSeconds, read } from './input/units.js';
 
 export { createCpu, type Cpu } from './hardware/cpu.js';
 export { Disk, type DiskClient } from './hardware/disk.js';
-export { BufferPool, type Hint, type PagedFile } from './hardware/buffer-pool.js';
+export { BufferPool, PagedFile, type Hint } from './hardware/buffer-pool.js';
 export { pagesOf, rowsPerPage, shareOf } from './cluster.js';
 export type { ClusterSpec, Costs, CpuSpec, DiskSpec, NetworkSpec, NodeSpec } from './cluster.js';
 export { presets, type Preset } from './presets.js';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { BufferPool, createCpu, Disk, presets, Random, spawn, VirtualClock } from '@mixload/core';
+import { BufferPool, createCpu, Disk, PagedFile, presets, Random, spawn, VirtualClock } from '@mixload/core';
 
 const round = (value) => +value.toFixed(9);
 
@@ -120,13 +120,13 @@ describe('buffer pool', () => {
     const clock = new VirtualClock();
     const pool = new BufferPool(clock, pages, 1);
     const reads = [];
-    const file = {
+    const file = new (class extends PagedFile {
       read(client, page) {
         reads.push(page);
         clock.wakeAfter(1, client);
         return client.waitFor({ withdraw() {} });
-      },
-    };
+      }
+    })();
     const start = (page, hint) =>
       spawn(clock, function* (process) {
         yield pool.fetch(process, file, page, hint);

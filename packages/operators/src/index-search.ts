@@ -1,4 +1,4 @@
-import { findNamed, type ClusterSpec, type Index, type Relation, type Steps } from '@mixload/core';
+import { findNamed, type ClusterSpec, type Index, type Relation, type Steps, type Wait } from '@mixload/core';
 import { BTree } from './machine/btree.js';
 import type { Task } from './runtime/task.js';
 
@@ -29,11 +29,11 @@ export class IndexSearch {
   /** Goes from the root to the leaf of the key at `position`, from 0 to 1. */
   *descend(task: Task, position: number): Steps {
     for (let level = 0; level < this.tree.levels; level++)
-      yield* this.fetch(task, this.tree.pageAt(level, position));
+      yield this.fetch(task, this.tree.pageAt(level, position));
     task.charge(this.descentInstructions);
   }
 
-  fetch(task: Task, page: number): Steps {
+  fetch(task: Task, page: number): Wait {
     return task.fetch(task.node.layout.fragment(this.relation, this.copy, this.index), page, 'love');
   }
 }

@@ -81,8 +81,8 @@ class Lookup extends Operator implements Behaviour {
     const first = Math.floor(row / rowsPerPage(this.rowBytes, pageBytes));
     const file = task.node.layout.fragment(this.relation, this.copy);
     const end = first + pagesOf(1, this.rowBytes, pageBytes);
-    for (let page = first; page < end; page++) yield* task.fetch(file, page, 'plain', end - page - 1);
+    for (let page = first; page < end; page++) yield task.fetch(file, page, 'plain', end - page - 1);
     task.charge(task.costs.readRow);
-    yield* task.send(1);
+    yield task.send(1);
   }
 }

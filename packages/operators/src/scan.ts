@@ -100,9 +100,8 @@ class Scan extends Operator implements Behaviour {
     const part = this.#parts[task.instance]!;
     const search = this.#search;
     if (search) yield* search.descend(task, part.firstRow / Math.max(1, part.heldRows));
-    yield* search && !search.index.clustered
-      ? this.#readByKey(task, part, search)
-      : this.#readInOrder(task, part);
+    const isByKey = search?.index.clustered === false;
+    yield task.process.call(isByKey ? this.#readByKey(task, part, search) : this.#readInOrder(task, part));
   }
 
   *#readInOrder(task: Task, { firstRow, readRows, selectedRows }: ScanPart): Steps {
@@ -113,10 +112,10 @@ class Scan extends Operator implements Behaviour {
     const lastPage = page + Math.ceil(readRows / batch.rows) * batch.pages - 1;
     for (let left = readRows; left > 0; left -= batch.rows) {
       for (let count = 0; count < batch.pages; count++, page++)
-        yield* task.fetch(file, page, 'hate', lastPage - page);
+        yield task.fetch(file, page, 'hate', lastPage - page);
       const rows = Math.min(left, batch.rows);
       task.charge(rows * (task.costs.readRow + task.costs.testRow));
-      yield* task.send(selected.of(rows));
+      yield task.send(selected.of(rows));
     }
   }
 
@@ -128,11 +127,11 @@ class Scan extends Operator implements Behaviour {
     const leafOf = (row: number) =>
       search.tree.pageAt(search.tree.levels - 1, (row % heldRows) / heldRows || 0);
     for (let row = firstRow; row < firstRow + readRows; row++) {
-      if (row > firstRow && leafOf(row) !== leafOf(row - 1)) yield* search.fetch(task, leafOf(row));
+      if (row > firstRow && leafOf(row) !== leafOf(row - 1)) yield search.fetch(task, leafOf(row));
       const first = Math.floor(task.query.random.below(heldRows) / batch.rows) * batch.pages;
-      for (let count = 0; count < batch.pages; count++) yield* task.fetch(file, first + count, 'plain');
+      for (let count = 0; count < batch.pages; count++) yield task.fetch(file, first + count, 'plain');
       task.charge(costs.testIndexEntry + costs.readRow + costs.testRow);
-      yield* task.send(1);
+      yield task.send(1);
     }
   }
 }

@@ -41,10 +41,10 @@ class Store extends Operator implements Behaviour {
 
   *produce(task: Task): Steps {
     const file = new Spill(task, this.rowBytes, 1, 'result');
-    for (let rows; (rows = yield* task.read()) > 0;) {
+    for (let rows; (rows = yield task.read()) > 0;) {
       task.charge(rows * task.costs.writeRow);
       yield* file.add(task, rows);
-      yield* task.send(rows);
+      yield task.send(rows);
     }
     yield* file.close(task);
   }

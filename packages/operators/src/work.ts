@@ -68,7 +68,7 @@ class Work extends Operator implements Behaviour {
   }
 
   *consume(task: Task): Steps {
-    while ((yield* task.read()) > 0);
+    while ((yield task.read()) > 0);
   }
 
   *produce(task: Task): Steps {
@@ -85,6 +85,6 @@ class Work extends Operator implements Behaviour {
       const number = Math.floor(place);
       yield disks[number]!.visit(process, this.#diskSeconds.draw(random), place - number);
     }
-    if (this.rows > 0) yield* task.send(this.rows);
+    if (this.rows > 0) yield task.send(this.rows);
   }
 }

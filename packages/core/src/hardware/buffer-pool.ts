@@ -1,61 +1,68 @@
-import { Line, type Place } from '../kernel/line.js';
 import type { Process, Wait, Withdrawable } from '../kernel/process.js';
 import type { VirtualClock } from '../kernel/virtual-clock.js';
 import { BusyMeter } from './busy-meter.js';
-import type { Disk, DiskClient } from './disk.js';
+import type { DiskClient } from './disk.js';
+import { Frames, LISTS } from './frames.js';
+import { PageTable } from './page-table.js';
 
 /** Hated pages are evicted first, then plain ones, and loved ones last; each kind least recently used first. */
 export type Hint = 'hate' | 'plain' | 'love';
 
-/** A file whose pages can be cached. The object's identity and a page number identify a page. */
-export interface PagedFile {
+/** A file whose pages one buffer pool can cache. */
+export abstract class PagedFile {
+  /** @internal */
+  readonly table = new PageTable();
+
   /** Starts to read a page from wherever it lies. See `Disk.read`. */
-  read(client: DiskClient, page: number, pagesAhead: number): ReturnType<Disk['read']>;
+  abstract read(client: DiskClient, page: number, pagesAhead: number): Wait;
 }
 
-class Frame implements DiskClient, Withdrawable {
-  /** Both undefined while the page is on its way. */
-  line: Line<Frame> | undefined;
-  place: Place<Frame> | undefined;
-  readers: Process[] | undefined;
-  request: Withdrawable | undefined;
+/** A page on its way from the disk, and whoever waits for it. */
+class Reading implements DiskClient, Withdrawable {
+  frame = 0;
+  list = 0;
+  /** Among the pool's readings. */
+  position = 0;
+  first!: Process;
+  others: Process[] | undefined;
+  #request!: Withdrawable;
 
-  constructor(
-    private readonly pool: BufferPool,
-    readonly frames: Map<number, Frame>,
-    readonly page: number,
-    readonly hint: Hint,
-  ) {}
+  constructor(private readonly pool: BufferPool) {}
 
   waitFor(request: Withdrawable): Wait {
-    this.request = request;
+    this.#request = request;
     return true;
   }
 
   wake(): void {
-    const readers = this.readers!;
-    this.readers = this.request = undefined;
-    this.pool.keep(this, this.hint);
-    for (let at = 1; at < readers.length; at++) readers[at]!.sleep(0);
-    readers[0]!.wake();
+    const { first, others } = this;
+    this.pool.endReading(this, true);
+    if (others) for (const reader of others) reader.sleep(0);
+    first.wake();
   }
 
   withdraw(process: Process): void {
-    this.readers = this.readers!.filter((reader) => reader !== process);
-    if (this.readers.length > 0) return;
-    this.request!.withdraw(process);
-    this.frames.delete(this.page);
+    const [first, ...others] = [this.first, ...(this.others ?? [])].filter((reader) => reader !== process);
+    this.others = others;
+    if (first) return void (this.first = first);
+    this.#request.withdraw(process);
+    this.pool.endReading(this, false);
   }
 }
 
 /** A node's memory: what is not reserved for operators caches pages. It costs only the pages that it holds. */
 export class BufferPool {
-  readonly #files = new Map<PagedFile, Map<number, Frame>>();
-  readonly #hated = new Line<Frame>();
-  readonly #plain = new Line<Frame>();
-  readonly #loved = new Line<Frame>();
+  /** How many pages have had to be read. */
+  misses = 0;
+  readonly #frames = new Frames();
+  /** By frame. */
+  readonly #tables: (PageTable | undefined)[] = Array<undefined>(4).fill(undefined);
+  readonly #pages: number[] = [0, 0, 0, 0];
+  readonly #readings: Reading[] = [];
+  readonly #spareReadings: Reading[] = [];
   readonly #reserved: BusyMeter;
   #capacityPages: number;
+  #cachedPages = 0;
 
   constructor(
     clock: VirtualClock,
@@ -64,10 +71,6 @@ export class BufferPool {
   ) {
     this.#reserved = new BusyMeter(clock);
     this.#capacityPages = Math.floor(memoryBytes / pageBytes);
-  }
-
-  get cachedPages(): number {
-    return this.#hated.size + this.#plain.size + this.#loved.size;
   }
 
   /** The reserved share of memory × seconds, up to now. */
@@ -87,43 +90,58 @@ export class BufferPool {
 
   /** Whether the page is here, or already on its way for another reader. */
   has(file: PagedFile, page: number): boolean {
-    return this.#files.get(file)?.has(page) === true;
+    return file.table.get(page) !== 0;
   }
 
   /** Waits until the page is here, reading it if nobody else is. */
   fetch(process: Process, file: PagedFile, page: number, hint: Hint, pagesAhead = 0): Wait {
-    let frames = this.#files.get(file);
-    if (!frames) this.#files.set(file, (frames = new Map<number, Frame>()));
-    let frame = frames.get(page);
-    if (!frame) {
-      frames.set(page, (frame = new Frame(this, frames, page, hint)));
-      if (file.read(frame, page, pagesAhead)) {
-        frame.readers = [process];
-        return process.waitFor(frame);
-      }
-    } else if (frame.readers) {
-      frame.readers.push(process);
-      return process.waitFor(frame);
+    const frame = file.table.get(page);
+    const list = hint === 'hate' ? LISTS.hate : hint === 'love' ? LISTS.love : LISTS.plain;
+    if (frame === 0) return this.#read(process, file, page, list, pagesAhead);
+    const current = this.#frames.listOf(frame);
+    if (current === LISTS.reading) {
+      const reading = this.#readings.find((each) => each.frame === frame)!;
+      (reading.others ??= []).push(process);
+      return process.waitFor(reading);
     }
-    this.keep(frame, hint);
+    // A scan that passes over a page which look-ups use does not make it the next victim.
+    this.#frames.moveToEnd(frame, Math.max(list, current));
     return false;
   }
 
   /** @internal */
-  keep(frame: Frame, hint: Hint): void {
-    const kept = frame.line;
-    if (kept) kept.remove(frame.place!);
-    else this.#evictDownTo(Math.max(0, this.#capacityPages - 1));
-    if (this.#capacityPages === 0) return void frame.frames.delete(frame.page);
-    // A scan that passes over a page which look-ups use does not make it the next victim.
-    frame.line = hint === 'love' ? this.#loved : hint === 'plain' ? this.#plain : (kept ?? this.#hated);
-    frame.place = frame.line.push(frame);
+  endReading(reading: Reading, hasArrived: boolean): void {
+    const last = this.#readings.pop()!;
+    if (last !== reading) (this.#readings[reading.position] = last).position = reading.position;
+    this.#spareReadings.push(reading);
+    if (!hasArrived || this.#capacityPages === 0) return this.#drop(reading.frame);
+    this.#evictDownTo(this.#capacityPages - 1);
+    this.#frames.moveToEnd(reading.frame, reading.list);
+    this.#cachedPages++;
+  }
+
+  #read(process: Process, file: PagedFile, page: number, list: number, pagesAhead: number): Wait {
+    const reading = this.#spareReadings.pop() ?? new Reading(this);
+    const frame = (reading.frame = this.#frames.allocate(LISTS.reading));
+    this.misses++;
+    this.#tables[frame] = file.table;
+    this.#pages[frame] = page;
+    file.table.add(page, frame);
+    reading.list = list;
+    reading.first = process;
+    reading.others = undefined;
+    reading.position = this.#readings.push(reading) - 1;
+    if (file.read(reading, page, pagesAhead)) return process.waitFor(reading);
+    this.endReading(reading, true);
+    return false;
   }
 
   #evictDownTo(pages: number): void {
-    while (this.cachedPages > pages) {
-      const victim = (this.#hated.shift() ?? this.#plain.shift() ?? this.#loved.shift())!;
-      victim.frames.delete(victim.page);
-    }
+    for (; this.#cachedPages > pages; this.#cachedPages--) this.#drop(this.#frames.victim);
+  }
+
+  #drop(frame: number): void {
+    this.#tables[frame]!.delete(this.#pages[frame]!);
+    this.#frames.free(frame);
   }
 }

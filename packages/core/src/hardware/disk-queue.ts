@@ -2,7 +2,7 @@ import { Line, type Place } from '../kernel/line.js';
 
 export interface Queued {
   readonly address: number;
-  place: Place<this> | undefined;
+  readonly place: Place<this>;
 }
 
 /** The order in which a disk serves what waits. */
@@ -16,11 +16,11 @@ export class FcfsQueue<T extends Queued> implements DiskQueue<T> {
   readonly #line = new Line<T>();
 
   add(request: T): void {
-    request.place = this.#line.push(request);
+    this.#line.pushPlace(request.place);
   }
 
   remove(request: T): void {
-    this.#line.remove(request.place!);
+    this.#line.remove(request.place);
   }
 
   take(): T | undefined {

@@ -1,5 +1,5 @@
 import type { DiskSpec } from '../cluster.js';
-import type { Place } from '../kernel/line.js';
+import { Place } from '../kernel/line.js';
 import type { Wait, Withdrawable } from '../kernel/process.js';
 import type { Sleeper, VirtualClock } from '../kernel/virtual-clock.js';
 import type { Random } from '../random/random.js';
@@ -15,20 +15,19 @@ export interface DiskClient extends Sleeper {
 type Kind = 'read' | 'write' | 'visit';
 
 class Request implements Sleeper, Withdrawable {
-  place: Place<this> | undefined;
+  readonly place: Place<this> = new Place(this);
   /** It is `delivered` once its client has the page, while the disk still prefetches. */
   state: 'queued' | 'serving' | 'delivered' | 'cached' = 'queued';
 
-  constructor(
-    private readonly disk: Disk,
-    public client: DiskClient | undefined,
-    readonly kind: Kind,
-    readonly address: number,
-    /** Pages, or seconds for a visit. */
-    readonly amount: number,
-    readonly prefetchPages: number,
-    readonly askedSeconds: number,
-  ) {}
+  client: DiskClient | undefined;
+  kind: Kind = 'read';
+  address = 0;
+  /** Pages, or seconds for a visit. */
+  amount = 0;
+  prefetchPages = 0;
+  askedSeconds = 0;
+
+  constructor(private readonly disk: Disk) {}
 
   wake(): void {
     this.disk.advance(this);
@@ -44,6 +43,7 @@ export class Disk {
   /** The pages delivered so far, and the time that their clients waited. */
   readonly totals = { reads: 0, readSeconds: 0, writes: 0, writeSeconds: 0 };
   readonly #queue: DiskQueue<Request> | undefined;
+  readonly #spare: Request[] = [];
   readonly #cache: PrefetchCache;
   readonly #meter: BusyMeter;
   readonly #pageSeconds: number;
@@ -79,7 +79,7 @@ export class Disk {
       return false;
     }
     const prefetchPages = this.spec.cacheContexts > 0 ? Math.min(pagesAhead, this.spec.prefetchPages) : 0;
-    const request = new Request(this, client, 'read', address, pages, prefetchPages, this.clock.nowSeconds);
+    const request = this.#request(client, 'read', address, pages, prefetchPages);
     if (readySeconds < 0) return this.#submit(request);
     request.state = 'cached';
     this.clock.wakeAfter(readySeconds - this.clock.nowSeconds, request);
@@ -88,14 +88,14 @@ export class Disk {
 
   write(client: DiskClient, address: number, pages: number): Wait {
     this.#cache.invalidate(address, pages);
-    return this.#submit(new Request(this, client, 'write', address, pages, 0, this.clock.nowSeconds));
+    return this.#submit(this.#request(client, 'write', address, pages, 0));
   }
 
   /** Occupies the disk for a stated time, at a position from 0 to 1 across it. */
   visit(client: DiskClient, seconds: number, position: number): Wait {
     if (seconds === 0) return false;
     const address = Math.floor(position * this.#cylinders * this.#cylinderPages);
-    return this.#submit(new Request(this, client, 'visit', address, seconds, 0, 0));
+    return this.#submit(this.#request(client, 'visit', address, seconds, 0));
   }
 
   /** @internal */
@@ -105,8 +105,9 @@ export class Disk {
     if (client && request.kind !== 'visit') this.#count(request);
     if (request.state === 'serving' && request.prefetchPages > 0) {
       request.state = 'delivered';
-    } else if (request.state !== 'cached') {
-      this.#finish();
+    } else {
+      if (request.state !== 'cached') this.#finish();
+      this.#spare.push(request);
     }
     client?.wake();
   }
@@ -115,6 +116,18 @@ export class Disk {
   withdraw(request: Request): void {
     if (request.state === 'queued') this.#queue!.remove(request);
     request.client = undefined;
+  }
+
+  #request(client: DiskClient, kind: Kind, address: number, amount: number, prefetchPages: number): Request {
+    const request = this.#spare.pop() ?? new Request(this);
+    request.state = 'queued';
+    request.client = client;
+    request.kind = kind;
+    request.address = address;
+    request.amount = amount;
+    request.prefetchPages = prefetchPages;
+    request.askedSeconds = this.clock.nowSeconds;
+    return request;
   }
 
   #count({ kind, amount, askedSeconds }: Request): void {

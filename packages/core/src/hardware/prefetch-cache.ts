@@ -1,36 +1,43 @@
 /** A disk's cache: a few contexts, taken in turn, each holding one run of prefetched pages. */
 export class PrefetchCache {
-  readonly #contexts: { first: number; end: number; firstReadySeconds: number }[] = [];
+  /** By context: its first page, the page past its last, and when the first began to pass under the head. */
+  readonly #firsts: Float64Array;
+  readonly #ends: Float64Array;
+  readonly #startSeconds: Float64Array;
   #turn = 0;
 
   constructor(
-    private readonly contextCount: number,
+    contexts: number,
     private readonly pageSeconds: number,
-  ) {}
+  ) {
+    const all = new Float64Array(3 * contexts);
+    this.#firsts = all.subarray(0, contexts);
+    this.#ends = all.subarray(contexts, 2 * contexts);
+    this.#startSeconds = all.subarray(2 * contexts);
+  }
 
-  /** Records pages that start to pass under the head at `startSeconds`. */
   fill(first: number, pages: number, startSeconds: number): void {
-    this.#contexts[this.#turn] = {
-      first,
-      end: first + pages,
-      firstReadySeconds: startSeconds + this.pageSeconds,
-    };
-    this.#turn = (this.#turn + 1) % this.contextCount;
+    const context = this.#turn;
+    this.#firsts[context] = first;
+    this.#ends[context] = first + pages;
+    this.#startSeconds[context] = startSeconds;
+    this.#turn = (context + 1) % this.#firsts.length;
   }
 
   /** When the last of these pages is, or was, in the cache; -1 if no context has them all. */
   readySeconds(address: number, pages: number): number {
-    for (const { first, end, firstReadySeconds } of this.#contexts) {
-      if (address < first || address + pages > end) continue;
-      return firstReadySeconds + (address + pages - 1 - first) * this.pageSeconds;
+    for (let context = 0; context < this.#firsts.length; context++) {
+      const first = this.#firsts[context]!;
+      if (address < first || address + pages > this.#ends[context]!) continue;
+      return this.#startSeconds[context]! + (address + pages - first) * this.pageSeconds;
     }
     return -1;
   }
 
   /** Forgets the contexts that a write makes stale. */
   invalidate(address: number, pages: number): void {
-    for (const context of this.#contexts) {
-      if (address < context.end && address + pages > context.first) context.end = context.first;
+    for (let context = 0; context < this.#firsts.length; context++) {
+      if (address < this.#ends[context]! && address + pages > this.#firsts[context]!) this.#ends[context] = 0;
     }
   }
 }

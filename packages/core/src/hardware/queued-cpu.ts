@@ -1,4 +1,4 @@
-import { Line, type Place } from '../kernel/line.js';
+import { Line, Place } from '../kernel/line.js';
 import type { Process, Wait, Withdrawable } from '../kernel/process.js';
 import { NO_TICKET, type Sleeper, type VirtualClock } from '../kernel/virtual-clock.js';
 import { BusyMeter } from './busy-meter.js';
@@ -8,19 +8,18 @@ import type { Cpu } from './cpu.js';
 const TOLERANCE_SECONDS = 1e-11;
 
 class Burst implements Sleeper, Withdrawable {
-  place: Place<Burst> | undefined;
+  readonly place: Place<Burst> = new Place(this);
+  process!: Process;
+  /** NO_TICKET while it waits for a core. */
   ticket = NO_TICKET;
+  /** What is left after the turn in hand, or all that is left while it waits. */
+  restSeconds = 0;
   turnStartSeconds = 0;
   turnSeconds = 0;
   /** What was left of its slice when the turn began. */
   sliceSeconds = 0;
 
-  constructor(
-    private readonly cpu: QueuedCpu,
-    readonly process: Process,
-    /** What is left after the turn in hand, or all that is left while it waits. */
-    public restSeconds: number,
-  ) {}
+  constructor(private readonly cpu: QueuedCpu) {}
 
   wake(): void {
     this.cpu.endTurn(this);
@@ -39,6 +38,7 @@ export class QueuedCpu implements Cpu {
   readonly #ready = new Line<Burst>();
   /** Bursts that had no rival, and were let run past their slice to save events. */
   readonly #unsliced = new Set<Burst>();
+  readonly #spare: Burst[] = [];
   readonly #meter: BusyMeter;
   #busyCores = 0;
   /** The process whose burst has just ended, while it decides what to do next. */
@@ -59,7 +59,9 @@ export class QueuedCpu implements Cpu {
 
   use(process: Process, seconds: number): Wait {
     if (seconds === 0) return false;
-    const burst = new Burst(this, process, seconds);
+    const burst = this.#spare.pop() ?? new Burst(this);
+    burst.process = process;
+    burst.restSeconds = seconds;
     if (process === this.#incumbent) {
       this.#incumbent = undefined;
       this.#startTurn(burst, this.#incumbentSeconds);
@@ -67,7 +69,7 @@ export class QueuedCpu implements Cpu {
       this.#meter.set(++this.#busyCores);
       this.#startTurn(burst, this.sliceSeconds);
     } else {
-      burst.place = this.#ready.push(burst);
+      this.#ready.pushPlace(burst.place);
       if (this.#unsliced.size > 0) this.#resumeSlicing();
     }
     return process.waitFor(burst);
@@ -77,24 +79,26 @@ export class QueuedCpu implements Cpu {
     burst.ticket = NO_TICKET;
     if (this.#unsliced.size > 0) this.#unsliced.delete(burst);
     if (burst.restSeconds > 0) {
-      burst.place = this.#ready.push(burst);
+      this.#ready.pushPlace(burst.place);
       return this.#passCoreOn();
     }
+    const { process } = burst;
+    this.#spare.push(burst);
     const leftSeconds = this.#sliceEndSeconds(burst, burst.turnSeconds) - burst.turnSeconds;
     if (leftSeconds === Infinity || leftSeconds < TOLERANCE_SECONDS) {
       this.#passCoreOn();
-      return burst.process.wake();
+      return process.wake();
     }
-    this.#incumbent = burst.process;
+    this.#incumbent = process;
     this.#incumbentSeconds = leftSeconds;
-    burst.process.wake();
-    if (this.#incumbent !== burst.process) return;
+    process.wake();
+    if (this.#incumbent !== process) return;
     this.#incumbent = undefined;
     this.#passCoreOn();
   }
 
   withdraw(burst: Burst): void {
-    if (burst.place) return this.#ready.remove(burst.place);
+    if (burst.ticket === NO_TICKET) return this.#ready.remove(burst.place);
     this.clock.cancel(burst.ticket);
     this.#unsliced.delete(burst);
     this.#passCoreOn();
@@ -112,7 +116,6 @@ export class QueuedCpu implements Cpu {
       if (this.#ready.size > 0) turnSeconds = sliceSeconds;
       else this.#unsliced.add(burst);
     }
-    burst.place = undefined;
     burst.restSeconds -= turnSeconds;
     burst.turnStartSeconds = this.clock.nowSeconds;
     burst.turnSeconds = turnSeconds;

@@ -20,7 +20,12 @@ export class Line<T> implements Iterable<T> {
   }
 
   push(value: T): Place<T> {
-    const place = new Place(value);
+    return this.pushPlace(new Place(value));
+  }
+
+  /** Puts a place that is in no line at the end of this one. */
+  pushPlace(place: Place<T>): Place<T> {
+    place.next = undefined;
     place.previous = this.#tail;
     if (this.#tail) this.#tail.next = place;
     else this.#head = place;

@@ -5,7 +5,13 @@ import { NO_TICKET, type Sleeper, type VirtualClock } from './virtual-clock.js';
 export type Wait = boolean;
 
 /** The body of a process, or a part of one: a generator that yields each request for service. */
-export type Steps<Result = void> = Generator<Wait, Result, void>;
+export type Steps<Result = void> = Generator<Wait, Result, number>;
+
+/** A request that may wait several times before it is done. It spares hot paths a generator for each call. */
+export interface Errand {
+  /** Gets as far as it can. True if it must be called again once the process has been woken. */
+  advance(): Wait;
+}
 
 /** A request that can be taken back, should the process that waits for it be cancelled. */
 export interface Withdrawable {
@@ -14,7 +20,11 @@ export interface Withdrawable {
 
 /** One thread of simulated activity. `spawn` makes them. */
 export class Process implements Sleeper {
-  #steps: Steps | undefined;
+  /** What the `yield` that it is waiting at will give. */
+  result = 0;
+  #steps: Steps<number | void> | undefined;
+  #callers: Steps<number | void>[] | undefined;
+  #errand: Errand | undefined;
   #request: Withdrawable | undefined;
   #ticket = NO_TICKET;
 
@@ -43,14 +53,35 @@ export class Process implements Sleeper {
     return true;
   }
 
+  runErrand(errand: Errand): Wait {
+    if (!errand.advance()) return false;
+    this.#errand = errand;
+    return true;
+  }
+
+  /** Like `yield* steps`, but the caller is not resumed at each of their waits. */
+  call(steps: Steps<number | void>): Wait {
+    if (!this.#steps) return true;
+    if (this.#callers) this.#callers.push(this.#steps);
+    else this.#callers = [this.#steps];
+    this.#steps = steps;
+    return false;
+  }
+
   wake(): void {
     this.#request = undefined;
     this.#ticket = NO_TICKET;
     try {
-      while (this.#steps !== undefined) {
-        const step = this.#steps.next();
-        if (step.done) return this.observer.complete();
-        if (step.value) break;
+      if (this.#errand?.advance() === false) this.#errand = undefined;
+      while (this.#steps !== undefined && this.#errand === undefined) {
+        const step = this.#steps.next(this.result);
+        if (step.done) {
+          this.result = step.value ?? 0;
+          this.#steps = this.#callers?.pop();
+          if (!this.#steps) return this.observer.complete();
+        } else if (step.value) {
+          break;
+        }
       }
     } catch (error) {
       this.observer.error(error);
@@ -62,7 +93,7 @@ export class Process implements Sleeper {
   cancel(): void {
     const request = this.#request;
     this.clock.cancel(this.#ticket);
-    this.#steps = this.#request = undefined;
+    this.#steps = this.#callers = this.#errand = this.#request = undefined;
     this.#ticket = NO_TICKET;
     request?.withdraw(this);
   }

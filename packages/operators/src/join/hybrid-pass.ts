@@ -47,8 +47,9 @@ export class HybridPass {
     const { sizes, memoryPages } = this.setting;
     const { residentRows, files } = sizes.partition(this.expectedRows, memoryPages);
     const routes = files > 0 ? [this.#addSlice(task, residentRows, this.expectedRows, files)] : [];
-    for (let rows; (rows = yield* source.read(task)) > 0;) {
-      const staying = yield* route(task, rows, routes);
+    for (let rows; (rows = yield source.read(task)) > 0;) {
+      task.charge(rows * task.costs.readRow);
+      const staying = routes.length > 0 ? yield* route(task, rows, routes) : rows;
       task.charge(staying * task.costs.insertRow);
       this.#residentRows += staying;
       while (this.#residentRows > sizes.rowsIn(this.#tablePages)) routes.push(yield* this.#evict(task));
@@ -63,19 +64,20 @@ export class HybridPass {
       passing: new Quota(kept, outOf),
       spill: new Spill(task, probeRowBytes, build.files.length),
     }));
-    for (let rows; (rows = yield* source.read(task)) > 0;) {
-      const probing = yield* route(task, rows, routes);
+    for (let rows; (rows = yield source.read(task)) > 0;) {
+      task.charge(rows * costs.readRow);
+      const probing = routes.length > 0 ? yield* route(task, rows, routes) : rows;
       const matched = matches.of(probing);
       task.charge(probing * costs.probeRow + matched * costs.composeRow);
-      yield* task.send(matched);
+      yield task.send(matched);
     }
     for (const { spill } of routes) yield* spill.close(task);
 
     for (const [slice, { build }] of this.#slices.entries()) {
       for (const [number, file] of build.files.entries()) {
         const pass = new HybridPass(this.setting, file.rows);
-        yield* pass.build(task, file);
-        yield* pass.probe(task, routes[slice]!.spill.files[number]!);
+        yield task.process.call(pass.build(task, file));
+        yield task.process.call(pass.probe(task, routes[slice]!.spill.files[number]!));
       }
     }
   }
@@ -102,9 +104,8 @@ export class HybridPass {
   }
 }
 
-/** Reads rows, spills those that hash to a slice on disk, and returns how many are left. */
+/** Spills the rows that hash to a slice on disk, and returns how many are left. */
 function* route(task: Task, rows: number, routes: readonly Route[]): Steps<number> {
-  task.charge(rows * task.costs.readRow);
   for (const { passing, spill } of routes) {
     const spilled = rows - passing.of(rows);
     task.charge(spilled * task.costs.spillRow);

@@ -58,15 +58,15 @@ class SortMergeJoin extends Join {
         const level = new Quota(buildRows, probeRows);
         let [owedRows, hasMore] = [0, true];
         while (hasMore) {
-          const rows = yield* right!.read(task);
+          const rows = yield right!.read(task);
           hasMore = rows > 0;
           owedRows += hasMore ? level.of(rows) : Infinity;
-          for (let read; owedRows > 0 && (read = yield* left!.read(task)) > 0; owedRows -= read) {
+          for (let read; owedRows > 0 && (read = yield left!.read(task)) > 0; owedRows -= read) {
             task.charge(read * costs.mergeRow);
           }
           const matched = matches.of(rows);
           task.charge(rows * costs.mergeRow + matched * costs.composeRow);
-          yield* task.send(matched);
+          yield task.send(matched);
         }
       },
     };

@@ -1,8 +1,8 @@
-import { pagesOf, sumOf } from '@mixload/core';
-import type { Disk, DiskClient, Index, PagedFile, Relation, Wait } from '@mixload/core';
+import { PagedFile, pagesOf, sumOf } from '@mixload/core';
+import type { Disk, DiskClient, Index, Relation, Wait } from '@mixload/core';
 
 /** A node's part of a relation or an index: an equal run of pages on each disk, one disk after another. */
-export class Fragment implements PagedFile {
+export class Fragment extends PagedFile {
   readonly #pagesPerDisk: number;
 
   constructor(
@@ -10,6 +10,7 @@ export class Fragment implements PagedFile {
     private readonly address: number,
     readonly pages: number,
   ) {
+    super();
     this.#pagesPerDisk = Math.ceil(pages / disks.length);
   }
 

@@ -15,7 +15,7 @@ export class Node {
 
   constructor(
     readonly id: number,
-    clock: VirtualClock,
+    readonly clock: VirtualClock,
     cluster: ClusterSpec,
     relations: readonly Relation[],
     random: Random,

@@ -1,23 +1,18 @@
-import { Line, type Process, type Steps, type Wait, type Withdrawable } from '@mixload/core';
+import { Line, type Errand, type Process, type Wait, type Withdrawable } from '@mixload/core';
 import type { Node } from '../machine/node.js';
 import type { RowSource, Task } from './task.js';
 
-export interface Message {
-  readonly rows: number;
-  /** The buffer space that it takes. */
-  readonly pages: number;
-  /** What receiving it costs. */
-  readonly instructions: number;
-  readonly arrivesSeconds: number;
-  /** Whether it is its sender's last. */
-  readonly isLast: boolean;
-}
+// Messages lie field by field in one array of numbers, since millions pass through.
+const [ROWS, PAGES, INSTRUCTIONS, ARRIVES, IS_LAST, FIELDS] = [0, 1, 2, 3, 4, 5];
 
 /** The message buffer of one operator instance. A sender takes credit for its pages first, or stalls. */
-export class Inbox implements RowSource, Withdrawable {
-  readonly #messages = new Line<Message>();
+export class Inbox implements RowSource, Errand, Withdrawable {
+  readonly #messages: number[] = [];
+  #start = 0;
+  #end = 0;
   readonly #stalled = new Line<{ process: Process; pages: number }>();
-  #idleReader: Process | undefined;
+  #reader!: Task;
+  #readerState: 'busy' | 'idle' | 'expecting' = 'busy';
 
   constructor(
     readonly node: Node,
@@ -35,31 +30,57 @@ export class Inbox implements RowSource, Withdrawable {
     return process.waitFor(this);
   }
 
-  post(message: Message): void {
-    this.#messages.push(message);
-    const reader = this.#idleReader;
-    this.#idleReader = undefined;
-    reader?.sleep(Math.max(0, message.arrivesSeconds - reader.clock.nowSeconds));
+  /** `instructions` is what receiving the message costs. */
+  post(rows: number, pages: number, instructions: number, wireSeconds: number, isLast: boolean): void {
+    const messages = this.#messages;
+    if (this.#start > this.#end - this.#start) {
+      messages.copyWithin(0, this.#start, this.#end);
+      this.#end -= this.#start;
+      this.#start = 0;
+    }
+    const at = this.#end;
+    this.#end += FIELDS;
+    messages[at + ROWS] = rows;
+    messages[at + PAGES] = pages;
+    messages[at + INSTRUCTIONS] = instructions;
+    messages[at + ARRIVES] = this.node.clock.nowSeconds + wireSeconds;
+    messages[at + IS_LAST] = isLast ? 1 : 0;
+    if (this.#readerState !== 'idle') return;
+    this.#readerState = 'expecting';
+    this.#reader.process.sleep(wireSeconds);
   }
 
-  *read(task: Task): Steps<number> {
+  read(task: Task): Wait {
+    this.#reader = task;
+    return task.process.runErrand(this);
+  }
+
+  advance(): Wait {
+    const task = this.#reader;
     const { process } = task;
-    while (this.openSenders > 0) {
-      yield task.pay();
-      const next = this.#messages.first;
-      if (!next) {
-        this.#idleReader = process;
-        yield process.waitFor(this);
-      } else if (next.arrivesSeconds > process.clock.nowSeconds) {
-        yield process.sleep(next.arrivesSeconds - process.clock.nowSeconds);
+    const messages = this.#messages;
+    process.result = 0;
+    while (this.openSenders > 0 && process.result === 0) {
+      if (task.pay()) return true;
+      if (this.#start === this.#end) {
+        this.#start = this.#end = 0;
+        this.#readerState = 'idle';
+        return process.waitFor(this);
       }
-      const { rows, pages, instructions, isLast } = this.#messages.shift()!;
-      this.#returnCredit(pages);
-      task.charge(instructions);
-      if (isLast) this.openSenders--;
-      if (rows > 0) return rows;
+      const at = this.#start;
+      const earlySeconds = messages[at + ARRIVES]! - process.clock.nowSeconds;
+      if (earlySeconds > 0 && this.#readerState !== 'expecting') {
+        this.#readerState = 'expecting';
+        return process.sleep(earlySeconds);
+      }
+      this.#readerState = 'busy';
+      this.#start += FIELDS;
+      this.#returnCredit(messages[at + PAGES]!);
+      this.openSenders -= messages[at + IS_LAST]!;
+      task.charge(messages[at + INSTRUCTIONS]!);
+      process.result = messages[at + ROWS]!;
     }
-    return 0;
+    return false;
   }
 
   /** A stage is cancelled as a whole, so nobody is left to tell. */

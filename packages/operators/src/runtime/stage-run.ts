@@ -143,7 +143,7 @@ class StageRun {
       query.machine.clock,
       function* (process) {
         const task = new Task(query, process, reports.node, 0, reports);
-        for (let rows; (rows = yield* task.read()) > 0;) {
+        for (let rows; (rows = yield task.read()) > 0;) {
           yield task.pay();
           rowCounts.next(rows);
         }
@@ -179,20 +179,18 @@ class StageRun {
     if (coordinatesItself) task.charge(query.takeStartCost());
     if (isNew) task.charge(operator.startInstructions);
     if (output) {
-      yield* behaviour.produce(task);
+      yield process.call(behaviour.produce(task));
       task.charge(operator.endInstructions);
-      yield* task.closeOutput();
+      yield task.closeOutput();
       if (coordinatesItself && output.inboxes.length === 0) task.charge(costs.endQuery);
     } else {
-      yield* behaviour.consume!(task, this.stage.sinkInput);
+      yield process.call(behaviour.consume!(task, this.stage.sinkInput));
     }
     // An instance that sends its rows to the coordinator has said that it is done with its end mark.
     const mustReport = reports !== undefined && output?.inboxes[0] !== reports;
     if (mustReport && isRemote) task.charge(costs.sendControl);
     yield task.pay();
     if (!mustReport) return;
-    const instructions = isRemote ? costs.receiveControl : 0;
-    const arrivesSeconds = process.clock.nowSeconds + (isRemote ? network.latencySeconds : 0);
-    reports.post({ rows: 0, pages: 0, instructions, arrivesSeconds, isLast: true });
+    reports.post(0, 0, isRemote ? costs.receiveControl : 0, isRemote ? network.latencySeconds : 0, true);
   }
 }

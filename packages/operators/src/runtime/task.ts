@@ -1,13 +1,15 @@
-import type { ClusterSpec, Costs, Hint, PagedFile, Process, Random, Steps, Usage, Wait } from '@mixload/core';
+import type { ClusterSpec, Costs, Hint, PagedFile, Process, Random, Usage, Wait } from '@mixload/core';
 import type { Node } from '../machine/node.js';
-import { Outbox, type Exchange } from './exchange.js';
+import type { Exchange } from './exchange.js';
+import { Outbox } from './outbox.js';
+import { PageFetch } from './page-fetch.js';
 import type { TempFile } from './temp-file.js';
 import { WriteBehind } from './write-behind.js';
 
 /** Rows that come a batch at a time: from another operator, or from a temporary file. */
 export interface RowSource {
-  /** Waits for the next batch, and returns its rows; 0 at the end. */
-  read(task: Task): Steps<number>;
+  /** Waits for the next batch. The `yield` gives its rows; 0 at the end. */
+  read(task: Task): Wait;
 }
 
 /** What all the tasks of one query share. */
@@ -24,6 +26,7 @@ export class Task {
   readonly costs: Costs;
   readonly usage: QueryContext['usage'];
   readonly #outbox: Outbox | undefined;
+  #fetch: PageFetch | undefined;
   #writes: WriteBehind | undefined;
   #owedInstructions = 0;
 
@@ -51,32 +54,29 @@ export class Task {
   }
 
   pay(): Wait {
+    if (this.#owedInstructions === 0) return false;
     const seconds = this.#owedInstructions / this.node.instructionsPerSecond;
     this.#owedInstructions = 0;
     return this.node.cpu.use(this.process, seconds);
   }
 
   /** Brings a page of a relation or an index into the buffer pool, unless it is there. */
-  *fetch(file: PagedFile, page: number, hint: Hint, pagesAhead = 0): Steps {
-    const { pool } = this.node;
-    if (!pool.has(file, page)) this.charge(this.costs.startIo);
-    yield this.pay();
-    if (!pool.has(file, page)) this.usage.pagesRead++;
-    yield pool.fetch(this.process, file, page, hint, pagesAhead);
+  fetch(file: PagedFile, page: number, hint: Hint, pagesAhead = 0): Wait {
+    return (this.#fetch ??= new PageFetch(this)).start(file, page, hint, pagesAhead);
   }
 
-  /** The rows of the next batch from its input; 0 at the end. */
-  read(): Steps<number> {
+  /** Waits for the next batch of its input. The `yield` gives its rows; 0 at the end. */
+  read(): Wait {
     return this.input!.read(this);
   }
 
   /** Passes rows on, and stalls while their consumer's buffer is full. */
-  send(rows: number): Steps {
+  send(rows: number): Wait {
     return this.#outbox!.send(rows);
   }
 
   /** @internal */
-  closeOutput(): Steps {
+  closeOutput(): Wait {
     return this.#outbox!.close();
   }
 }

@@ -1,4 +1,4 @@
-import { pagesOf, type Steps } from '@mixload/core';
+import { pagesOf, type Steps, type Wait } from '@mixload/core';
 import type { Node } from '../machine/node.js';
 import type { Extent } from '../machine/temp-space.js';
 import { batchOf, type Batch } from './dealer.js';
@@ -48,7 +48,11 @@ export class TempFile implements RowSource {
   }
 
   /** Frees the file once it is all read. */
-  *read(task: Task, readsAhead = true): Steps<number> {
+  read(task: Task, readsAhead = true): Wait {
+    return task.process.call(this.#read(task, readsAhead));
+  }
+
+  *#read(task: Task, readsAhead: boolean): Steps<number> {
     const rows = Math.min(this.#batch.rows, this.rows - this.#readRows);
     if (rows === 0) {
       this.free();

@@ -50,7 +50,7 @@ class Sort extends Operator {
       consume: (task) => sorters[task.instance]!.takeIn(task),
       *produce(task) {
         const sorted = sorters[task.instance]!.output();
-        for (let rows; (rows = yield* sorted.read(task)) > 0;) yield* task.send(rows);
+        for (let rows; (rows = yield sorted.read(task)) > 0;) yield task.send(rows);
       },
     };
   }

@@ -1,4 +1,4 @@
-import { pagesOf, type ClusterSpec, type MemoryRange, type Steps } from '@mixload/core';
+import { pagesOf, type ClusterSpec, type MemoryRange, type Steps, type Wait } from '@mixload/core';
 import { batchOf, type Batch } from '../runtime/dealer.js';
 import { Spill } from '../runtime/spill.js';
 import type { RowSource, Task } from '../runtime/task.js';
@@ -60,7 +60,7 @@ export class Sorter {
     const { costs } = task;
     const heapRows = this.#buffers * this.#batch.rows;
     const writer = new RunWriter(this.#runs, this.rowBytes, RUN_OVER_HEAP * heapRows);
-    for (let rows; (rows = yield* task.read()) > 0;) {
+    for (let rows; (rows = yield task.read()) > 0;) {
       const pushedOut = Math.max(0, this.#heldRows + rows - heapRows);
       this.#heldRows += rows - pushedOut;
       task.charge(rows * costs.readRow + pushedOut * log2(heapRows) * costs.compareRows);
@@ -90,7 +90,7 @@ export class Sorter {
     const count = ((this.#runs.length - this.#buffers - 1) % (fanIn - 1)) + 2;
     const merge = new Merge(this.#runs.sort((a, b) => a.rows - b.rows).splice(0, count), 0, this.#batch.rows);
     const writer = new RunWriter(this.#runs, this.rowBytes, Infinity);
-    for (let rows; (rows = yield* merge.read(task)) > 0;) yield* writer.add(task, rows);
+    for (let rows; (rows = yield merge.read(task)) > 0;) yield* writer.add(task, rows);
     yield* writer.close(task);
   }
 }
@@ -140,7 +140,11 @@ class Merge implements RowSource {
     this.#compares = log2(runs.length + (heldRows > 0 ? 1 : 0));
   }
 
-  *read(task: Task): Steps<number> {
+  read(task: Task): Wait {
+    return task.process.call(this.#read(task));
+  }
+
+  *#read(task: Task): Steps<number> {
     const { runs } = this;
     let rows = 0;
     while (rows === 0 && (runs.length > 0 || this.heldRows > 0)) {
@@ -148,7 +152,7 @@ class Merge implements RowSource {
       const run = runs[this.#turn];
       if (run) {
         // With more runs than the disk has cache contexts, pages read ahead would be lost before their turn.
-        rows = yield* run.read(task, runs.length <= run.readAheadContexts);
+        rows = yield run.read(task, runs.length <= run.readAheadContexts);
         if (rows === 0) runs.splice(this.#turn--, 1);
         task.charge(rows * task.costs.readRow);
       } else {
