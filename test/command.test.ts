@@ -132,6 +132,18 @@ test.skipIf(lacksShared)('the shared closed network gives the response of exact 
   expect(Math.abs(response.mean / 0.04814 - 1)).toBeLessThan(0.03);
 });
 
+test.skipIf(lacksShared)('the shared parallelism scenario runs on 128 nodes', () => {
+  const { points } = resultOf(
+    shared,
+    'scenarios/parallelism.yaml',
+    '--set',
+    'run={duration: 10 s, replications: 1}',
+  );
+  const degrees = points.map((point) => point.classes.joins.degree.mean);
+  expect([points[0].nodes.length, degrees[0]]).toEqual([128, 128]);
+  expect(degrees).toEqual(degrees.toSorted((a, b) => b - a));
+});
+
 test.skipIf(lacksShared)('the shared mixed workload runs, in sweep order', () => {
   const { points } = resultOf(
     shared,

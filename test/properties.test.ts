@@ -19,9 +19,13 @@ async function modelOf(scenario) {
   }
 }
 
+const rowsIntoSinks = ({ inputs, blockingInputs }) =>
+  inputs.reduce((sum, input, at) => sum + rowsIntoSinks(input) + (at < blockingInputs ? input.rows : 0), 0);
+
 /** Keeps books of its own from the events alone, and holds the manager's against them. */
 function audit({ manager, executor }) {
   const held = new Map();
+  const moved = new Map();
   const faults = [];
   const isWrong = ({ id, memoryBytes, freeBytes }) => {
     const placed = [...held.values()].flat().filter(({ nodes }) => nodes.includes(id));
@@ -34,12 +38,15 @@ function audit({ manager, executor }) {
       const { type, query } = event;
       if (type === 'submitted') held.set(query, []);
       if (!held.has(query)) faults.push(`${type} outside the life of query ${query.id}`);
+      if (type === 'stage-ended') moved.set(query, (moved.get(query) ?? 0) + event.rows);
       if (type === 'placed') held.get(query).push(event);
       if (type === 'ended') held.delete(query);
       if (manager.cluster.nodes.some(isWrong)) faults.push(`memory is wrong at ${type} of query ${query.id}`);
       if (event.outcome !== 'completed') return;
       if (event.rows !== query.plan.rows)
         faults.push(`query ${query.id} gave ${event.rows} of ${query.plan.rows} rows`);
+      if (moved.get(query) !== query.plan.rows + rowsIntoSinks(query.plan))
+        faults.push(`query ${query.id} lost rows`);
       if (event.usage.tempPagesRead !== event.usage.tempPagesWritten)
         faults.push(`query ${query.id} lost pages`);
     },

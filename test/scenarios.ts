@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { joinMethods } from 'mixload/operators';
 import { builtInPolicies } from 'mixload/scheduler';
 
 // Random scenarios: small, short of memory, and under every built-in policy.
@@ -10,7 +11,13 @@ const some = (required, optional) =>
   fc.record({ ...required, ...optional }, { requiredKeys: Object.keys(required) });
 
 const { query } = fc.letrec((tie) => ({
-  input: fc.oneof({ maxDepth: 3, depthSize: 'small' }, tie('selection'), tie('join'), tie('work')),
+  input: fc.oneof(
+    { maxDepth: 3, depthSize: 'small' },
+    tie('selection'),
+    tie('join'),
+    tie('work'),
+    fc.record({ sort: tie('input') }),
+  ),
   selection: fc.oneof(
     some(
       { scan: fc.constantFrom(...NAMES) },
@@ -20,7 +27,7 @@ const { query } = fc.letrec((tie) => ({
   ),
   join: some(
     { join: fc.array(tie('input'), { minLength: 2, maxLength: 3 }) },
-    { fanout: fc.constantFrom(0, 0.1, 1.5) },
+    { fanout: fc.constantFrom(0, 0.1, 1.5), method: fc.constantFrom(...Object.keys(joinMethods)) },
   ),
   work: fc.record({
     work: some(
@@ -41,6 +48,7 @@ const OPTIONS = {
     {},
     { limit: fc.integer({ min: 1, max: 4 }), order: fc.constantFrom('priority', 'shortest') },
   ),
+  'parallelism fixed': fc.record({ degree: fc.integer({ min: 1, max: 5 }) }),
   'memory fixed': fc.record({ size: kilobytes(1, 900) }),
 };
 
@@ -66,12 +74,26 @@ const relation = some(
     rows: fc.integer({ min: 1, max: 4000 }),
     indexes: fc.record({ id: fc.record({ clustered: fc.boolean() }) }),
   },
-  { rowSize: fc.constantFrom('50 B', '700 B'), copies: fc.constant(2) },
+  {
+    rowSize: fc.constantFrom('50 B', '700 B'),
+    copies: fc.constant(2),
+    nodes: fc.constant([0]),
+    placement: fc.constantFrom('range', 'round-robin'),
+  },
 );
 
 export const scenarios = fc.record({
   cluster: fc.record({
-    memory: kilobytes(400, 1200),
+    nodes: fc
+      .tuple(fc.integer({ min: 1, max: 4 }), fc.nat(2), kilobytes(40, 2000), fc.nat(1))
+      .map(([count, others, memory, disks]) => [
+        { count },
+        { count: others, memory, disk: { count: disks } },
+      ]),
+    network: fc.record({ buffer: kilobytes(8, 64) }),
+    commit: fc.boolean(),
+    reportEvery: milliseconds(50, 2000),
+    memory: kilobytes(150, 1200),
     cpu: fc.record({
       cores: fc.integer({ min: 1, max: 2 }),
       queue: fc.constantFrom('round-robin', 'fcfs', 'processor-sharing'),
@@ -84,6 +106,10 @@ export const scenarios = fc.record({
   }),
   relations: fc.record(Object.fromEntries(NAMES.map((name) => [name, relation]))),
   classes: some({ a: queryClass }, { b: queryClass, c: queryClass }),
-  policies: fc.record(Object.fromEntries(Object.keys(builtInPolicies).map((kind) => [kind, policyOf(kind)]))),
+  policies: fc
+    .record(Object.fromEntries(Object.keys(builtInPolicies).map((kind) => [kind, policyOf(kind)])))
+    .map((policies) =>
+      policies.assignment.use === 'input' ? { ...policies, parallelism: 'min-dp' } : policies,
+    ),
   run: fc.record({ seed: fc.nat(), replications: fc.constant(1) }),
 });

@@ -18,7 +18,7 @@ async function indexIsPushedOut(file: string) {
     file,
     `sweep.$size=[${sizes.join()}]`,
     'policies.memory=greedy',
-    'run.duration=20 min',
+    'run={duration: 15 min, warmup: 5 min, replications: 2}',
   );
   const reads = sizes.map((size) => mean(points.of('transactions', size, 'greedy').pagesRead));
   return {
@@ -84,5 +84,12 @@ export const claims: Claim[] = [
         holds: rest.holds && mean(responseOf('greedy')) <= mean(responseOf('responsible')),
       };
     },
+  },
+  {
+    id: 'mixed-workloads/8',
+    expected: 'Claims 1 and 2 hold on 8 nodes',
+    slow: true,
+    check: async () =>
+      allOf([await indexIsPushedOut('eight-nodes.yaml'), await responsibleBeatsGreedy('eight-nodes.yaml')]),
   },
 ];

@@ -72,6 +72,8 @@ export interface Costs {
   readonly composeRow: number;
   /** Hash a row to a partition on disk and copy it there. */
   readonly spillRow: number;
+  /** Merge a result row with those from other nodes, at the coordinator. */
+  readonly gatherRow: number;
   /** A page of rows, full or not, to another node or a terminal. */
   readonly sendPage: number;
   readonly receivePage: number;
@@ -92,6 +94,8 @@ export interface ClusterSpec {
   readonly hashTableFactor: number;
   /** How many of an operator instance's writes may be under way as it goes on. With 0 it waits for each. */
   readonly writeBehindPages: number;
+  /** Whether a query on several nodes ends by asking each of them to commit. */
+  readonly commit: boolean;
   /** How often nodes report their load. Policies see nothing fresher. */
   readonly reportSeconds: number;
   readonly network: NetworkSpec;

@@ -33,6 +33,7 @@ const wisconsin1992: ClusterSpec = {
   hashTableFactor: 1.2,
   // Chosen: as many as one read brings. The paper's disk queues grow with a join's writes, so several wait.
   writeBehindPages: 5,
+  commit: false,
   // The report period and the network are not in this paper either, and come from the same source.
   reportSeconds: 5,
   network: { latencySeconds: 0.0005, bytesPerSecond: Infinity, bufferBytes: 256 * KB },
@@ -60,6 +61,7 @@ const wisconsin1992: ClusterSpec = {
     probeRow: 200,
     composeRow: 0,
     spillRow: 500 + 100,
+    gatherRow: 0,
     sendPage: 10_000,
     receivePage: 10_000,
     copyPage: 10_000,
@@ -107,6 +109,7 @@ const marekRahm: ClusterSpec = {
     },
   }),
   writeBehindPages: 0,
+  commit: true,
   // Chosen: the paper does not say how often.
   reportSeconds: 0.1,
   network: { ...wisconsin1992.network, latencySeconds: 8e-6, bytesPerSecond: 128 / 8e-6 },
@@ -133,6 +136,8 @@ const marekRahm: ClusterSpec = {
     mergeRow: 500,
     composeRow: 0,
     spillRow: 0,
+    // The paper charges for merging streams, and gives no price but that of a join's reference to a row.
+    gatherRow: 500,
     sendPage: 5000,
     receivePage: 10_000,
     copyPage: 0,

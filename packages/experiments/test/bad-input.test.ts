@@ -65,6 +65,18 @@ test.each([
   ],
   [query('{ work: { cpu: $t } }'), ':6: classes.a.query.work.cpu: unknown sweep variable "$t"'],
   [['5 s', '5 s, warmup: 1 min'], ':7: run.warmup: it leaves nothing to measure'],
+  [
+    ['size: 1 MB', 'size: 1 MB, nodes: [0, 3]'],
+    ':2: relations.café.nodes[1]: there is no node 3; expected 0 to 0',
+  ],
+  [
+    adding('policies: { assignment: input }'),
+    ':8: policies.assignment: "input" needs the parallelism policy to be',
+  ],
+  [
+    [/1 MB([^]*){ scan: café }/, '1 TB$1{ join: [café, café] }\ncluster: { nodes: 4 }'],
+    ':6: classes.a.query: it can never fit: join (café, café)',
+  ],
   [adding('version: 2'), ':8: version: got 2; expected 1'],
   [adding('run: {}'), ':8: the key "run" is given twice'],
   [
@@ -110,7 +122,7 @@ test.each([
   [adding(`#${'x'.repeat(5e6)}`), ': it is too large; the limit is 4 MB'],
   [[/[^]*/, ''], ':1: got nothing; expected a scenario'],
 ])('a mistake is named with its line and key (%#)', async ([from, to], message) => {
-  expect((await messageOf(GOOD.replace(from, () => to))).slice(0, message.length)).toBe(message);
+  expect((await messageOf(GOOD.replace(from, to))).slice(0, message.length)).toBe(message);
 });
 
 test.each([

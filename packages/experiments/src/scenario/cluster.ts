@@ -1,7 +1,18 @@
 import { findNamed, InputError, presets, read, sumOf } from '@mixload/core';
 import type { ClusterSpec, Costs, NodeSpec, Preset } from '@mixload/core';
 import { LIMITS } from '../limits.js';
-import { choice, count, list, mapping, optional, override, positive, required, text } from './schema.js';
+import {
+  choice,
+  count,
+  flag,
+  list,
+  mapping,
+  optional,
+  override,
+  positive,
+  required,
+  text,
+} from './schema.js';
 
 const DEFAULT_PRESET: Preset = presets['wisconsin-1992'];
 
@@ -48,6 +59,7 @@ const readKeys = mapping({
   rowSize: optional(positive(read.bytes)),
   hashTableFactor: optional(positive(read.number)),
   writeBehind: optional(count(0, 1024)),
+  commit: optional(flag),
   reportEvery: optional(positive(read.seconds)),
   network: optional(
     mapping({
@@ -77,6 +89,7 @@ export function readCluster(value: unknown): ClusterSpec {
     rowBytes: keys.rowSize,
     hashTableFactor: keys.hashTableFactor,
     writeBehindPages: keys.writeBehind,
+    commit: keys.commit,
     reportSeconds: keys.reportEvery,
     network: override(base.network, {
       latencySeconds: latency,

@@ -1,8 +1,16 @@
-import { Random, type ClusterSpec, type Execution, type PlacedStage, type Placement } from '@mixload/core';
-import type { VirtualClock } from '@mixload/core';
+import {
+  Random,
+  spawn,
+  type ClusterSpec,
+  type Execution,
+  type PlacedStage,
+  type Placement,
+} from '@mixload/core';
+import type { Process, Steps, VirtualClock } from '@mixload/core';
 import type { Observable } from 'rxjs';
 import type { Node } from '../machine/node.js';
 import { Operator, type Behaviour } from '../operator.js';
+import { Coordinator } from './coordinator.js';
 import { runStage } from './stage-run.js';
 import type { QueryContext } from './task.js';
 import { TempFile } from './temp-file.js';
@@ -28,7 +36,7 @@ export class QueryRun implements Execution, QueryContext {
   #files: Set<TempFile> | undefined;
   #hasBegun = false;
   #firstNode: number | undefined;
-  #coordinator: Node | undefined;
+  #coordinator: Coordinator | undefined;
 
   constructor(
     readonly machine: Machine,
@@ -49,6 +57,10 @@ export class QueryRun implements Execution, QueryContext {
     this.machine.countQueries(-1);
   }
 
+  spawn(body: (process: Process) => Steps): Observable<never> {
+    return spawn(this.machine.clock, body, this.priority);
+  }
+
   /** What beginning the query costs, the first time that it is asked. */
   takeStartCost(): number {
     const instructions = this.#hasBegun ? 0 : this.cluster.costs.startQuery;
@@ -66,14 +78,17 @@ export class QueryRun implements Execution, QueryContext {
     return behaviour;
   }
 
-  /** The node that starts and ends the query's instances. There is none until it has work on a second node. */
-  coordinatorFor(placements: readonly Placement[]): Node | undefined {
+  /** A query has no coordinator until it has work on a second node. */
+  coordinatorFor(placements: readonly Placement[]): Coordinator | undefined {
     for (const placement of placements) {
       if (this.#coordinator || operatorOf(placement).isStated) continue;
       this.#firstNode ??= placement.nodes[0];
       if (placement.nodes.length === 1 && placement.nodes[0] === this.#firstNode) continue;
       const { nodes } = this.machine;
-      this.#coordinator = nodes[this.random.stream('coordinator').below(nodes.length)];
+      this.#coordinator = new Coordinator(
+        this,
+        nodes[this.random.stream('coordinator').below(nodes.length)]!,
+      );
     }
     return this.#coordinator;
   }

@@ -1,7 +1,8 @@
-import { spawn, sumOf, type PlacedStage, type Placement, type Process, type Steps } from '@mixload/core';
-import { merge, mergeAll, Observable, type Observer } from 'rxjs';
+import { sumOf, type PlacedStage, type Placement, type Process, type Steps } from '@mixload/core';
+import { concat, defer, merge, Observable, type Observer } from 'rxjs';
 import type { Node } from '../machine/node.js';
 import type { Behaviour } from '../operator.js';
+import type { Coordinator } from './coordinator.js';
 import { Exchange } from './exchange.js';
 import { Inbox } from './inbox.js';
 import { operatorOf, type QueryRun } from './query-run.js';
@@ -44,6 +45,7 @@ function pairUp(producerNodes: readonly number[], inboxes: readonly Inbox[]): In
 class StageRun {
   /** From the last operator back to the source: the order in which they are started. */
   readonly #parts: Part[] = [];
+  readonly #coordinator: Coordinator | undefined;
   /** The coordinator's, for results and for word that an instance is done. */
   readonly #reports: Inbox | undefined;
 
@@ -54,10 +56,10 @@ class StageRun {
   ) {
     const { pipeline, sink } = stage;
     const placements = sink ? [...pipeline, sink] : pipeline;
-    const coordinator = query.coordinatorFor(placements);
+    const coordinator = (this.#coordinator = query.coordinatorFor(placements));
     if (coordinator) {
       const reporters = sumOf(placements, (each) => (operatorOf(each).isStated ? 0 : each.nodes.length));
-      this.#reports = this.#inbox(coordinator, reporters);
+      this.#reports = coordinator.createInbox(reporters);
     }
     for (let at = placements.length - 1; at >= 0; at--) {
       const placement = placements[at]!;
@@ -79,13 +81,25 @@ class StageRun {
   }
 
   processes(): Observable<never> {
-    const reports = this.#reports;
-    if (reports) return merge(this.#collect(reports), this.#startAll(reports.node).pipe(mergeAll()));
     const [only] = this.#parts;
-    if (this.#parts.length === 1 && only!.placement.nodes.length === 1) return this.#instance(only!, 0);
-    return merge(
-      ...this.#parts.flatMap((part) => part.placement.nodes.map((_, at) => this.#instance(part, at))),
+    const coordinator = this.#coordinator;
+    if (!coordinator && this.#parts.length === 1 && only!.placement.nodes.length === 1)
+      return this.#instance(only!, 0);
+    const orders = this.#parts.flatMap((part) =>
+      part.placement.nodes.map((id, at) => ({
+        node: this.query.machine.nodes[id]!,
+        isFree: operatorOf(part.placement).isStated,
+        process$: this.#instance(part, at),
+      })),
     );
+    if (!coordinator) return merge(...orders.map((order) => order.process$));
+    const stage$ = coordinator.run(orders, this.#reports!, (rows) => this.rowCounts.next(rows));
+    return this.stage.sink
+      ? stage$
+      : concat(
+          stage$,
+          defer(() => coordinator.finish()),
+        );
   }
 
   #inbox(node: Node, senders: number): Inbox {
@@ -112,54 +126,8 @@ class StageRun {
     );
   }
 
-  /** The coordinator sends each instance a message to start it. */
-  #startAll(coordinator: Node): Observable<Observable<never>> {
-    const { query } = this;
-    const parts = this.#parts;
-    const instance = this.#instance.bind(this);
-    return spawn(
-      query.machine.clock,
-      function* (process, started) {
-        const task = new Task(query, process, coordinator, 0);
-        task.charge(query.takeStartCost());
-        for (const part of parts) {
-          for (const [at, node] of part.placement.nodes.entries()) {
-            if (node !== coordinator.id && !operatorOf(part.placement).isStated)
-              task.charge(task.costs.sendControl);
-            yield task.pay();
-            started.next(instance(part, at));
-          }
-        }
-      },
-      query.priority,
-    );
-  }
-
-  /** The coordinator takes in the result, and hears from each instance that it is done. */
-  #collect(reports: Inbox): Observable<never> {
-    const { query, rowCounts } = this;
-    const endInstructions = this.stage.sink ? 0 : query.cluster.costs.endQuery;
-    return spawn(
-      query.machine.clock,
-      function* (process) {
-        const task = new Task(query, process, reports.node, 0, reports);
-        for (let rows; (rows = yield task.read()) > 0;) {
-          yield task.pay();
-          rowCounts.next(rows);
-        }
-        task.charge(endInstructions);
-        yield task.pay();
-      },
-      query.priority,
-    );
-  }
-
   #instance(part: Part, instance: number): Observable<never> {
-    return spawn(
-      this.query.machine.clock,
-      (process) => this.#live(part, instance, process),
-      this.query.priority,
-    );
+    return this.query.spawn((process) => this.#live(part, instance, process));
   }
 
   *#live({ placement, behaviour, isNew, inboxes, output }: Part, instance: number, process: Process): Steps {
@@ -167,30 +135,22 @@ class StageRun {
     const operator = operatorOf(placement);
     const node = query.machine.nodes[placement.nodes[instance]!]!;
     const task = new Task(query, process, node, instance, inboxes?.[instance], output);
-    const reports = operator.isStated ? undefined : this.#reports;
-    const isRemote = reports !== undefined && reports.node !== node;
-    const { costs, network } = query.cluster;
+    const coordinator = operator.isStated ? undefined : this.#coordinator;
+    const coordinatesItself = !operator.isStated && !coordinator;
 
-    if (isRemote) {
-      yield process.sleep(network.latencySeconds);
-      task.charge(costs.receiveControl);
-    }
-    const coordinatesItself = !operator.isStated && !reports;
+    if (coordinator) yield coordinator.receiveOrder(task);
     if (coordinatesItself) task.charge(query.takeStartCost());
     if (isNew) task.charge(operator.startInstructions);
     if (output) {
       yield process.call(behaviour.produce(task));
       task.charge(operator.endInstructions);
       yield task.closeOutput();
-      if (coordinatesItself && output.inboxes.length === 0) task.charge(costs.endQuery);
+      if (coordinatesItself && output.inboxes.length === 0) task.charge(task.costs.endQuery);
     } else {
       yield process.call(behaviour.consume!(task, this.stage.sinkInput));
     }
     // An instance that sends its rows to the coordinator has said that it is done with its end mark.
-    const mustReport = reports !== undefined && output?.inboxes[0] !== reports;
-    if (mustReport && isRemote) task.charge(costs.sendControl);
-    yield task.pay();
-    if (!mustReport) return;
-    reports.post(0, 0, isRemote ? costs.receiveControl : 0, isRemote ? network.latencySeconds : 0, true);
+    if (coordinator && output?.inboxes[0] !== this.#reports) yield* coordinator.report(task, this.#reports!);
+    else yield task.pay();
   }
 }

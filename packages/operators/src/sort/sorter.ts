@@ -34,9 +34,13 @@ export function sortEstimate(cluster: ClusterSpec, rows: number, rowBytes: numbe
   return {
     spilledShare: rows > 0 ? spilledRows / rows : 0,
     tempPages: pagesOf(spilledRows, rowBytes, pageBytes),
+    /** While its input flows, and from then on. */
     inInstructions:
-      rows * (costs.readRow + log2(heapRows) * costs.compareRows) + spilledRows * costs.writeRow,
-    outInstructions: spilledRows * costs.readRow + rows * log2(runs + 1) * costs.compareRows,
+      rows * costs.readRow +
+      (rows - heapRows) * log2(heapRows) * costs.compareRows +
+      spilledRows * costs.writeRow,
+    outInstructions:
+      spilledRows * costs.readRow + (heapRows * log2(heapRows) + rows * log2(runs + 1)) * costs.compareRows,
   };
 }
 

@@ -33,34 +33,38 @@ export const input = definePolicy({
   }),
 });
 
-export const minTransfer = definePolicy({
-  kind: 'assignment',
-  name: 'min-transfer',
-  about: "Takes the nodes that hold the most of the operator's input.",
-  options: {},
-  create: ({ random }) => ({
-    choose(count, candidates, operator) {
-      const bytes = byNode(placedInputs(operator), ({ plan }) => plan.rows * plan.rowBytes);
-      return lowest(count, candidates, random, (node) => -(bytes[node.id] ?? 0));
-    },
-  }),
-});
+/** Holds to the nodes that score lowest, and waits for those if they have no room. */
+const bestPlaced = (name: string, about: string, scoresFor: (operator: OperatorView) => number[]) =>
+  definePolicy({
+    kind: 'assignment',
+    name,
+    about,
+    options: {},
+    create: ({ random }) => ({
+      eligible(count, operator, { nodes }) {
+        const scores = scoresFor(operator);
+        const worst = nodes.map(({ id }) => scores[id] ?? 0).sort((a, b) => a - b)[count - 1]!;
+        return nodes.filter(({ id }) => (scores[id] ?? 0) <= worst);
+      },
+      choose(count, candidates, operator) {
+        const scores = scoresFor(operator);
+        return lowest(count, candidates, random, ({ id }) => scores[id] ?? 0);
+      },
+    }),
+  });
+
+export const minTransfer = bestPlaced(
+  'min-transfer',
+  "Takes the nodes that hold the most of the operator's input.",
+  (operator) => byNode(placedInputs(operator), ({ plan }) => -plan.rows * plan.rowBytes),
+);
 
 const leavesOf = (operator: OperatorView): OperatorView[] =>
   operator.inputs.length > 0 ? operator.inputs.flatMap(leavesOf) : operator.nodes ? [operator] : [];
 
-export const leastScanWork = definePolicy({
-  kind: 'assignment',
-  name: 'least-scan-work',
-  about: "Takes the nodes that read the fewest pages for the operator's inputs.",
-  options: {},
-  create: ({ random }) => ({
-    choose(count, candidates, operator) {
-      const pages = byNode(
-        leavesOf(operator),
-        (leaf) => leaf.plan.demand(sizingOf(leaf, leaf.nodes!.length)).pagesRead,
-      );
-      return lowest(count, candidates, random, (node) => pages[node.id] ?? 0);
-    },
-  }),
-});
+export const leastScanWork = bestPlaced(
+  'least-scan-work',
+  "Takes the nodes that read the fewest pages for the operator's inputs.",
+  (operator) =>
+    byNode(leavesOf(operator), (leaf) => leaf.plan.demand(sizingOf(leaf, leaf.nodes!.length)).pagesRead),
+);

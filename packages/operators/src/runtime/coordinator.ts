@@ -1,0 +1,109 @@
+import { spawn, type Process, type Steps, type Wait } from '@mixload/core';
+import { merge, mergeAll, type Observable, type Observer } from 'rxjs';
+import type { Node } from '../machine/node.js';
+import { Inbox } from './inbox.js';
+import type { QueryRun } from './query-run.js';
+import { Task } from './task.js';
+
+/** Work that the coordinator starts on a node. */
+export interface Order {
+  readonly node: Node;
+  /** Stated work costs no message. */
+  readonly isFree: boolean;
+  readonly process$: Observable<never>;
+}
+
+/** The node that starts a query's instances with a message each, hears that they are done, and takes the result. */
+export class Coordinator {
+  readonly #participants = new Set<Node>();
+
+  constructor(
+    private readonly query: QueryRun,
+    readonly node: Node,
+  ) {}
+
+  /** A buffer for the last word of this many instances, and for any rows that they send. */
+  createInbox(senders: number): Inbox {
+    return new Inbox(this.node, senders, this.query.machine.bufferPages);
+  }
+
+  /** Sends the orders out one by one, and ends when all have reported to `reports`. */
+  run(orders: readonly Order[], reports: Inbox, onRows?: (rows: number) => void): Observable<never> {
+    const { clock } = this.query.machine;
+    const started$ = spawn<Observable<never>>(
+      clock,
+      (process, out) => this.#send(process, orders, out),
+      this.query.priority,
+    );
+    return merge(
+      this.query.spawn((process) => this.#collect(process, reports, onRows)),
+      started$.pipe(mergeAll()),
+    );
+  }
+
+  /** Ends the query: with `commit`, by the first phase of two-phase commit, which is all that readers need. */
+  finish(): Observable<never> {
+    const { query } = this;
+    const voters = query.cluster.commit ? [...this.#participants] : [];
+    const votes = this.createInbox(voters.length);
+    const orders = voters.map((node) => ({
+      node,
+      isFree: false,
+      process$: query.spawn((process) => this.#vote(new Task(query, process, node, 0), votes)),
+    }));
+    const ending$ = query.spawn((process) => this.#payForEnd(process));
+    return merge(ending$, this.run(orders, votes));
+  }
+
+  /** What an instance does first. */
+  receiveOrder(task: Task): Wait {
+    if (task.node === this.node) return false;
+    task.charge(task.costs.receiveControl);
+    return task.process.sleep(this.query.cluster.network.latencySeconds);
+  }
+
+  /** What an instance does last. */
+  *report(task: Task, reports: Inbox): Steps {
+    const { costs, network } = this.query.cluster;
+    const isRemote = task.node !== this.node;
+    if (isRemote) task.charge(costs.sendControl);
+    yield task.pay();
+    reports.post(0, 0, isRemote ? costs.receiveControl : 0, isRemote ? network.latencySeconds : 0, true);
+  }
+
+  *#send(
+    process: Process,
+    orders: readonly Order[],
+    started: Pick<Observer<Observable<never>>, 'next'>,
+  ): Steps {
+    const task = new Task(this.query, process, this.node, 0);
+    task.charge(this.query.takeStartCost());
+    for (const { node, isFree, process$ } of orders) {
+      if (!isFree && node !== this.node) {
+        this.#participants.add(node);
+        task.charge(task.costs.sendControl);
+      }
+      yield task.pay();
+      started.next(process$);
+    }
+  }
+
+  *#collect(process: Process, reports: Inbox, onRows?: (rows: number) => void): Steps {
+    const task = new Task(this.query, process, this.node, 0, reports);
+    for (let rows; (rows = yield task.read()) > 0;) {
+      task.charge(rows * task.costs.gatherRow);
+      yield task.pay();
+      onRows?.(rows);
+    }
+    yield task.pay();
+  }
+
+  *#vote(task: Task, votes: Inbox): Steps {
+    yield this.receiveOrder(task);
+    yield* this.report(task, votes);
+  }
+
+  *#payForEnd(process: Process): Steps {
+    yield this.node.cpu.use(process, this.query.cluster.costs.endQuery / this.node.instructionsPerSecond);
+  }
+}
