@@ -85,7 +85,7 @@ export const claims: Claim[] = [
       const points = await run(
         'medium.yaml',
         FORTY,
-        'run={duration: 16 min, warmup: 6 min, replications: 2}',
+        'run={duration: 13 min, warmup: 5 min, replications: 2}',
       );
       const times = POLICIES.map((policy) => responseOf(points, policy));
       const behind = percentBehind(times[0]!, Math.min(...times));
@@ -116,7 +116,7 @@ export const claims: Claim[] = [
       const points = await run(
         'medium.yaml',
         'policies.memory=minimum',
-        'run={duration: 16 min, warmup: 5 min, replications: 2}',
+        'run={duration: 14 min, warmup: 5 min, replications: 2}',
       );
       const { measured, holds } = order('response', points, 'rate-match', 'max-dp', 'min-dp');
       return {

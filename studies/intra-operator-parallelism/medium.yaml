@@ -15,7 +15,7 @@ classes:
           - { scan: s, index: id, selectivity: 25%, nodes: { uniform: [1, 128] } }
         fanout: 0.01
 policies: { memory: maximum, assignment: cpu-util }
-run: { duration: 10 min, warmup: 3 min, replications: 2, seed: 1 }
+run: { duration: 30 min, warmup: 3 min, replications: 2, seed: 1 }
 sweep:
   $terminals: [10]
   policies.parallelism: [rate-match, min-dp, max-dp, maximum]

@@ -47,7 +47,8 @@ async function secondsOn(nodes: number, isPlacedByKey: boolean): Promise<number>
     `policies.parallelism.degree=${nodes / 2}`,
     'policies.assignment=min-transfer',
     'classes.joins.arrivals={at: [0 s]}',
-    'run={replications: 1}',
+    // The coordinator's place differs from query to query.
+    'run={replications: 10}',
   );
   return responseOf(points.all[0]!);
 }

@@ -6,7 +6,7 @@ import { columns } from './text.js';
 const QUERIES = [
   ['scan', 'A selection from a relation. Options: selectivity, index, nodes.'],
   ['lookup', 'One row by key. Options: index.'],
-  ['join', 'Two or more inputs; the first builds. Options: method, on, fanout, rowSize.'],
+  ['join', 'Two or more inputs; the first builds. Options: method, graph, on, filter, fanout, rowSize.'],
   ['sort', 'An external sort of its input.'],
   ['store', 'Writes its input to disk.'],
   ['work', 'Stated demands. Options: cpu, disk, repeat, memory, inputs, rows, rowSize.'],

@@ -64,6 +64,8 @@ export interface Costs {
   readonly splitRow: number;
   readonly insertRow: number;
   readonly probeRow: number;
+  /** Set or test a row's bit in a filter. */
+  readonly filterRow: number;
   /** One comparison in a sort, with the move that may follow. */
   readonly compareRows: number;
   /** Take a sorted row through a merge join. */

@@ -44,11 +44,26 @@ export interface PlacedEvent extends Reasoned<'placed'> {
 /** The manager changed what the policies asked for, because it could never have fitted. */
 export interface AdjustedEvent extends Reasoned<'adjusted'> {
   readonly operator: Plan;
-  readonly changed: 'degree' | 'grant' | 'nodes';
+  readonly changed: 'degree' | 'grant' | 'nodes' | 'shape';
+}
+
+/** A running operator's grant changed. At 0 it has finished, before the rest of its query. */
+export interface RegrantedEvent extends Reasoned<'regranted'> {
+  readonly operator: Plan;
+  readonly nodes: readonly number[];
+  readonly bytesPerNode: number;
+}
+
+/** A running stage got another number of workers on each node. */
+export interface ResizedEvent extends Reasoned<'resized'> {
+  readonly stage: number;
+  readonly workers: number;
 }
 
 export interface StageStartedEvent extends Reasoned<'stage-started'> {
   readonly stage: number;
+  readonly label: string;
+  readonly workers: number;
 }
 
 export interface StageEndedEvent extends EventOf<'stage-ended'> {
@@ -82,6 +97,8 @@ export type QueryEvent =
   | AdmittedEvent
   | PlacedEvent
   | AdjustedEvent
+  | RegrantedEvent
+  | ResizedEvent
   | StageStartedEvent
   | StageEndedEvent
   | EndedEvent;

@@ -12,7 +12,7 @@ export interface NodeCapacity {
 export interface NodeLoad {
   readonly cpuUtilization: number;
   readonly diskUtilization: number;
-  /** The mean time for a page, queueing and cache hits included; undefined where it is not known. */
+  /** The mean time for a page, queueing included; undefined where it is not known. */
   readonly diskReadSeconds?: number;
   readonly diskWriteSeconds?: number;
   /** When the report was made. */
@@ -24,6 +24,7 @@ export interface Placement {
   readonly plan: Plan;
   /** One instance runs on each. */
   readonly nodes: readonly number[];
+  /** It can change while the operator runs, if its plan follows its grant. */
   readonly bytesPerNode: number;
   /** The rows expected from each input. */
   readonly inputRows: readonly number[];
@@ -37,6 +38,8 @@ export interface PlacedStage {
   readonly sink: Placement | undefined;
   /** Which of the sink's inputs they are. */
   readonly sinkInput: number;
+  /** The cores that it may use on each node, as of now. Undefined gives each instance one. */
+  readonly workers?: () => number;
 }
 
 /** What a query has used so far. */

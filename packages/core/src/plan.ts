@@ -10,9 +10,11 @@ export interface Sizing {
   readonly inputRows: readonly number[];
   readonly degree: number;
   readonly bytesPerNode: number;
+  /** The buffer pool that its reads have to themselves, on each node. Left out, every read goes to disk. */
+  readonly poolBytes?: number;
 }
 
-/** The work expected of an operator, summed over its instances, with no queueing and a cold buffer pool. */
+/** The work expected of an operator, summed over its instances, with no queueing. */
 export interface Demand {
   readonly cpuSeconds: number;
   readonly diskSeconds: number;
@@ -50,7 +52,7 @@ export interface WorkingSet {
  * A plan is a tree: no object stands in it twice.
  */
 export interface Plan {
-  /** Such as `scan`, `lookup`, `join`, `store` or `work`. */
+  /** Such as `scan`, `lookup`, `join`, `spool`, `store` or `work`. */
   readonly kind: string;
   /** For people to read, such as `scan orders`. */
   readonly label: string;
@@ -66,4 +68,27 @@ export interface Plan {
   demand(sizing: Sizing): Demand;
   /** Phase n takes in input n. If no input streams, one more phase gives the rows. */
   pace?(phase: number, sizing: Sizing): Pace;
+  /** Whether it heeds a change to its grant as it runs. */
+  readonly followsGrant?: boolean;
+  /** On a join: all the joins that it forms one block with. */
+  readonly graph?: JoinGraph;
+  /** The same operator over other inputs that give the same rows. */
+  withInputs?(inputs: readonly Plan[]): Plan;
+  /** Other ways to get the same rows from the same inputs. */
+  alternatives?(): readonly Plan[];
+}
+
+/** Inputs and the predicates between them. Every tree that joins them all gives the same rows. */
+export interface JoinGraph {
+  readonly inputs: readonly Plan[];
+  /** The names of the join methods that there are. */
+  readonly methods: readonly string[];
+  /** Whether a predicate joins two of its inputs, or trees made from them, that have no input in common. */
+  connects(a: Plan, b: Plan): boolean;
+  /** By the method that the query gave, unless another is named. */
+  join(build: Plan, probe: Plan, method?: string): Plan;
+  /** A point at which the pipeline goes to disk, if the tables beyond it are not yet built when it starts. */
+  spool(plan: Plan): Plan;
+  /** The same graph over other inputs that give the same rows. */
+  over(inputs: readonly Plan[]): JoinGraph;
 }

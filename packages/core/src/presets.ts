@@ -44,10 +44,11 @@ const wisconsin1992: ClusterSpec = {
     endScan: 5_000,
     startJoin: 40_000,
     endJoin: 10_000,
-    // Chosen, since the paper has no sort: as for a join, a predicate and a probe.
+    // Chosen, since the paper has no sort or filter: as for a join, a predicate and a probe.
     startSort: 40_000,
     endSort: 10_000,
     compareRows: 100,
+    filterRow: 100,
     mergeRow: 200,
     startStore: 10_000,
     endStore: 5_000,
@@ -65,7 +66,7 @@ const wisconsin1992: ClusterSpec = {
     sendPage: 10_000,
     receivePage: 10_000,
     copyPage: 10_000,
-    // Chosen: no paper here prices a short message. A tenth of a page's cost.
+    // Chosen, since the paper prices only the copying of a page: a tenth of that.
     sendControl: 1_000,
     receiveControl: 1_000,
   },
@@ -89,6 +90,9 @@ const wisconsin1995: ClusterSpec = {
     copyPage: 8192,
     composeRow: 400,
     spillRow: 100 + 200,
+    // The paper has one price for a message.
+    sendControl: 10_000,
+    receiveControl: 10_000,
   },
 };
 
@@ -133,6 +137,7 @@ const marekRahm: ClusterSpec = {
     insertRow: 500,
     probeRow: 500,
     compareRows: 10,
+    filterRow: 0,
     mergeRow: 500,
     composeRow: 0,
     spillRow: 0,
@@ -141,7 +146,7 @@ const marekRahm: ClusterSpec = {
     sendPage: 5000,
     receivePage: 10_000,
     copyPage: 0,
-    // Chosen, as in the other presets: a tenth of a page's cost.
+    // Chosen: a tenth of a page's cost.
     sendControl: 500,
     receiveControl: 1000,
   },

@@ -1,7 +1,7 @@
 import { InputError, pagesOf, rowsPerPage, shareOf } from '@mixload/core';
 import type { ClusterSpec, Demand, Random, Relation, Sizing, Steps, WorkingSet } from '@mixload/core';
 import { IndexSearch } from './index-search.js';
-import { Operator, type Behaviour } from './operator.js';
+import { ACTUAL_ROWS, Operator, type Behaviour } from './operator.js';
 import { price } from './price.js';
 import type { Task } from './runtime/task.js';
 
@@ -30,6 +30,7 @@ class Lookup extends Operator implements Behaviour {
   readonly kind = 'lookup';
   readonly label: string;
   readonly rows = 1;
+  readonly [ACTUAL_ROWS] = 1;
   readonly rowBytes: number;
   readonly site: readonly number[];
   readonly workingSet: WorkingSet;

@@ -1,10 +1,16 @@
 import { pagesOf, type ClusterSpec, type Demand, type Placement, type Plan, type Site } from '@mixload/core';
 import type { Pace, Relation, Sizing, Steps } from '@mixload/core';
 import { pricesOf } from './price.js';
+import type { Quota } from './runtime/quota.js';
 import type { Task } from './runtime/task.js';
+
+/** The key of an operator's true number of rows. It is not exported, so policies see only the estimate. */
+export const ACTUAL_ROWS = Symbol('actual rows');
 
 /** What an operator's instances do in one query. Each method runs once for each instance. */
 export interface Behaviour {
+  /** Picks the rows of its streaming input that their producers need send at all. */
+  readonly filter?: Quota | undefined;
   /** Takes in one of its blocking inputs whole, with `task.read`. */
   consume?(task: Task, input: number): Steps;
   /** Gives its rows with `task.send`, reading its streaming input if it has one. */
@@ -16,6 +22,7 @@ export abstract class Operator implements Plan {
   abstract readonly kind: string;
   abstract readonly label: string;
   abstract readonly rows: number;
+  abstract readonly [ACTUAL_ROWS]: number;
   abstract readonly rowBytes: number;
   abstract readonly site: Site;
   readonly inputs: readonly Operator[] = [];
@@ -52,9 +59,9 @@ export abstract class Operator implements Plan {
   }
 
   /** The pace of taking in an input, from the work on all its rows. Receiving is added. */
-  protected inputPace(input: number, { inputRows }: Sizing, instructions: number, writes: number): Pace {
+  protected inputPace(input: number, rows: number, instructions: number, writes: number): Pace {
     const { costs, pageBytes } = this.cluster;
-    const pages = pagesOf(inputRows[input]!, this.inputs[input]!.rowBytes, pageBytes);
+    const pages = pagesOf(rows, this.inputs[input]!.rowBytes, pageBytes);
     return { ...this.#paceOf(pages, pages * costs.receivePage + instructions), writes };
   }
 
@@ -81,5 +88,28 @@ export abstract class Operator implements Plan {
     const { costs, nodes } = this.cluster;
     const receiving = nodes.length > 1 && !this.keepsRows ? this.pages * costs.receivePage : 0;
     return degree * (this.startInstructions + this.endInstructions) + this.sendInstructions() + receiving;
+  }
+}
+
+/** An operator that gives the very rows that it takes in. */
+export abstract class Passage extends Operator {
+  readonly rows: number;
+  readonly [ACTUAL_ROWS]: number;
+  readonly rowBytes: number;
+  override readonly inputs: readonly [Operator];
+
+  constructor(cluster: ClusterSpec, input: Operator) {
+    super(cluster);
+    this.inputs = [input];
+    this.rows = input.rows;
+    this[ACTUAL_ROWS] = input[ACTUAL_ROWS];
+    this.rowBytes = input.rowBytes;
+  }
+
+  withInputs([input]: readonly Operator[]): Operator {
+    return new (this.constructor as new (cluster: ClusterSpec, input: Operator) => Passage)(
+      this.cluster,
+      input!,
+    );
   }
 }

@@ -1,7 +1,8 @@
 import { InputError, pagesOf, Random, sumOf } from '@mixload/core';
-import type { ClusterSpec, Demand, Pace, Relation, Steps } from '@mixload/core';
+import type { ClusterSpec, Demand, Pace, Relation, Sizing, Steps } from '@mixload/core';
 import { IndexSearch } from './index-search.js';
-import { Operator, type Behaviour } from './operator.js';
+import { fragmentPages } from './machine/layout.js';
+import { ACTUAL_ROWS, Operator, type Behaviour } from './operator.js';
 import { price } from './price.js';
 import { batchOf, type Batch } from './runtime/dealer.js';
 import { Quota } from './runtime/quota.js';
@@ -15,19 +16,36 @@ export interface ScanOptions {
   readonly index?: string;
   /** Reads in equal shares from this many of the relation's nodes, as if the pages lay there. */
   readonly nodes?: number;
+  /** The rows that policies expect, over the true number. 1 by default. */
+  readonly error?: number;
   /** Picks the copy, the range of keys and the nodes. */
   readonly random?: Random;
 }
 
 /** A selection from one relation. */
 export function scan(cluster: ClusterSpec, relation: Relation, options: ScanOptions = {}): Operator {
-  return new Scan(cluster, relation, options);
+  const { selectivity = 1, index, nodes: nodeCount, error = 1, random = new Random(1) } = options;
+  const { name, rows, nodes, placement } = relation;
+  if (nodeCount !== undefined && !(nodeCount >= 1 && nodeCount <= nodes.length)) {
+    throw new InputError(`got ${nodeCount}; expected 1 to the ${nodes.length} that hold ${name}`, ['nodes']);
+  }
+  const selectedRows = Math.round(rows * selectivity);
+  const copy = random.below(relation.copies);
+  const search = index === undefined ? undefined : new IndexSearch(cluster, relation, copy, index);
+  const isOneRange = placement === 'range' && search?.findsNode === true;
+  const parts = scanParts(
+    relation,
+    { selectedRows, readRows: search ? selectedRows : rows, isOneRange, nodeCount },
+    random,
+  );
+  return new Scan(cluster, relation, copy, search, parts, error);
 }
 
 class Scan extends Operator implements Behaviour {
   readonly kind = 'scan';
   readonly label: string;
   readonly rows: number;
+  readonly [ACTUAL_ROWS]: number;
   readonly rowBytes: number;
   readonly site: readonly number[];
   override readonly fragmentsOf: Relation;
@@ -36,60 +54,72 @@ class Scan extends Operator implements Behaviour {
   readonly #copy: number;
   readonly #search: IndexSearch | undefined;
   readonly #parts: readonly ScanPart[];
+  readonly #error: number;
   readonly #batch: Batch;
 
   constructor(
     cluster: ClusterSpec,
     private readonly relation: Relation,
-    { selectivity = 1, index, nodes: nodeCount, random = new Random(1) }: ScanOptions,
+    copy: number,
+    search: IndexSearch | undefined,
+    parts: readonly ScanPart[],
+    error: number,
   ) {
     super(cluster);
-    const { name, rows, rowBytes, nodes, placement } = relation;
-    if (nodeCount !== undefined && !(nodeCount >= 1 && nodeCount <= nodes.length)) {
-      throw new InputError(`got ${nodeCount}; expected 1 to the ${nodes.length} that hold ${name}`, [
-        'nodes',
-      ]);
-    }
     this.fragmentsOf = relation;
-    this.label = `scan ${name}`;
-    this.rows = Math.round(rows * selectivity);
-    this.rowBytes = rowBytes;
-    this.#batch = batchOf(rowBytes, cluster.pageBytes);
-    this.#copy = random.below(relation.copies);
-    this.#search = index === undefined ? undefined : new IndexSearch(cluster, relation, this.#copy, index);
-    const isOneRange = placement === 'range' && this.#search?.findsNode === true;
-    const readRows = this.#search ? this.rows : rows;
-    this.#parts = scanParts(relation, { selectedRows: this.rows, readRows, isOneRange, nodeCount }, random);
-    this.site = this.#parts.map((part) => part.node);
+    this.label = `scan ${relation.name}`;
+    this[ACTUAL_ROWS] = sumOf(parts, (part) => part.selectedRows);
+    this.rows = this[ACTUAL_ROWS] * error;
+    this.rowBytes = relation.rowBytes;
+    this.site = parts.map((part) => part.node);
+    this.#batch = batchOf(relation.rowBytes, cluster.pageBytes);
+    [this.#copy, this.#search, this.#parts, this.#error] = [copy, search, parts, error];
   }
 
-  demand(): Demand {
+  /** A scan through an index can read its nodes' fragments whole instead. */
+  alternatives(): Operator[] {
+    if (!this.#search) return [];
+    const parts = this.#parts.map((part) => ({
+      ...part,
+      firstRow: 0,
+      readRows: Math.max(part.heldRows, part.readRows),
+    }));
+    return [new Scan(this.cluster, this.relation, this.#copy, undefined, parts, this.#error)];
+  }
+
+  demand({ poolBytes = 0 }: Sizing): Demand {
     const { costs, pageBytes } = this.cluster;
     const search = this.#search;
     const degree = this.#parts.length;
-    const rows = sumOf(this.#parts, (part) => part.readRows);
-    const pages = sumOf(this.#parts, (part) => pagesOf(part.readRows, this.rowBytes, pageBytes));
+    const rows = this.#expectedReadRows;
     const instructions =
       this.overheadInstructions(degree) +
       degree * (search?.descentInstructions ?? 0) +
       rows * (costs.readRow + costs.testRow);
     const descents = degree * (search?.tree.levels ?? 0);
     if (!search || search.index.clustered) {
+      const pages = degree * pagesOf(rows / degree, this.rowBytes, pageBytes);
       return price(this.cluster, { instructions, sequentialReads: pages, randomReads: descents });
     }
     const leaves = (search.index.pages * rows) / Math.max(1, this.relation.rows);
+    const filePages = fragmentPages(this.relation, undefined, pageBytes);
+    const misses = randomMisses((rows * this.#batch.pages) / degree, filePages, poolBytes / pageBytes);
     return price(this.cluster, {
       instructions: instructions + rows * costs.testIndexEntry,
-      randomReads: descents + leaves + rows * this.#batch.pages,
+      randomReads: descents + leaves + degree * misses,
     });
   }
 
   pace(): Pace {
     const { costs } = this.cluster;
-    const rows = sumOf(this.#parts, (part) => part.readRows);
+    const rows = this.#expectedReadRows;
     const isByKey = this.#search?.index.clustered === false;
     const pages = isByKey ? rows * this.#batch.pages : pagesOf(rows, this.rowBytes, this.cluster.pageBytes);
     return this.outputPace(rows * (costs.readRow + costs.testRow), 1, pages);
+  }
+
+  get #expectedReadRows(): number {
+    return this.#search ? this.rows : sumOf(this.#parts, (part) => part.readRows);
   }
 
   start(): Behaviour {
@@ -134,4 +164,12 @@ class Scan extends Operator implements Behaviour {
       yield task.send(1);
     }
   }
+}
+
+/** The reads that random fetches cause in a cold LRU pool: Cardenas's count until it is full, and a steady rate after. */
+function randomMisses(fetches: number, filePages: number, poolPages: number): number {
+  const touched = filePages * (1 - (1 - 1 / filePages) ** fetches);
+  if (touched <= poolPages) return touched;
+  const untilFull = Math.log1p(-poolPages / filePages) / Math.log1p(-1 / filePages);
+  return poolPages + (fetches - untilFull) * (1 - poolPages / filePages);
 }

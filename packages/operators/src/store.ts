@@ -1,5 +1,5 @@
 import { pagesOf, type ClusterSpec, type Demand, type Sizing, type Steps } from '@mixload/core';
-import { Operator, type Behaviour } from './operator.js';
+import { Passage, type Behaviour, type Operator } from './operator.js';
 import { price } from './price.js';
 import { Spill } from './runtime/spill.js';
 import type { Task } from './runtime/task.js';
@@ -9,23 +9,13 @@ export function store(cluster: ClusterSpec, input: Operator): Operator {
   return new Store(cluster, input);
 }
 
-class Store extends Operator implements Behaviour {
+class Store extends Passage implements Behaviour {
   readonly kind = 'store';
   readonly label = 'store';
   readonly site = 'with-input';
-  readonly rows: number;
-  readonly rowBytes: number;
-  override readonly inputs: readonly Operator[];
   override readonly keepsRows = true;
   override readonly startInstructions = this.cluster.costs.startStore;
   override readonly endInstructions = this.cluster.costs.endStore;
-
-  constructor(cluster: ClusterSpec, input: Operator) {
-    super(cluster);
-    this.inputs = [input];
-    this.rows = input.rows;
-    this.rowBytes = input.rowBytes;
-  }
 
   demand({ inputRows: [rows = 0], degree }: Sizing): Demand {
     const { costs, pageBytes } = this.cluster;
@@ -40,7 +30,7 @@ class Store extends Operator implements Behaviour {
   }
 
   *produce(task: Task): Steps {
-    const file = new Spill(task, this.rowBytes, 1, 'result');
+    const file = Spill.toNewFile(task, this.rowBytes, 'result');
     for (let rows; (rows = yield task.read()) > 0;) {
       task.charge(rows * task.costs.writeRow);
       yield* file.add(task, rows);

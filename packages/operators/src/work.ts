@@ -1,6 +1,6 @@
 import { constant, InputError } from '@mixload/core';
 import type { ClusterSpec, Demand, Distribution, MemoryRange, Pace, Site, Steps } from '@mixload/core';
-import { Operator, type Behaviour } from './operator.js';
+import { ACTUAL_ROWS, Operator, type Behaviour } from './operator.js';
 import type { Task } from './runtime/task.js';
 
 export interface WorkOptions {
@@ -14,6 +14,8 @@ export interface WorkOptions {
   /** Given after the last round. 0 by default. */
   readonly rows?: number;
   readonly rowBytes?: number;
+  /** The times and rows that policies see, over the true ones. 1 by default. */
+  readonly error?: number;
 }
 
 /** Stated demands on one node, and nothing more. Policies see their means, not what each query draws. */
@@ -27,12 +29,14 @@ class Work extends Operator implements Behaviour {
   readonly kind = 'work';
   readonly label = 'work';
   readonly rows: number;
+  readonly [ACTUAL_ROWS]: number;
   readonly rowBytes: number;
   readonly site: Site;
   override readonly inputs: readonly Operator[];
   override readonly blockingInputs: number;
   override readonly isStated = true;
   readonly memory: (() => MemoryRange) | undefined;
+  readonly #options: WorkOptions;
   readonly #repeat: Distribution;
   readonly #cpuSeconds: Distribution;
   readonly #diskSeconds: Distribution;
@@ -46,14 +50,16 @@ class Work extends Operator implements Behaviour {
     [this.#repeat, this.#cpuSeconds, this.#diskSeconds] = [repeat, cpuSeconds, diskSeconds];
     this.inputs = inputs;
     this.blockingInputs = inputs.length;
-    this.rows = options.rows ?? 0;
+    this.#options = options;
+    this[ACTUAL_ROWS] = options.rows ?? 0;
+    this.rows = this[ACTUAL_ROWS] * (options.error ?? 1);
     this.rowBytes = options.rowBytes ?? cluster.rowBytes;
     this.site = diskSeconds.max > 0 ? 'one-disk-node' : 'one-node';
     this.memory = memoryBytes > 0 ? () => ({ minBytes: memoryBytes, maxBytes: memoryBytes }) : undefined;
   }
 
   demand(): Demand {
-    const rounds = this.#repeat.mean;
+    const rounds = this.#repeat.mean * (this.#options.error ?? 1);
     const [cpuSeconds, diskSeconds] = [rounds * this.#cpuSeconds.mean, rounds * this.#diskSeconds.mean];
     return { cpuSeconds, diskSeconds, pagesRead: 0, tempPagesWritten: 0 };
   }
@@ -61,6 +67,10 @@ class Work extends Operator implements Behaviour {
   pace(phase: number): Pace {
     const { cpuSeconds, diskSeconds } = this.demand();
     return { pages: 1, cpuSeconds: phase === this.inputs.length ? cpuSeconds + diskSeconds : 0 };
+  }
+
+  withInputs(inputs: readonly Operator[]): Operator {
+    return new Work(this.cluster, { ...this.#options, inputs });
   }
 
   start(): Behaviour {
@@ -85,6 +95,6 @@ class Work extends Operator implements Behaviour {
       const number = Math.floor(place);
       yield disks[number]!.visit(process, this.#diskSeconds.draw(random), place - number);
     }
-    if (this.rows > 0) yield task.send(this.rows);
+    if (this[ACTUAL_ROWS] > 0) yield task.send(this[ACTUAL_ROWS]);
   }
 }

@@ -1,13 +1,19 @@
 import { sumOf, type Plan, type Sizing } from '@mixload/core';
 import type { ClusterView, NodeView, OperatorView } from './views.js';
 
-/** The CPU and disk time that a plan is expected to take in all, given the memory that it wants. */
-export function workSeconds(plan: Plan): number {
+/** The CPU and disk time that a plan is expected to take in all, if each operator can have this much memory. */
+export function workSeconds(plan: Plan, bytes = Infinity): number {
   const inputRows = plan.inputs.map((input) => input.rows);
   const degree = typeof plan.site === 'string' ? 1 : plan.site.length;
-  const bytesPerNode = plan.memory?.(inputRows, degree).maxBytes ?? 0;
-  const { cpuSeconds, diskSeconds } = plan.demand({ inputRows, degree, bytesPerNode });
-  return cpuSeconds + diskSeconds + sumOf(plan.inputs, workSeconds);
+  const { minBytes = 0, maxBytes = 0 } = plan.memory?.(inputRows, degree) ?? {};
+  const bytesPerNode = Math.max(minBytes, Math.min(maxBytes, bytes / degree));
+  const { cpuSeconds, diskSeconds } = plan.demand({
+    inputRows,
+    degree,
+    bytesPerNode,
+    poolBytes: bytes / degree,
+  });
+  return cpuSeconds + diskSeconds + sumOf(plan.inputs, (input) => workSeconds(input, bytes));
 }
 
 export function sizingOf(operator: OperatorView, degree: number): Sizing {

@@ -11,11 +11,13 @@ export interface AdmissionPolicy {
 }
 
 export interface TreePolicy {
+  /** True if it runs one stage at a time, in the order that holds least, so that grants can be sized for that. */
+  readonly isSerial?: boolean;
   /** Asked once, at admission. Answers the plan to run, which must give the same rows. */
   plan?(query: Query, cluster: ClusterView): Plan;
   /**
    * Which of the ready stages start now. Asked at admission and as each of the query's stages ends. While it
-   * holds stages back, it is also asked when any other stage ends, and on `wake`.
+   * holds all of them back, it is also asked when any other query's stage ends, and on `wake`.
    */
   start(ready: StageView[], query: Query, cluster: ClusterView): readonly StageView[];
 }
@@ -41,6 +43,8 @@ export interface MemoryPolicy {
 export interface ParallelismPolicy {
   /** From 1 to the number of nodes. Asked after the grant, for each operator that can run anywhere. */
   degree(operator: OperatorView, cluster: ClusterView): number;
+  /** The cores that a stage may use on each of its nodes. Asked as it starts. Left out, each instance has one. */
+  workers?(stage: StageView, cluster: ClusterView): number;
 }
 
 export interface AssignmentPolicy {
@@ -77,6 +81,13 @@ export interface PolicyContext<Options> {
   readonly explain: (reason: string) => void;
   /** Ends a query that waits for admission. */
   readonly reject: (query: Query, reason?: string) => void;
+  /** Gives a running stage another number of workers on each node. */
+  readonly resize: (stage: StageView, workers: number) => void;
+  /**
+   * Changes a running operator's grant, as far as its range and the free memory allow. Returns what it holds
+   * afterwards. An operator whose plan does not follow its grant keeps what it has.
+   */
+  readonly regrant: (operator: OperatorView, bytes: number) => number;
   /** Has the manager ask again about all that waits, now or after a time. */
   readonly wake: (afterSeconds?: number) => void;
 }

@@ -22,6 +22,8 @@ export interface ClusterView {
   readonly reportSeconds: number;
   /** How many are running, in all or in one class, without building the array. */
   runningCount(className?: string): number;
+  /** A running query's stages, by id: its dependency graph. */
+  stagesOf(query: Query): readonly StageView[];
 }
 
 /** The queries that wait for admission, in order of arrival. */
@@ -37,13 +39,14 @@ export interface OperatorView {
   readonly plan: Plan;
   readonly kind: string;
   readonly inputs: readonly OperatorView[];
+  /** Corrected, as it is placed, by the rows that its query has been seen to give so far. */
   readonly inputRows: readonly number[];
   /** The least that it can run in as a single instance. */
   readonly minBytes: number;
   /** The most that it can use, or all the cluster's memory if that is less. */
   readonly maxBytes: number;
-  /** How many of its query's operators may hold memory at once with it, itself included. */
-  readonly tablesAtOnce: number;
+  /** What it holds now, over all instances. */
+  readonly heldBytes: number;
   /** What the memory policy granted, over all instances; undefined until it has. */
   readonly grantBytes: number | undefined;
   /** Where it runs: known from the start if its data decides, and otherwise once it is placed. */
@@ -52,6 +55,8 @@ export interface OperatorView {
   memoryAt(degree: number): MemoryRange;
   /** What each instance has, or can expect at this degree: from its grant, or before that all it can use. */
   bytesAt(degree: number): number;
+  /** Its part, from 0 to 1, of a budget that its query splits evenly over the tables that it holds at once. */
+  shareOf(budgetBytes: number): number;
 }
 
 /** Operators that run together, because rows stream from each to the next. */
@@ -59,6 +64,10 @@ export interface StageView {
   /** From 0 within its query. A stage's number is above those of the stages that it waits for. */
   readonly id: number;
   readonly label: string;
+  /** It is `chosen` from the tree policy's word until it has its memory. */
+  readonly state: 'unstarted' | 'chosen' | 'running' | 'ended';
+  /** The cores that it may use on each node. */
+  readonly workers: number;
   /** From the source of the rows onwards. */
   readonly pipeline: readonly OperatorView[];
   /** The operator that takes the rows in whole, such as a join's build. Absent if they are the result. */

@@ -40,7 +40,7 @@ class Request implements Sleeper, Withdrawable {
 
 /** One disk. Addresses count pages from its edge. */
 export class Disk {
-  /** The pages delivered so far, and the time that their clients waited. */
+  /** The pages moved so far, prefetched ones included, and how long their accesses took from the asking. */
   readonly totals = { reads: 0, readSeconds: 0, writes: 0, writeSeconds: 0 };
   readonly #queue: DiskQueue<Request> | undefined;
   readonly #spare: Request[] = [];
@@ -74,10 +74,7 @@ export class Disk {
   /** Reads pages. A sequential reader says how many more it will want from right after them. */
   read(client: DiskClient, address: number, pages: number, pagesAhead = 0): Wait {
     const readySeconds = this.#cache.readySeconds(address, pages);
-    if (readySeconds >= 0 && readySeconds <= this.clock.nowSeconds) {
-      this.totals.reads += pages;
-      return false;
-    }
+    if (readySeconds >= 0 && readySeconds <= this.clock.nowSeconds) return false;
     const prefetchPages = this.spec.cacheContexts > 0 ? Math.min(pagesAhead, this.spec.prefetchPages) : 0;
     const request = this.#request(client, 'read', address, pages, prefetchPages);
     if (readySeconds < 0) return this.#submit(request);
@@ -102,11 +99,10 @@ export class Disk {
   advance(request: Request): void {
     const client = request.client;
     request.client = undefined;
-    if (client && request.kind !== 'visit') this.#count(request);
     if (request.state === 'serving' && request.prefetchPages > 0) {
       request.state = 'delivered';
     } else {
-      if (request.state !== 'cached') this.#finish();
+      if (request.state !== 'cached') this.#finish(request);
       this.#spare.push(request);
     }
     client?.wake();
@@ -130,11 +126,11 @@ export class Disk {
     return request;
   }
 
-  #count({ kind, amount, askedSeconds }: Request): void {
+  #count({ kind, amount, prefetchPages, askedSeconds }: Request): void {
     const { totals } = this;
     const seconds = this.clock.nowSeconds - askedSeconds;
     if (kind === 'read') {
-      totals.reads += amount;
+      totals.reads += amount + prefetchPages;
       totals.readSeconds += seconds;
     } else {
       totals.writes += amount;
@@ -152,7 +148,8 @@ export class Disk {
     return request.client!.waitFor(request);
   }
 
-  #finish(): void {
+  #finish(done: Request): void {
+    if (done.kind !== 'visit') this.#count(done);
     const next = this.#queue?.take(this.#headAddress);
     if (next) this.#serve(next);
     else if (--this.#serving === 0) this.#meter.set(0);

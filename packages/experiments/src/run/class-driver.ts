@@ -41,6 +41,7 @@ export class ClassDriver {
   readonly #backlog: Backlog | undefined;
   /** Streams by name, so that every policy meets the same arrivals with the same queries. */
   readonly #plans: Random;
+  readonly #errors: Random;
   readonly #seeds: Random;
   #instantSeconds = -1;
   #instantArrivals = 0;
@@ -56,6 +57,7 @@ export class ClassDriver {
     this.tally = new Tally(warmupSeconds, spec.goal);
     this.#backlog = kind === 'closed' ? undefined : new Backlog(span.fromSeconds ?? 0, durationSeconds);
     this.#plans = random.stream('plans');
+    this.#errors = random.stream('estimates');
     this.#seeds = random.stream('seeds');
   }
 
@@ -100,7 +102,7 @@ export class ClassDriver {
     this.#backlog?.change(1, nowSeconds);
     run.manager.submit({
       className: this.name,
-      plan: query.plan(this.#plans),
+      plan: query.plan(this.#plans, this.#errors),
       seed: this.#seeds.nextSeed(),
       onEnd: (event) => this.#end(event, terminal),
     });
@@ -145,7 +147,9 @@ export class ClassDriver {
   #queryOf(arrival: unknown): QueryTemplate {
     const isQuery = isMapping(arrival) || typeof arrival === 'string';
     if (this.spec.query && !isQuery) return this.spec.query;
-    return within(['classes', this.name, 'arrivals'], () => readQuery(arrival, this.run.model));
+    return within(['classes', this.name, 'arrivals'], () =>
+      readQuery(arrival, this.run.model, this.spec.estimates),
+    );
   }
 
   #error(problem: string): InputError {

@@ -92,6 +92,7 @@ export class Replication implements RunState {
     if (this.clock.pending === 0 && this.unfinished > 0) throw this.#stall('nothing can move');
     if (!isWarm) this.#busyAtWarmup = this.#busySeconds();
     if (!isWarm && end === 'reached') return undefined;
+    this.#checkTreePolicies();
     this.#sources.unsubscribe();
     return this.#sample(durationSeconds < Infinity ? durationSeconds : this.#lastEndSeconds);
   }
@@ -124,8 +125,23 @@ export class Replication implements RunState {
     throw this.#stall(`${MAX_FRUITLESS_STEPS * EVENTS_PER_STEP} events in a row moved no query`);
   }
 
+  /** Other classes can keep a run going while a tree policy leaves one of them standing for good. */
+  #checkTreePolicies(): void {
+    const barren = new Set(
+      this.#drivers.filter(({ tally }) => tally.counts.completed === 0).map(({ name }) => name),
+    );
+    if (barren.size === 0) return;
+    const stuck = this.manager
+      .waits()
+      .find(
+        ({ query, heldByTreeSeconds = Infinity }) =>
+          barren.has(query.className) && heldByTreeSeconds < this.clock.nowSeconds / 2,
+      );
+    if (stuck) throw new RunError(`for most of the run, ${stuck.text}`);
+  }
+
   #stall(cause: string): RunError {
-    const waits = this.manager.describeWaits();
+    const waits = this.manager.waits().map((wait) => wait.text);
     const more = waits.length > MAX_WAITS_LISTED ? [`and ${waits.length - MAX_WAITS_LISTED} more`] : [];
     return new RunError(
       [`the run is stuck: ${cause}`, ...waits.slice(0, MAX_WAITS_LISTED), ...more].join('\n  '),

@@ -4,7 +4,8 @@ import { LIMITS } from '../limits.js';
 import type { Goal } from '../result.js';
 import { readArrivals, type Arrivals } from './arrivals.js';
 import { readCluster } from './cluster.js';
-import { readQuery, type Catalog, type QueryTemplate } from './queries.js';
+import { readQuery, RIGHT_ESTIMATES, type Catalog, type Estimates, type QueryTemplate } from './queries.js';
+import { randomAmount } from './random-values.js';
 import { readRelation } from './relations.js';
 import {
   count,
@@ -14,6 +15,7 @@ import {
   mismatch,
   named,
   optional,
+  override,
   positive,
   required,
   text,
@@ -23,6 +25,7 @@ export interface ClassModel {
   readonly arrivals: Arrivals;
   /** Absent only where arrivals from code bring their own queries. */
   readonly query: QueryTemplate | undefined;
+  readonly estimates: Estimates;
   readonly priority: number | undefined;
   readonly goal: Goal | undefined;
   readonly timeoutSeconds: number | undefined;
@@ -57,11 +60,20 @@ const policiesKey = optional((value) => {
   return Object.fromEntries(Object.entries(value).filter(([, choice]) => choice !== null)) as PolicyChoices;
 });
 
+const readFactor = randomAmount(positive(read.number));
+const readFactors = mapping({ leaves: optional(readFactor), joins: optional(readFactor) });
+
+function readEstimates(value: unknown): Estimates {
+  const isSplit = isMapping(value) && ('leaves' in value || 'joins' in value);
+  return override(RIGHT_ESTIMATES, isSplit ? readFactors(value) : { leaves: readFactor(value) });
+}
+
 const readTop = mapping({
   classes: later,
   relations: later,
   cluster: later,
   policies: policiesKey,
+  estimates: optional(readEstimates),
   run: later,
   sweep: later,
   name: optional(text),
@@ -80,7 +92,11 @@ export function readModel(scenario: unknown): Model {
     LIMITS.relations,
   );
   const catalog = { cluster, relations: within(['relations'], () => readRelations(top.relations ?? {})) };
-  const readClasses = named('classes', (value) => readClass(value, catalog), LIMITS.classes);
+  const readClasses = named(
+    'classes',
+    (value) => readClass(value, catalog, top.estimates ?? RIGHT_ESTIMATES),
+    LIMITS.classes,
+  );
   const classes = within(['classes'], () => readClasses(top.classes));
   if (classes.size === 0) throw new InputError('there is none; expected at least one class', ['classes']);
   const run = within(['run'], () => readRun(top.run ?? {}, [...classes.values()]));
@@ -99,15 +115,26 @@ function readGoal(value: unknown): Goal {
   return Object.fromEntries(entries);
 }
 
-function readClass(value: unknown, catalog: Catalog): ClassModel {
-  const { arrivals, query, priority, goal, timeout, policies } = mapping({
+function readClass(value: unknown, catalog: Catalog, common: Estimates): ClassModel {
+  const {
+    arrivals,
+    priority,
+    goal,
+    timeout,
+    policies,
+    estimates = common,
+    ...keys
+  } = mapping({
     arrivals: required(readArrivals),
-    query: optional((query) => readQuery(query, catalog)),
+    query: later,
+    estimates: optional(readEstimates),
     priority: optional(integer),
     goal: optional(readGoal),
     timeout: optional(positive(read.seconds)),
     policies: policiesKey,
   })(value);
+  const query =
+    keys.query === undefined ? undefined : within(['query'], () => readQuery(keys.query, catalog, estimates));
   if (!query && arrivals.kind !== 'custom') throw new InputError('missing; each class needs one', ['query']);
   if (arrivals.neverThinks && query?.samples.every((plan) => workSeconds(plan) === 0)) {
     throw new InputError('its terminals never think and its query takes no time, so time would never pass', [
@@ -120,7 +147,7 @@ function readClass(value: unknown, catalog: Catalog): ClassModel {
       ['policies', 'admission'],
     );
   }
-  return { arrivals, query, priority, goal, timeoutSeconds: timeout, policies };
+  return { arrivals, query, estimates, priority, goal, timeoutSeconds: timeout, policies };
 }
 
 const readRunKeys = mapping({

@@ -4,11 +4,24 @@ import { join, lookup, scan, sort, store, work, type Operator } from '@mixload/o
 import { mix } from '@mixload/workloads';
 import { LIMITS } from '../limits.js';
 import { randomAmount, randomCount, randomSeconds, worstOf } from './random-values.js';
-import { list, mapping, oneOf, optional, positive, required, text, type Mapping } from './schema.js';
+import {
+  choice,
+  count,
+  flag,
+  list,
+  mapping,
+  oneOf,
+  optional,
+  positive,
+  required,
+  text,
+  type Mapping,
+} from './schema.js';
 
 /** A class's query, from which each arrival gets a plan. */
 export interface QueryTemplate {
-  readonly plan: (random: Random) => Operator;
+  /** `errors` is a stream apart, so that making the estimates wrong changes nothing else. */
+  readonly plan: (random: Random, errors: Random) => Operator;
   /** Plans to check before the run: at least one for each branch of a mix, with random sizes at their worst. */
   readonly samples: readonly Operator[];
 }
@@ -18,13 +31,36 @@ export interface Catalog {
   readonly relations: ReadonlyMap<string, Relation>;
 }
 
-type Draw = (value: Distribution) => number;
+/** Estimated over true sizes. */
+export interface Estimates {
+  readonly leaves: Distribution;
+  readonly joins: Distribution;
+}
+
+/** How one plan's random values are found. */
+interface Draws {
+  readonly random: Random;
+  readonly size: (value: Distribution) => number;
+  readonly error: (value: Distribution) => number;
+}
+
+const RIGHT = constant(1);
+export const RIGHT_ESTIMATES: Estimates = { leaves: RIGHT, joins: RIGHT };
+
+const readPredicate = mapping({
+  between: required((value) => list(count(0), 2, 2)(value) as [number, number]),
+  fanout: optional(read.number),
+  selectivity: optional(read.fraction),
+});
 
 /** Reads the parts of one query. */
 class QueryReader {
   #operators = 0;
 
-  constructor(private readonly catalog: Catalog) {}
+  constructor(
+    private readonly catalog: Catalog,
+    private readonly estimates: Estimates,
+  ) {}
 
   read(value: unknown): QueryTemplate {
     if (++this.#operators > LIMITS.operatorsPerQuery) {
@@ -73,11 +109,12 @@ class QueryReader {
       keys.index === undefined ? undefined : within(['index'], () => indexOf(relation, keys.index));
     // A distribution with no upper end is cut off at what there is.
     const mostNodes = nodes?.max === Infinity ? relation.nodes.length : Infinity;
-    return template([], (_, draw, random) =>
+    return template([], (_, { size: draw, error, random }) =>
       scan(this.catalog.cluster, relation, {
         selectivity: Math.min(1, draw(selectivity)),
         index,
         nodes: nodes && Math.max(1, Math.min(mostNodes, Math.round(draw(nodes)))),
+        error: error(this.estimates.leaves),
         random,
       }),
     );
@@ -95,12 +132,20 @@ class QueryReader {
       join: required(list(this.#input, 2)),
       method: optional(text),
       on: optional(text),
+      graph: optional((graph) =>
+        Array.isArray(graph) ? list(readPredicate)(graph) : choice('graph', ['chain', 'star'])(graph),
+      ),
+      filter: optional(flag),
       fanout: optional((fanout) => (Array.isArray(fanout) ? list(read.number)(fanout) : read.number(fanout))),
       rowSize: optional(positive(read.bytes)),
     })(value);
-    const { method, on, fanout, rowSize: rowBytes } = keys;
-    return template(keys.join, (inputs) =>
-      join(this.catalog.cluster, inputs, { method, on, fanout, rowBytes }),
+    const { join: inputs, rowSize: rowBytes, ...options } = keys;
+    return template(inputs, (plans, draws) =>
+      join(this.catalog.cluster, plans, {
+        ...options,
+        rowBytes,
+        error: () => draws.error(this.estimates.joins),
+      }),
     );
   }
 
@@ -128,7 +173,7 @@ class QueryReader {
       rowSize: optional(positive(read.bytes)),
     })(value);
     const { repeat, cpu, disk, memory, rows, inputs = [] } = keys;
-    const made = template(inputs, (plans, draw) =>
+    const made = template(inputs, (plans, { size: draw, error }) =>
       work(this.catalog.cluster, {
         repeat,
         cpuSeconds: cpu,
@@ -137,16 +182,18 @@ class QueryReader {
         inputs: plans,
         rows: rows && Math.round(draw(rows)),
         rowBytes: keys.rowSize,
+        error: error(this.estimates.leaves),
       }),
     );
-    const isFixed = inputs.length === 0 && [memory, rows].every((size) => size?.mean === size?.max);
+    const isFixed =
+      inputs.length === 0 && [memory, rows, this.estimates.leaves].every((size) => size?.mean === size?.max);
     return isFixed ? { ...made, plan: () => made.samples[0]! } : made;
   }
 
   #mix(value: unknown): QueryTemplate {
     const readChoice = mapping({
       weight: optional(read.number),
-      query: required((query) => new QueryReader(this.catalog).read(query)),
+      query: required((query) => readQuery(query, this.catalog, this.estimates)),
     });
     const choices = list(readChoice)(value)
       .map(({ weight = 1, query }) => ({ weight, value: query }))
@@ -154,30 +201,31 @@ class QueryReader {
     if (choices.length === 0) throw new InputError('every weight is 0; expected one above 0');
     const pick = mix(choices);
     return {
-      plan: (random) => pick(random).plan(random),
+      plan: (random, errors) => pick(random).plan(random, errors),
       samples: choices.flatMap(({ value }) => value.samples),
     };
   }
 }
 
-export function readQuery(value: unknown, catalog: Catalog): QueryTemplate {
-  return new QueryReader(catalog).read(value);
+export function readQuery(value: unknown, catalog: Catalog, estimates: Estimates): QueryTemplate {
+  return new QueryReader(catalog, estimates).read(value);
 }
 
 function template(
   inputs: readonly QueryTemplate[],
-  make: (inputs: Operator[], draw: Draw, random: Random) => Operator,
+  make: (inputs: Operator[], draws: Draws) => Operator,
 ): QueryTemplate {
   const sampleAt = (at: number) => inputs.map(({ samples }) => samples[at % samples.length]!);
   const length = Math.max(1, ...inputs.map((input) => input.samples.length));
   return {
-    plan: (random) =>
+    plan: (random, errors) =>
       make(
-        inputs.map((input) => input.plan(random)),
-        (value) => value.draw(random),
-        random,
+        inputs.map((input) => input.plan(random, errors)),
+        { random, size: (value) => value.draw(random), error: (value) => value.draw(errors) },
       ),
-    samples: Array.from({ length }, (_, at) => make(sampleAt(at), worstOf, new Random(1))),
+    samples: Array.from({ length }, (_, at) =>
+      make(sampleAt(at), { random: new Random(1), size: worstOf, error: worstOf }),
+    ),
   };
 }
 

@@ -9,6 +9,7 @@ export interface ScenarioClass {
   readonly priority?: number;
   readonly goal?: Keys;
   readonly timeout?: string;
+  readonly estimates?: number | Keys;
   readonly policies?: Omit<PolicyChoices, 'admission'>;
 }
 
@@ -20,6 +21,7 @@ export interface Scenario {
   readonly relations?: Readonly<Record<string, Keys>>;
   readonly classes: Readonly<Record<string, ScenarioClass>>;
   readonly policies?: PolicyChoices;
+  readonly estimates?: number | Keys;
   readonly run?: Keys;
   readonly sweep?: Readonly<Record<string, readonly unknown[]>>;
 }

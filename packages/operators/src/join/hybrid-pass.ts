@@ -1,116 +1,169 @@
 import type { Steps } from '@mixload/core';
-import { Quota } from '../runtime/quota.js';
-import { Spill } from '../runtime/spill.js';
+import type { Quota } from '../runtime/quota.js';
 import type { RowSource, Task } from '../runtime/task.js';
-import type { TableSizes } from './table-sizes.js';
+import { Slice, type Side } from './slice.js';
+import type { Partitioning, TableSizes } from './table-sizes.js';
 
 /** What all the passes of all of a join's instances share. */
 export interface JoinSetting {
   readonly sizes: TableSizes;
-  readonly memoryPages: number;
-  readonly buildRowBytes: number;
-  readonly probeRowBytes: number;
+  /** The grant as it stands now. */
+  readonly memoryPages: () => number;
+  readonly rowBytes: Readonly<Record<Side, number>>;
   /** The result rows of the probe rows that meet their table. */
   readonly matches: Quota;
-}
-
-/** A range of hash values whose rows go to disk. Of the rows that reach it, `kept` in `outOf` pass it by. */
-interface Slice {
-  readonly kept: number;
-  readonly outOf: number;
-  readonly build: Spill;
-}
-
-interface Route {
-  readonly passing: Quota;
-  readonly spill: Spill;
 }
 
 /** An overflow first evicts an eighth of the table, in case the estimate was only a little low. */
 const FIRST_EVICTION_PARTS = 8;
 
-/** One pass of a hybrid hash join on one node. The partitions that it spills get passes of their own. */
+/**
+ * One pass of a hybrid hash join on one node. The buckets that it spills get passes of their own. It follows
+ * its grant batch by batch: it evicts when that shrinks, and reads buckets back when it grows.
+ */
 export class HybridPass {
   readonly #slices: Slice[] = [];
   #residentRows = 0;
-  #tablePages: number;
+  #builtRows = 0;
+  #buffers = 0;
+  #memoryPages = 0;
+  /** What the table may hold, given the grant and the output buffers. */
+  #roomRows = 0;
   #evictionParts = FIRST_EVICTION_PARTS;
 
   constructor(
     private readonly setting: JoinSetting,
     private readonly expectedRows: number,
-  ) {
-    this.#tablePages = setting.memoryPages;
-  }
+    private readonly partition = (rows: number, pages: number): Partitioning =>
+      setting.sizes.partition(rows, pages),
+  ) {}
 
-  *build(task: Task, source: RowSource): Steps {
-    const { sizes, memoryPages } = this.setting;
-    const { residentRows, files } = sizes.partition(this.expectedRows, memoryPages);
-    const routes = files > 0 ? [this.#addSlice(task, residentRows, this.expectedRows, files)] : [];
+  /** `rowInstructions` is any further cost of each row. */
+  *build(task: Task, source: RowSource, rowInstructions = 0): Steps {
+    const { costs } = task;
+    this.#memoryPages = this.setting.memoryPages();
+    const { residentRows, files } = this.partition(this.expectedRows, this.#memoryPages);
+    if (files > 0) this.#addSlice(task, 'build', residentRows, Math.max(1, this.expectedRows), files);
+    this.#measure();
     for (let rows; (rows = yield source.read(task)) > 0;) {
-      task.charge(rows * task.costs.readRow);
-      const staying = routes.length > 0 ? yield* route(task, rows, routes) : rows;
-      task.charge(staying * task.costs.insertRow);
+      task.charge(rows * (costs.readRow + rowInstructions));
+      const staying = this.#slices.length > 0 ? yield* this.#route(task, rows) : rows;
+      task.charge(staying * costs.insertRow);
+      this.#builtRows += rows;
       this.#residentRows += staying;
-      while (this.#residentRows > sizes.rowsIn(this.#tablePages)) routes.push(yield* this.#evict(task));
+      if (this.#mustAdapt()) yield* this.#adapt(task, 'build');
     }
-    for (const { spill } of routes) yield* spill.close(task);
+    for (const slice of this.#slices) yield* slice.close(task);
   }
 
   *probe(task: Task, source: RowSource): Steps {
-    const { costs } = task;
-    const { matches, probeRowBytes } = this.setting;
-    const routes = this.#slices.map(({ kept, outOf, build }) => ({
-      passing: new Quota(kept, outOf),
-      spill: new Spill(task, probeRowBytes, build.files.length),
-    }));
+    for (const slice of this.#slices) slice.open('probe');
     for (let rows; (rows = yield source.read(task)) > 0;) {
-      task.charge(rows * costs.readRow);
-      const probing = routes.length > 0 ? yield* route(task, rows, routes) : rows;
-      const matched = matches.of(probing);
-      task.charge(probing * costs.probeRow + matched * costs.composeRow);
-      yield task.send(matched);
+      if (this.#mustAdapt()) yield* this.#adapt(task, 'probe');
+      task.charge(rows * task.costs.readRow);
+      yield this.#match(task, this.#slices.length > 0 ? yield* this.#route(task, rows) : rows);
     }
-    for (const { spill } of routes) yield* spill.close(task);
+    for (const slice of this.#slices) yield* slice.close(task);
 
-    for (const [slice, { build }] of this.#slices.entries()) {
-      for (const [number, file] of build.files.entries()) {
-        const pass = new HybridPass(this.setting, file.rows);
-        yield task.process.call(pass.build(task, file));
-        yield task.process.call(pass.probe(task, routes[slice]!.spill.files[number]!));
-      }
+    for (const { build, probe } of this.#slices.flatMap((slice) => slice.buckets)) {
+      const pass = new HybridPass(this.setting, build.rows);
+      yield task.process.call(pass.build(task, build));
+      yield task.process.call(pass.probe(task, probe));
     }
   }
 
-  #addSlice(task: Task, kept: number, outOf: number, files: number): Route {
-    const build = new Spill(task, this.setting.buildRowBytes, files);
-    this.#slices.push({ kept, outOf, build });
-    this.#tablePages -= files * this.setting.sizes.bufferPages;
-    return { passing: new Quota(kept, outOf), spill: build };
+  #match(task: Task, rows: number) {
+    const matched = this.setting.matches.of(rows);
+    task.charge(rows * task.costs.probeRow + matched * task.costs.composeRow);
+    return task.send(matched);
   }
 
-  /** The table has outgrown its memory: sends a part of its hash range to disk, now and from now on. */
-  *#evict(task: Task): Steps<Route> {
+  /** Spills the rows that hash to a slice on disk, and returns how many are left. */
+  *#route(task: Task, rows: number): Steps<number> {
+    for (const slice of this.#slices) {
+      const spilled = slice.pick(rows);
+      yield* slice.add(task, spilled);
+      rows -= spilled;
+    }
+    return rows;
+  }
+
+  #mustAdapt(): boolean {
+    return this.#residentRows > this.#roomRows || this.setting.memoryPages() !== this.#memoryPages;
+  }
+
+  *#adapt(task: Task, side: Side): Steps {
+    const hasGrown = this.setting.memoryPages() > this.#memoryPages;
+    this.#memoryPages = this.setting.memoryPages();
+    this.#measure();
+    while (hasGrown && this.#lastBucketFits(side)) yield* this.#restore(task, side);
+    while (this.#residentRows > this.#roomRows) yield* this.#evict(task, side);
+  }
+
+  #measure(): void {
+    this.#roomRows = this.#roomWith(this.#buffers);
+  }
+
+  #roomWith(buffers: number): number {
     const { sizes } = this.setting;
+    return Math.max(0, sizes.rowsIn(this.#memoryPages - buffers * sizes.bufferPages));
+  }
+
+  #addSlice(task: Task, side: Side, kept: number, outOf: number, files: number): Slice {
+    const fileFor = (of: Side) => task.query.createFile(task.node, this.setting.rowBytes[of], 'temp');
+    const buckets = Array.from({ length: files }, () => ({
+      build: fileFor('build'),
+      probe: fileFor('probe'),
+    }));
+    const slice = new Slice(kept, outOf, buckets);
+    slice.open(side);
+    this.#slices.push(slice);
+    this.#buffers += files;
+    this.#measure();
+    return slice;
+  }
+
+  /** Sends a part of the table's hash range to disk, now and from now on. */
+  *#evict(task: Task, side: Side): Steps {
     const rows = this.#residentRows;
-    const room = Math.max(0, sizes.rowsIn(this.#tablePages - sizes.bufferPages));
-    const kept = Math.min(room, Math.floor(rows - rows / this.#evictionParts));
-    const added = this.#addSlice(task, kept, rows, 1);
+    const kept = Math.min(this.#roomWith(this.#buffers + 1), Math.floor(rows - rows / this.#evictionParts));
+    const slice = this.#addSlice(task, 'build', kept, rows, 1);
     this.#evictionParts = Math.max(2, this.#evictionParts / 2);
     this.#residentRows = kept;
-    task.charge((rows - kept) * task.costs.spillRow);
-    yield* added.spill.add(task, rows - kept);
-    return added;
+    yield* slice.add(task, rows - kept);
+    if (side === 'build') return;
+    yield* slice.close(task);
+    slice.open(side);
   }
-}
 
-/** Spills the rows that hash to a slice on disk, and returns how many are left. */
-function* route(task: Task, rows: number, routes: readonly Route[]): Steps<number> {
-  for (const { passing, spill } of routes) {
-    const spilled = rows - passing.of(rows);
-    task.charge(spilled * task.costs.spillRow);
-    yield* spill.add(task, spilled);
-    rows -= spilled;
+  /** During the build, it must also fit once all the expected rows have come. */
+  #lastBucketFits(side: Side): boolean {
+    const last = this.#slices.at(-1);
+    if (!last) return false;
+    const reaching =
+      this.#residentRows / Math.max(Number.EPSILON, 1 - last.bucketShare * last.buckets.length);
+    const bucketRows =
+      this.#residentRows > 0 ? reaching * last.bucketShare : this.#builtRows * last.bucketShare;
+    const growth = side === 'build' ? Math.max(1, this.expectedRows / Math.max(1, this.#builtRows)) : 1;
+    return growth * (this.#residentRows + bucketRows) <= this.#roomWith(this.#buffers - 1);
   }
-  return rows;
+
+  /** Reads a bucket back into the table, and probes it with whatever has waited for it. */
+  *#restore(task: Task, side: Side): Steps {
+    const { costs } = task;
+    const slice = this.#slices.at(-1)!;
+    yield* slice.close(task);
+    const { build, probe } = slice.release();
+    if (slice.buckets.length > 0) slice.open(side);
+    else this.#slices.pop();
+    this.#buffers--;
+    this.#measure();
+    for (let rows; (rows = yield build.read(task)) > 0; this.#residentRows += rows) {
+      task.charge(rows * (costs.readRow + costs.insertRow));
+    }
+    for (let rows; (rows = yield probe.read(task)) > 0;) {
+      task.charge(rows * costs.readRow);
+      yield this.#match(task, rows);
+    }
+  }
 }

@@ -1,19 +1,26 @@
 import type { ClusterSpec } from '@mixload/core';
-import { Operator } from '../operator.js';
+import { ACTUAL_ROWS, Operator } from '../operator.js';
+import type { Graph } from './join-graph.js';
 
 /** What a join method is asked to do. */
 export interface JoinSpec {
   readonly build: Operator;
   readonly probe: Operator;
+  readonly graph: Graph;
+  readonly actualRows: number;
+  /** As estimated. */
   readonly rows: number;
   readonly rowBytes: number;
   /** The name of the join key. */
   readonly on: string | undefined;
+  readonly filter: boolean;
 }
 
 export interface JoinMethod {
   readonly name: string;
   readonly about: string;
+  /** Whether it can give a bit filter to whatever feeds its probe. */
+  readonly hasFilter?: boolean;
   create(cluster: ClusterSpec, spec: JoinSpec): Operator;
 }
 
@@ -24,15 +31,24 @@ export abstract class Join extends Operator {
   readonly site = 'any-nodes';
   readonly rows: number;
   readonly rowBytes: number;
+  readonly [ACTUAL_ROWS]: number;
+  readonly graph: Graph;
+  protected readonly hasFilter: boolean;
   override readonly inputs: readonly [Operator, Operator];
   override readonly startInstructions = this.cluster.costs.startJoin;
   override readonly endInstructions = this.cluster.costs.endJoin;
   readonly #wholeInputs: readonly boolean[];
 
-  constructor(cluster: ClusterSpec, { build, probe, rows, rowBytes, on }: JoinSpec) {
+  constructor(
+    cluster: ClusterSpec,
+    { build, probe, graph, actualRows, rows, rowBytes, on, filter }: JoinSpec,
+  ) {
     super(cluster);
     this.inputs = [build, probe];
+    this.graph = graph;
+    this.hasFilter = filter;
     this.rows = rows;
+    this[ACTUAL_ROWS] = actualRows;
     this.rowBytes = rowBytes;
     this.label = `join (${build.subject}, ${probe.subject})`;
     this.#wholeInputs = wholeInputs(this.inputs, on);

@@ -1,5 +1,5 @@
 import { sumOf, type Demand, type MemoryRange, type Pace, type Placement, type Sizing } from '@mixload/core';
-import type { Behaviour } from '../operator.js';
+import { ACTUAL_ROWS, type Behaviour } from '../operator.js';
 import { price } from '../price.js';
 import { Quota } from '../runtime/quota.js';
 import { Sorter, sortEstimate, sortMemory } from '../sort/sorter.js';
@@ -37,7 +37,13 @@ class SortMergeJoin extends Join {
   pace(phase: number, sizing: Sizing): Pace {
     const sorts = this.#estimates(sizing);
     const own = sorts[phase];
-    if (own) return this.inputPace(phase, sizing, sizing.degree * own.inInstructions, own.spilledShare);
+    if (own)
+      return this.inputPace(
+        phase,
+        sizing.inputRows[phase]!,
+        sizing.degree * own.inInstructions,
+        own.spilledShare,
+      );
     const reads = (sizing.degree * sumOf(sorts, (each) => each.tempPages)) / Math.max(1, this.pages);
     return this.outputPace(this.#mergeInstructions(sizing), reads);
   }
@@ -47,8 +53,8 @@ class SortMergeJoin extends Join {
     const sorters = nodes.map(() =>
       this.inputs.map((input, at) => new Sorter(this.cluster, input.rowBytes, shares[at]!)),
     );
-    const [buildRows, probeRows] = [this.inputs[0].rows, this.inputs[1].rows];
-    const matches = new Quota(this.rows, probeRows);
+    const [buildRows, probeRows] = [this.inputs[0][ACTUAL_ROWS], this.inputs[1][ACTUAL_ROWS]];
+    const matches = new Quota(this[ACTUAL_ROWS], probeRows);
     return {
       consume: (task, input) => sorters[task.instance]![input]!.takeIn(task),
       *produce(task) {

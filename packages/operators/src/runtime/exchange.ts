@@ -1,6 +1,7 @@
 import type { ClusterSpec } from '@mixload/core';
 import { batchOf, type Batch } from './dealer.js';
 import type { Inbox } from './inbox.js';
+import type { Quota } from './quota.js';
 
 /** The link from an operator's instances to those of the next, or to the terminal. */
 export class Exchange {
@@ -18,6 +19,8 @@ export class Exchange {
     /** Whether rows and messages cost nothing. */
     readonly isFree: boolean,
     readonly producers: number,
+    /** The consumer's bit filter. */
+    readonly filter: Quota | undefined,
     /** Hears of each message's rows as it leaves. */
     readonly onRows: ((rows: number) => void) | undefined,
   ) {

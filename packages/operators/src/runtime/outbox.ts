@@ -35,10 +35,17 @@ export class Outbox implements Errand {
     const count = (this.#count = Math.max(1, this.#inboxes.length));
     // Producers start at different consumers, as hashing would have them, so that they do not move in a herd.
     this.#dealer = new Dealer(count, batch.rows, Math.floor((task.instance * count) / producers));
+    // A filter comes as one page.
+    if (exchange.filter && !isFree) task.charge(cluster.costs.receivePage);
     this.#rowInstructions = isFree ? 0 : cluster.costs.writeRow + (count > 1 ? cluster.costs.splitRow : 0);
   }
 
   send(rows: number): Wait {
+    const { filter } = this.exchange;
+    if (filter) {
+      this.task.charge(this.exchange.isFree ? 0 : rows * this.task.costs.filterRow);
+      rows = filter.of(rows);
+    }
     this.task.charge(rows * this.#rowInstructions);
     this.#dealer.add(rows);
     return this.#dealer.hasBatch && this.task.process.runErrand(this);

@@ -1,18 +1,20 @@
 import type { Steps } from '@mixload/core';
-import { batchOf, Dealer } from './dealer.js';
+import { Dealer } from './dealer.js';
 import type { Task } from './task.js';
 import type { TempFile } from './temp-file.js';
 
 /** Rows on their way to disk, hashed over some files, each behind an output buffer of one batch. */
 export class Spill {
-  readonly files: readonly TempFile[];
   readonly #dealer: Dealer;
   readonly #batchRows: number;
 
-  constructor(task: Task, rowBytes: number, fileCount: number, purpose: 'temp' | 'result' = 'temp') {
-    this.files = Array.from({ length: fileCount }, () => task.query.createFile(task.node, rowBytes, purpose));
-    this.#batchRows = batchOf(rowBytes, task.query.cluster.pageBytes).rows;
-    this.#dealer = new Dealer(fileCount, this.#batchRows);
+  constructor(readonly files: readonly TempFile[]) {
+    this.#batchRows = files[0]!.batch.rows;
+    this.#dealer = new Dealer(files.length, this.#batchRows);
+  }
+
+  static toNewFile(task: Task, rowBytes: number, purpose: 'temp' | 'result' = 'temp'): Spill {
+    return new Spill([task.query.createFile(task.node, rowBytes, purpose)]);
   }
 
   *add(task: Task, rows: number): Steps {

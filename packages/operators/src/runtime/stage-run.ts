@@ -122,6 +122,7 @@ class StageRun {
       consumer?.isPairwise === true,
       isFree,
       producer.nodes.length,
+      consumer?.output && consumer.behaviour.filter,
       isCounted ? (rows) => this.rowCounts.next(rows) : undefined,
     );
   }

@@ -11,7 +11,7 @@ import type { QueryContext, RowSource, Task } from './task.js';
 export class TempFile implements RowSource {
   rows = 0;
   readonly #extents: Extent[] = [];
-  readonly #batch: Batch;
+  readonly batch: Batch;
   #pages = 0;
   #readRows = 0;
   #readPages = 0;
@@ -23,10 +23,10 @@ export class TempFile implements RowSource {
     private readonly countsAsTemp: boolean,
     private readonly onFree: (file: TempFile) => void,
   ) {
-    this.#batch = batchOf(rowBytes, query.cluster.pageBytes);
+    this.batch = batchOf(rowBytes, query.cluster.pageBytes);
   }
 
-  /** Writes page by page. Only a file's last rows may leave a page part filled. */
+  /** Writes page by page, starting a new one. */
   *write(task: Task, rows: number): Steps {
     const { temp } = this.host;
     this.rows += rows;
@@ -53,14 +53,15 @@ export class TempFile implements RowSource {
   }
 
   *#read(task: Task, readsAhead: boolean): Steps<number> {
-    const rows = Math.min(this.#batch.rows, this.rows - this.#readRows);
-    if (rows === 0) {
-      this.free();
-      return 0;
-    }
+    const rows = Math.min(this.batch.rows, this.rows - this.#readRows);
     this.#readRows += rows;
     const { extentPages } = this.host.temp;
-    for (let left = this.#batch.pages; left > 0; left--) {
+    // Pages that were written part filled make the file longer than its rows; those come with the last batch.
+    for (
+      let left = this.#readRows < this.rows ? this.batch.pages : this.#pages - this.#readPages;
+      left > 0;
+      left--
+    ) {
       const page = this.#readPages++;
       const offset = page % extentPages;
       const { disk, address } = this.#extents[(page - offset) / extentPages]!;
@@ -75,6 +76,7 @@ export class TempFile implements RowSource {
         readsAhead ? Math.min(extentPages - offset, this.#pages - page) - 1 : 0,
       );
     }
+    if (rows === 0) this.free();
     return rows;
   }
 

@@ -1,5 +1,5 @@
 import type { ClusterSpec, Demand, MemoryRange, Pace, Placement, Sizing } from '@mixload/core';
-import { Operator, type Behaviour } from '../operator.js';
+import { Passage, type Behaviour, type Operator } from '../operator.js';
 import { price } from '../price.js';
 import { Sorter, sortEstimate, sortMemory } from './sorter.js';
 
@@ -8,24 +8,13 @@ export function sort(cluster: ClusterSpec, input: Operator): Operator {
   return new Sort(cluster, input);
 }
 
-class Sort extends Operator {
+class Sort extends Passage {
   readonly kind = 'sort';
-  readonly label: string;
+  readonly label = `sort ${this.inputs[0].subject}`;
   readonly site = 'any-nodes';
-  readonly rows: number;
-  readonly rowBytes: number;
-  override readonly inputs: readonly Operator[];
   override readonly blockingInputs = 1;
   override readonly startInstructions = this.cluster.costs.startSort;
   override readonly endInstructions = this.cluster.costs.endSort;
-
-  constructor(cluster: ClusterSpec, input: Operator) {
-    super(cluster);
-    this.inputs = [input];
-    this.label = `sort ${input.subject}`;
-    this.rows = input.rows;
-    this.rowBytes = input.rowBytes;
-  }
 
   memory([rows = 0]: readonly number[], degree: number): MemoryRange {
     return sortMemory(this.cluster, Math.ceil(rows / degree), this.rowBytes);
@@ -41,7 +30,7 @@ class Sort extends Operator {
   pace(phase: number, sizing: Sizing): Pace {
     const { inInstructions, outInstructions, spilledShare } = this.#estimate(sizing);
     if (phase === 1) return this.outputPace(sizing.degree * outInstructions, spilledShare);
-    return this.inputPace(phase, sizing, sizing.degree * inInstructions, spilledShare);
+    return this.inputPace(phase, sizing.inputRows[phase]!, sizing.degree * inInstructions, spilledShare);
   }
 
   start({ nodes, bytesPerNode }: Placement): Behaviour {

@@ -115,7 +115,7 @@ class RunWriter {
     while (rows > 0) {
       if (this.#roomRows === 0) {
         yield* this.close(task);
-        this.#run = new Spill(task, this.rowBytes, 1);
+        this.#run = Spill.toNewFile(task, this.rowBytes);
         this.#roomRows = this.runRows;
         this.runs.push(this.#run.files[0]!);
       }

@@ -11,6 +11,7 @@ export type QueryPolicies = { readonly [Kind in QueryPolicyKind]: HostedPolicy<K
 export interface QueryClass extends QueryPolicies {
   readonly priority: number;
   readonly timeoutSeconds: number | undefined;
+  readonly isSerial: boolean;
   running: number;
 }
 
@@ -51,7 +52,13 @@ export function createClasses(options: ManagerOptions, random: Random, host: Hos
       'policies',
       kind,
     ]);
-    classes.set(name, { priority, timeoutSeconds, running: 0, ...own });
+    classes.set(name, {
+      priority,
+      timeoutSeconds,
+      isSerial: own.tree.ask(undefined, (policy) => policy.isSerial) === true,
+      running: 0,
+      ...own,
+    });
   }
   return { admission, classes };
 }

@@ -1,6 +1,7 @@
 import { Line, sumOf, type Executor, type NodeLoad, type Query, type WorkingSet } from '@mixload/core';
 import type { ClusterView, NodeView } from '../views.js';
 import type { QueryClass } from './classes.js';
+import { Job } from './job.js';
 
 const UNKNOWN_LOAD: NodeLoad = { cpuUtilization: 0, diskUtilization: 0, reportedSeconds: 0 };
 
@@ -40,6 +41,7 @@ export class Cluster {
       get memoryUsers() {
         return memoryUsers();
       },
+      stagesOf: (query: Query) => [...(Job.of(query)?.stages ?? [])],
       runningCount: (className?: string) =>
         className === undefined ? this.running.size : (classes.get(className)?.running ?? 0),
     });

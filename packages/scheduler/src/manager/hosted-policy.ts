@@ -4,7 +4,10 @@ import type { Policies, PolicyDefinition, PolicyKind } from '../policy.js';
 import type { ResolvedPolicy } from '../resolve-policy.js';
 import { GuardedObservable } from './guarded-observable.js';
 import type { Loop } from './loop.js';
+import { Operator } from './operator.js';
 import { PolicyError } from './policy-error.js';
+import { isWorkerCount } from './questions.js';
+import { Stage } from './stage.js';
 
 const METHODS = {
   admission: 'next',
@@ -20,6 +23,8 @@ export interface Host {
   readonly logger: Logger;
   /** False if the query was not waiting for admission. */
   reject(query: Query, reason: string): boolean;
+  resize(stage: Stage, workers: number, reason: string): void;
+  regrant(operator: Operator, bytes: number, reason: string): number;
   askAgain(): void;
 }
 
@@ -32,8 +37,6 @@ export class HostedPolicy<Kind extends PolicyKind> {
   readonly #policy: Policies[Kind];
   /** For its last answer. */
   reason: string;
-  /** How many of its calls to `wake` are still to take effect. */
-  pendingWakes = 0;
 
   constructor({ definition, options }: ResolvedPolicy<Kind>, random: Random, host: Host) {
     const { loop, logger } = host;
@@ -52,15 +55,25 @@ export class HostedPolicy<Kind extends PolicyKind> {
         reject: (query, reason = this.name) => {
           if (!host.reject(query, reason)) throw this.error(undefined, 'it can only reject a waiting query');
         },
+        resize: (stage, workers) => {
+          if (stage instanceof Stage && isWorkerCount(workers)) return host.resize(stage, workers, this.name);
+          throw this.error(
+            undefined,
+            `it asked for ${describeValue(workers)} workers; expected a stage and a whole number from 1`,
+          );
+        },
+        regrant: (operator, bytes) => {
+          if (operator instanceof Operator && bytes >= 0) return host.regrant(operator, bytes, this.name);
+          throw this.error(
+            undefined,
+            `it asked to grant ${describeValue(bytes)}; expected an operator and bytes`,
+          );
+        },
         wake: (afterSeconds = 0) => {
           if (!(Number.isFinite(afterSeconds) && afterSeconds >= 0)) {
             throw this.error(undefined, `it asked to be woken after ${describeValue(afterSeconds)} s`);
           }
-          this.pendingWakes++;
-          loop.runAfter(afterSeconds, () => {
-            this.pendingWakes--;
-            host.askAgain();
-          });
+          loop.runAfter(afterSeconds, () => host.askAgain());
         },
       });
     } catch (error) {

@@ -1,7 +1,8 @@
-import { formatBytes, sumOf, type Placement } from '@mixload/core';
+import { formatBytes, sumOf } from '@mixload/core';
 import type { NodeView } from '../views.js';
 import type { Cluster } from './cluster.js';
-import { peakBeside, peakOf, type Operator } from './operator.js';
+import type { Operator } from './operator.js';
+import { peakBeside, peakOf } from './peak.js';
 
 /** The memory on a node that an operator could be given. */
 export interface Room {
@@ -59,15 +60,24 @@ export class Account {
     return peakBeside(operator, (other) => this.#weigh(other, node));
   }
 
-  hold(operator: Operator, { nodes, bytesPerNode }: Placement): void {
-    this.#footprints.set(operator, { nodes: new Set(nodes), bytesPerNode });
+  hold(operator: Operator, bytesPerNode: number): void {
     this.unplaced--;
-    this.heldBytes += nodes.length * bytesPerNode;
+    this.change(operator, bytesPerNode);
+  }
+
+  /** Changes what a placed operator holds on each of its nodes. */
+  change(operator: Operator, bytesPerNode: number): void {
+    const placement = operator.placement!;
+    const moreBytes = bytesPerNode - placement.bytesPerNode;
+    placement.bytesPerNode = bytesPerNode;
+    this.#footprints.set(operator, { nodes: new Set(placement.nodes), bytesPerNode });
+    this.heldBytes += placement.nodes.length * moreBytes;
     this.peakBytes = Math.max(this.peakBytes, this.heldBytes);
-    this.cluster.reserve(nodes, bytesPerNode);
+    this.cluster.reserve(placement.nodes, moreBytes);
   }
 
   release(operator: Operator): void {
+    operator.finished = true;
     if (!this.#footprints.delete(operator) || !operator.placement) return;
     const { nodes, bytesPerNode } = operator.placement;
     this.heldBytes -= nodes.length * bytesPerNode;
@@ -117,7 +127,9 @@ export class Ledger {
 
   roomFor(operator: Operator, account: Account, node: NodeView): Room {
     let everBytes = node.memoryBytes - account.claimBeside(operator, node.id);
-    let nowBytes = node.freeBytes;
+    const ownBytes = operator.placement?.bytesPerNode ?? 0;
+    const staysClaimant = account.unplaced > (operator.placement ? 0 : 1);
+    let nowBytes = node.freeBytes + ownBytes;
     if (this.#claimants.size > 0) {
       let isOlder = !this.#claimants.has(account);
       let youngerBytes = 0;
@@ -125,8 +137,11 @@ export class Ledger {
         if (claimant === account) {
           everBytes -= youngerBytes;
           isOlder = true;
-        } else if (isOlder && account.unplaced > 1) {
-          nowBytes = Math.min(nowBytes, node.memoryBytes - claimant.claimOn(node.id) - youngerBytes);
+        } else if (isOlder && staysClaimant) {
+          nowBytes = Math.min(
+            nowBytes,
+            node.memoryBytes - claimant.claimOn(node.id) - youngerBytes + ownBytes,
+          );
         }
         youngerBytes += claimant.heldOn(node.id);
       }
@@ -134,8 +149,8 @@ export class Ledger {
     return { everBytes, nowBytes: Math.min(nowBytes, everBytes) };
   }
 
-  hold(operator: Operator, account: Account, placement: Placement): void {
-    account.hold(operator, placement);
+  hold(operator: Operator, account: Account, bytesPerNode: number): void {
+    account.hold(operator, bytesPerNode);
     if (account.unplaced > 0) this.#claimants.add(account);
     else this.#claimants.delete(account);
   }

@@ -1,28 +1,44 @@
 import type { MemoryRange, Placement, Plan, Query } from '@mixload/core';
 import type { OperatorView } from '../views.js';
+import { peakBeside } from './peak.js';
 
 const NO_MEMORY: MemoryRange = { minBytes: 0, maxBytes: 0 };
+const BISECTIONS = 40;
+
+/** What all the operators of one query share. */
+export interface Setting {
+  readonly query: Query;
+  readonly clusterBytes: number;
+  /** Whether its tree policy runs one stage at a time. */
+  readonly isSerial: boolean;
+}
 
 /** An operator of a running query. Policies get it as an OperatorView. */
 export class Operator implements OperatorView {
+  readonly query: Query;
   readonly inputs: readonly Operator[];
-  readonly inputRows: readonly number[];
   readonly root: Operator;
+  inputRows: readonly number[];
   grantBytes: number | undefined;
   /** What a flexible grant lets an instance take, on the mean node. */
   shareBytes = Infinity;
-  placement: Placement | undefined;
+  placement: (Placement & { bytesPerNode: number }) | undefined;
   /** Its last stage has ended, and it holds nothing. */
   finished = false;
+  /** The rows that it gave, where they were counted. */
+  seenRows: number | undefined;
+  /** The nearest spool above it. */
+  readonly #segment: Operator | undefined;
 
   constructor(
-    readonly query: Query,
     readonly plan: Plan,
-    private readonly clusterBytes: number,
-    root?: Operator,
+    private readonly setting: Setting,
+    parent?: Operator,
   ) {
-    this.root = root ?? this;
-    this.inputs = plan.inputs.map((input) => new Operator(query, input, clusterBytes, this.root));
+    this.query = setting.query;
+    this.root = parent?.root ?? this;
+    this.#segment = parent && (parent.plan.kind === 'spool' ? parent : parent.#segment);
+    this.inputs = plan.inputs.map((input) => new Operator(input, setting, this));
     this.inputRows = plan.inputs.map((input) => input.rows);
   }
 
@@ -45,11 +61,11 @@ export class Operator implements OperatorView {
 
   get maxBytes(): number {
     const { minBytes, maxBytes } = this.memoryAt(1);
-    return Math.max(minBytes, Math.min(maxBytes, this.clusterBytes));
+    return Math.max(minBytes, Math.min(maxBytes, this.setting.clusterBytes));
   }
 
-  get tablesAtOnce(): number {
-    return 1 + peakBeside(this, (other) => (other.needsMemory && !other.finished ? 1 : 0));
+  get heldBytes(): number {
+    return this.placement && !this.finished ? this.placement.bytesPerNode * this.placement.nodes.length : 0;
   }
 
   get nodes(): readonly number[] | undefined {
@@ -76,39 +92,49 @@ export class Operator implements OperatorView {
     return Math.max(minBytes, Math.min(maxBytes, Math.floor(this.grantBytes / degree)));
   }
 
+  shareOf(budgetBytes: number): number {
+    const others = this.root
+      .subtree()
+      .filter((other) => other !== this && other.needsMemory && !other.finished);
+    if (others.length === 0 || !(budgetBytes > 0)) return 1;
+    // Tables beyond a spool are not built beside it unless they stand already.
+    const wants = new Map(
+      others.map((other) => [
+        other,
+        other.placement ? other.heldBytes : other.#segment === this.#segment ? other.maxBytes : 0,
+      ]),
+    );
+    let [low, high] = [0, 1];
+    for (let step = 0; step < BISECTIONS; step++) {
+      const share = (low + high) / 2;
+      const level = share * budgetBytes;
+      const weigh = (other: Operator) => Math.min(wants.get(other) ?? 0, other.placement ? Infinity : level);
+      if (level + peakBeside(this, weigh, this.setting.isSerial) > budgetBytes) high = share;
+      else low = share;
+    }
+    return high;
+  }
+
+  /** Corrects the estimates of its inputs by what has been counted so far, or with `false` undoes that. */
+  resize(bySeenRows = true): void {
+    this.inputRows = this.inputs.map(
+      (input) => input.plan.rows * ((bySeenRows ? input.#correction() : 1) ?? 1),
+    );
+  }
+
   /** Itself and all the operators below it. */
   subtree(found: Operator[] = []): Operator[] {
     found.push(this);
     for (const input of this.inputs) input.subtree(found);
     return found;
   }
-}
 
-type Weigh = (operator: Operator) => number;
-
-/** The most that a tree's operators can weigh at one time, in any order of its stages. */
-export function peakOf(top: Operator, weigh: Weigh): number {
-  let peak = 0;
-  // All the operators of a pipeline stand together when it runs, and their inputs may all be built at once.
-  for (let operator: Operator | undefined = top; operator; operator = operator.streamingInput) {
-    const feeders = operator.inputs.slice(0, operator.plan.blockingInputs);
-    if (feeders.length === 1) {
-      // It is placed only when the pipeline that feeds it starts, and by then all below that has gone.
-      peak += Math.max(peakOf(feeders[0]!, weigh), weigh(operator) + pipelineWeight(feeders[0], weigh));
-    } else {
-      peak += feeders.reduce((sum, feeder) => sum + peakOf(feeder, weigh), weigh(operator));
-    }
+  /** Counted over estimated rows: its own, or the geometric mean of those of its inputs that have one. */
+  #correction(): number | undefined {
+    if (this.seenRows !== undefined && this.plan.rows > 0) return this.seenRows / this.plan.rows;
+    const known = this.inputs.flatMap((input) => input.#correction() ?? []);
+    return known.length > 0
+      ? known.reduce((product, each) => product * each ** (1 / known.length), 1)
+      : undefined;
   }
-  return peak;
-}
-
-/** The most that the query's other operators can weigh while this one stands. */
-export function peakBeside(operator: Operator, weigh: Weigh): number {
-  // Outweighing all the others, it must be part of the peak.
-  const heavy = peakOf(operator.root, weigh) + 1;
-  return peakOf(operator.root, (other) => (other === operator ? heavy : weigh(other))) - heavy;
-}
-
-function pipelineWeight(top: Operator | undefined, weigh: Weigh): number {
-  return top ? weigh(top) + pipelineWeight(top.streamingInput, weigh) : 0;
 }

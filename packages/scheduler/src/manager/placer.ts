@@ -2,7 +2,7 @@ import { formatBytes, type AdjustedEvent } from '@mixload/core';
 import { meanOver } from '../estimate.js';
 import type { NodeView } from '../views.js';
 import type { Cluster } from './cluster.js';
-import { bytesOf, fit, type Grant } from './fit.js';
+import { bytesOf, fit } from './fit.js';
 import type { Job } from './job.js';
 import type { Ledger } from './ledger.js';
 import type { Loop } from './loop.js';
@@ -26,16 +26,8 @@ export class Placer {
   place(job: Job, operator: Operator): Hold | undefined {
     const policies = job.queryClass;
     const { view } = this.cluster;
-    if (operator.needsMemory) {
-      const grant = askGrant(policies, operator, view);
-      if (grant === undefined) return { by: 'policy', reason: policies.memory.reason };
-      operator.grantBytes = bytesOf(grant);
-      operator.shareBytes =
-        typeof grant === 'number'
-          ? Infinity
-          : grant.share * meanOver(view, (node) => node.memoryBytes - grant.spareBytes(node));
-      return this.#placeWithGrant(job, operator, grant);
-    }
+    if (operator.inputs.length > 0) operator.resize();
+    if (operator.needsMemory) return this.#placeWithGrant(job, operator);
     if (operator.nodes) return void this.#settle(job, operator, operator.nodes, 0, false);
     const asked = this.#askDegree(job, operator);
     const pool = askEligible(policies, asked, this.#poolFor(operator), operator, view);
@@ -44,8 +36,40 @@ export class Placer {
     return void this.#settle(job, operator, nodes, 0, true);
   }
 
-  #placeWithGrant(job: Job, operator: Operator, grant: Grant): Hold | undefined {
+  /** Returns what the operator holds afterwards. */
+  regrant(job: Job, operator: Operator, bytes: number, reason: string): number {
+    const { placement, plan, query } = operator;
+    if (!placement || operator.finished || !plan.followsGrant) return operator.heldBytes;
+    const { nodes } = placement;
+    operator.grantBytes = bytes;
+    const roomOn = (id: number) =>
+      this.ledger.roomFor(operator, job.account!, this.cluster.nodes[id]!).nowBytes;
+    const mostBytes = Math.max(placement.bytesPerNode, Math.floor(Math.min(...nodes.map(roomOn))));
+    const bytesPerNode = Math.min(mostBytes, operator.wantedAt(nodes.length));
+    if (bytesPerNode === placement.bytesPerNode) return operator.heldBytes;
+    job.account!.change(operator, bytesPerNode);
+    const atSeconds = this.loop.nowSeconds;
+    this.loop.listeners?.next({
+      type: 'regranted',
+      atSeconds,
+      query,
+      operator: plan,
+      nodes,
+      bytesPerNode,
+      reason,
+    });
+    return operator.heldBytes;
+  }
+
+  #placeWithGrant(job: Job, operator: Operator): Hold | undefined {
     const { view, nodes: all } = this.cluster;
+    const grant = askGrant(job.queryClass, operator, view);
+    if (grant === undefined) return { by: 'policy', reason: job.queryClass.memory.reason };
+    operator.grantBytes = bytesOf(grant);
+    operator.shareBytes =
+      typeof grant === 'number'
+        ? Infinity
+        : grant.share * meanOver(view, (node) => node.memoryBytes - grant.spareBytes(node));
     const fixed = operator.nodes;
     const asked = fixed?.length ?? this.#askDegree(job, operator);
     const fitOn = (pool: readonly NodeView[]) => {
@@ -56,8 +80,15 @@ export class Placer {
     const pool = fixed?.map((id) => all[id]!) ?? this.#poolFor(operator);
     const eligible = fixed ? pool : askEligible(job.queryClass, asked, pool, operator, view);
     const preferred = fitOn(eligible);
-    // The ledger has kept room for the minimum somewhere in the pool.
-    const { degree, lowered, offers } = preferred ?? fitOn(pool)!;
+    const found = preferred ?? fitOn(pool);
+    if (!found) {
+      // The ledger has kept room in the pool, but only for the minimum that was first estimated.
+      if (operator.inputs.every(({ plan }, at) => plan.rows === operator.inputRows[at]))
+        throw new Error('the ledger kept no room');
+      operator.resize(false);
+      return this.#placeWithGrant(job, operator);
+    }
+    const { degree, lowered, offers } = found;
     if (offers.size < degree) {
       const reason = `${operator.plan.label} needs memory on ${degree} of the nodes, and ${offers.size} have room`;
       return { by: 'shortage', reason };
@@ -88,12 +119,8 @@ export class Placer {
     chosen: boolean,
   ): void {
     const { plan, inputRows, query } = operator;
-    operator.placement = { plan, nodes, bytesPerNode, inputRows };
-    if (operator.needsMemory) this.ledger.hold(operator, job.account!, operator.placement);
-    if (plan.kind === 'join') {
-      job.joins++;
-      job.joinInstances += nodes.length;
-    }
+    operator.placement = { plan, nodes, bytesPerNode: 0, inputRows };
+    if (operator.needsMemory) this.ledger.hold(operator, job.account!, bytesPerNode);
     const { listeners, nowSeconds: atSeconds } = this.loop;
     if (!listeners) return;
     const { memory, parallelism, assignment } = job.queryClass;

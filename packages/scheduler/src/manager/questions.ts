@@ -1,4 +1,4 @@
-import { describeValue, type Plan, type Query } from '@mixload/core';
+import { describeValue, sumOf, type Plan, type Query } from '@mixload/core';
 import type { FlexibleGrant } from '../policy.js';
 import type { ClusterView, NodeView } from '../views.js';
 import type { QueryPolicies } from './classes.js';
@@ -12,6 +12,10 @@ export function askPlan({ tree }: QueryPolicies, query: Query, cluster: ClusterV
   if (!tree.has('plan')) return query.plan;
   const answer = tree.ask(query, (policy) => policy.plan!(query, cluster)) as Partial<Plan> | undefined;
   if (typeof answer?.demand !== 'function') throw tree.badAnswer(query, answer, 'a plan');
+  const leavesOf = (plan: Plan): number => (plan.inputs.length === 0 ? 1 : sumOf(plan.inputs, leavesOf));
+  const [got, expected] = [leavesOf(answer as Plan), leavesOf(query.plan)];
+  if (got !== expected)
+    throw tree.error(query, `its plan has ${got} leaves; expected the query's ${expected}`);
   return answer as Plan;
 }
 
@@ -26,10 +30,28 @@ export function askStart(
   for (let at = 0; at < answer.length; at++) {
     const stage: unknown = answer[at];
     if (!(stage instanceof Stage)) throw tree.error(query, `it started ${describeValue(stage)}, not a stage`);
-    const fault = !ready.includes(stage) ? ', which is not ready' : answer.indexOf(stage) < at && ' twice';
+    const fault = !ready.includes(stage) ? whyNotReady(stage) : answer.indexOf(stage) < at && ' twice';
     if (fault) throw tree.error(query, `it started stage ${stage.id} (${stage.label})${fault}`);
   }
   return answer as Stage[];
+}
+
+function whyNotReady({ state, after }: Stage): string {
+  const pending = after.find((stage) => stage.state !== 'ended');
+  if (state === 'unstarted' && pending) return ` before stage ${pending.id} (${pending.label}) had ended`;
+  return state === 'unstarted' ? ' of another query' : ' again';
+}
+
+export const MAX_WORKERS = 4096;
+export const isWorkerCount = (value: unknown): value is number =>
+  Number.isInteger(value) && (value as number) >= 1 && (value as number) <= MAX_WORKERS;
+
+export function askWorkers({ parallelism }: QueryPolicies, stage: Stage, cluster: ClusterView): number {
+  if (!parallelism.has('workers')) return stage.workers;
+  const { query } = stage.pipeline[0]!;
+  const answer = parallelism.ask(query, (policy) => policy.workers!(stage, cluster));
+  if (isWorkerCount(answer)) return answer;
+  throw parallelism.badAnswer(query, answer, `a whole number of workers from 1 to ${MAX_WORKERS}`);
 }
 
 export function askGrant(

@@ -1,12 +1,12 @@
-import type { Executor, Outcome, WaitingEvent } from '@mixload/core';
+import type { Executor, Outcome, Plan, Query, WaitingEvent } from '@mixload/core';
 import type { Cluster } from './cluster.js';
-import type { Job } from './job.js';
+import { Job } from './job.js';
 import { Account, Ledger } from './ledger.js';
 import type { Loop } from './loop.js';
 import { MemoryQueue } from './memory-queue.js';
 import { Operator } from './operator.js';
 import { Placer, type Hold } from './placer.js';
-import { askPlan, askStart } from './questions.js';
+import { askPlan, askStart, askWorkers } from './questions.js';
 import { stagesOf, type Stage } from './stage.js';
 
 const lacksGrant = (operator: Operator) => operator.needsMemory && !operator.placement;
@@ -17,7 +17,7 @@ export class StageRunner {
   readonly #ledger = new Ledger();
   readonly #placer: Placer;
   readonly #memoryQueue: MemoryQueue;
-  /** The queries with ready stages that their tree policy has not started. */
+  /** The queries of which the tree policy has no stage under way. */
   readonly #heldBack = new Set<Job>();
 
   constructor(
@@ -34,27 +34,40 @@ export class StageRunner {
     );
   }
 
-  /** Notes a tree's working sets, and opens an account if it needs memory. */
-  survey(root: Operator): Account | undefined {
+  /** Makes a plan's operators, notes their working sets, and opens an account if it needs memory. */
+  survey(query: Query, plan: Plan, isSerial = false): { root: Operator; account: Account | undefined } {
+    const root = new Operator(plan, { query, clusterBytes: this.cluster.memoryBytes, isSerial });
     let needy: Operator[] | undefined;
     for (const operator of root.subtree()) {
       if (operator.plan.workingSet) this.cluster.addWorkingSet(operator.plan.workingSet);
       if (operator.needsMemory) (needy ??= []).push(operator);
     }
-    return needy && new Account(needy, this.cluster);
+    return { root, account: needy && new Account(needy, this.cluster) };
   }
 
   start(job: Job): void {
     const { query } = job;
-    const plan = askPlan(job.queryClass, query, this.cluster.view);
-    const root = new Operator(query, plan, this.cluster.memoryBytes);
-    const account = this.survey(root);
+    const { isSerial } = job.queryClass;
+    let { root, account } = this.survey(query, askPlan(job.queryClass, query, this.cluster.view), isSerial);
+    if (root.plan !== query.plan && account?.whyUnfit()) {
+      const reason = 'the tables of the new shape could never fit together, so it runs as written';
+      const atSeconds = this.loop.nowSeconds;
+      this.loop.listeners?.next({
+        type: 'adjusted',
+        atSeconds,
+        query,
+        operator: root.plan,
+        changed: 'shape',
+        reason,
+      });
+      ({ root, account } = this.survey(query, query.plan, isSerial));
+    }
     const unfit = account?.whyUnfit();
     if (unfit) return this.end(job, 'rejected', unfit);
     if (account) this.cluster.memoryUsers++;
     job.account = account;
     job.stages = stagesOf(root);
-    job.execution = this.executor.open({ plan, priority: query.priority, seed: job.seed });
+    job.execution = this.executor.open({ plan: root.plan, priority: query.priority, seed: job.seed });
     this.#advance(job);
   }
 
@@ -75,12 +88,35 @@ export class StageRunner {
 
   askAgain(): void {
     this.#memoryQueue.retry();
-    this.#advanceHeldBack();
+    for (const query of [...this.cluster.running]) this.#advance(Job.of(query)!);
+  }
+
+  resize(stage: Stage, workers: number, reason: string): void {
+    if (stage.workers === workers || stage.state === 'ended') return;
+    stage.workers = workers;
+    const { query } = stage.pipeline[0]!;
+    if (stage.state !== 'running') return;
+    this.loop.listeners?.next({
+      type: 'resized',
+      atSeconds: this.loop.nowSeconds,
+      query,
+      stage: stage.id,
+      workers,
+      reason,
+    });
+  }
+
+  regrant(operator: Operator, bytes: number, reason: string): number {
+    const before = operator.heldBytes;
+    const after = this.#placer.regrant(Job.of(operator.query)!, operator, bytes, reason);
+    if (after < before) this.#memoryQueue.retry();
+    return after;
   }
 
   reportWait(job: Job, waitsFor: WaitingEvent['for'], reason: string): void {
     if (job.waitReason === reason) return;
     job.waitReason = reason;
+    job.heldByTreeSeconds = waitsFor === 'tree' ? this.loop.nowSeconds : undefined;
     const atSeconds = this.loop.nowSeconds;
     this.loop.listeners?.next({ type: 'waiting', atSeconds, query: job.query, for: waitsFor, reason });
   }
@@ -94,12 +130,18 @@ export class StageRunner {
     if (ready.length === 0 || job.ended) return void this.#heldBack.delete(job);
     const chosen = askStart(job.queryClass, ready, job.query, this.cluster.view);
     const { reason } = job.queryClass.tree;
-    if (chosen.length < ready.length) this.#heldBack.add(job);
-    else if (this.#heldBack.size > 0) this.#heldBack.delete(job);
-    if (chosen.length === 0) {
-      this.reportWait(job, 'tree', `${reason} has not started stage ${ready[0]!.id} (${ready[0]!.label})`);
+    if (chosen.length === 0 && !job.stages.some(({ state }) => state === 'chosen' || state === 'running')) {
+      this.#heldBack.add(job);
+      this.reportWait(
+        job,
+        'tree',
+        `tree policy "${job.queryClass.tree.name}" has not started stage ${ready[0]!.id} (${ready[0]!.label})`,
+      );
+    } else if (this.#heldBack.size > 0) {
+      this.#heldBack.delete(job);
     }
-    for (const stage of chosen) {
+    for (const picked of chosen) {
+      const stage = picked.fused(job.stages);
       stage.state = 'chosen';
       stage.reason = reason;
       if (job.account && stage.operators.some(lacksGrant)) this.#memoryQueue.add(job);
@@ -121,19 +163,31 @@ export class StageRunner {
     const { loop } = this;
     const { query } = job;
     const { id, sink, sinkInput, reason } = stage;
+    stage.workers = askWorkers(job.queryClass, stage, this.cluster.view);
     stage.state = 'running';
-    job.waitReason = undefined;
+    job.waitReason = job.heldByTreeSeconds = undefined;
     job.startedSeconds ??= loop.nowSeconds;
-    loop.listeners?.next({ type: 'stage-started', atSeconds: loop.nowSeconds, query, stage: id, reason });
-    const pipeline = stage.pipeline.map((operator) => operator.placement!);
-    stage.subscription = job.execution!.run({ pipeline, sink: sink?.placement, sinkInput }).subscribe({
-      next(rows) {
-        stage.rows += rows;
-        if (!sink && rows > 0) job.firstRowSeconds ??= loop.nowSeconds;
-      },
-      error: (error) => loop.run(() => this.end(job, 'failed', String(error), error)),
-      complete: () => loop.run(() => this.#endStage(job, stage)),
+    loop.listeners?.next({
+      type: 'stage-started',
+      atSeconds: loop.nowSeconds,
+      query,
+      stage: id,
+      label: stage.label,
+      workers: stage.workers,
+      reason,
     });
+    const workers = () => stage.workers;
+    const pipeline = stage.pipeline.map((operator) => operator.placement!);
+    stage.subscription = job
+      .execution!.run({ pipeline, sink: sink?.placement, sinkInput, workers })
+      .subscribe({
+        next(rows) {
+          stage.rows += rows;
+          if (!sink && rows > 0) job.firstRowSeconds ??= loop.nowSeconds;
+        },
+        error: (error) => loop.run(() => this.end(job, 'failed', String(error), error)),
+        complete: () => loop.run(() => this.#endStage(job, stage)),
+      });
     return undefined;
   }
 
@@ -148,13 +202,29 @@ export class StageRunner {
       stage: id,
       rows,
     });
-    if (!stage.sink) return this.end(job, 'completed');
-    for (const operator of stage.pipeline) {
-      operator.finished = true;
-      job.account?.release(operator);
+    for (const { kind, nodes } of stage.pipeline) {
+      if (kind !== 'join') continue;
+      job.joins++;
+      job.joinInstances += nodes!.length * stage.workers;
     }
-    if (job.account) this.#memoryQueue.retry();
-    this.#heldBack.add(job);
+    if (!stage.sink) return this.end(job, 'completed');
+    stage.pipeline.at(-1)!.seenRows = rows;
+    for (const operator of stage.pipeline) if (operator.needsMemory) this.#release(job, operator);
+    this.#advance(job);
     this.#advanceHeldBack();
+  }
+
+  #release(job: Job, operator: Operator): void {
+    job.account!.release(operator);
+    this.#memoryQueue.retry();
+    this.loop.listeners?.next({
+      type: 'regranted',
+      atSeconds: this.loop.nowSeconds,
+      query: job.query,
+      operator: operator.plan,
+      nodes: operator.nodes!,
+      bytesPerNode: 0,
+      reason: 'it has finished',
+    });
   }
 }

@@ -4,16 +4,16 @@ import type { Operator } from './operator.js';
 
 /** A stage of a running query. Policies get it as a StageView. */
 export class Stage implements StageView {
-  /** `chosen` lasts from the tree policy's word until all its operators are placed. */
-  state: 'unstarted' | 'chosen' | 'running' | 'ended' = 'unstarted';
+  state: StageView['state'] = 'unstarted';
   /** The tree policy's, for starting it. */
   reason = '';
+  workers = 1;
   subscription: Subscription | undefined;
   rows = 0;
 
   constructor(
     readonly id: number,
-    readonly pipeline: readonly Operator[],
+    public pipeline: readonly Operator[],
     readonly sink: Operator | undefined,
     readonly sinkInput: number,
     readonly after: readonly Stage[],
@@ -30,9 +30,18 @@ export class Stage implements StageView {
   get isReady(): boolean {
     return this.state === 'unstarted' && this.after.every((stage) => stage.state === 'ended');
   }
+
+  /** The stage to run for this one: where all beyond its spool is ready too, rows flow on and none is spooled. */
+  fused(stages: readonly Stage[]): Stage {
+    const next = this.sink?.kind === 'spool' ? stages.find((stage) => stage.after.includes(this)) : undefined;
+    if (!next?.after.every((stage) => stage === this || stage.state === 'ended')) return this;
+    this.state = 'ended';
+    next.pipeline = [...this.pipeline, ...next.pipeline.slice(1)];
+    return next.fused(stages);
+  }
 }
 
-/** Cuts a tree into stages at its blocking inputs. The last stage gives the result. */
+/** Cuts a tree into stages at its blocking inputs and its spools. The last stage gives the result. */
 export function stagesOf(root: Operator): Stage[] {
   const stages: Stage[] = [];
   addStage(stages, root, undefined, 0);
@@ -41,12 +50,13 @@ export function stagesOf(root: Operator): Stage[] {
 
 function addStage(stages: Stage[], top: Operator, sink: Operator | undefined, sinkInput: number): Stage {
   const pipeline = [top];
-  for (let below = top.streamingInput; below; below = below.streamingInput) pipeline.unshift(below);
+  for (let last = top; last.streamingInput && last.kind !== 'spool';)
+    pipeline.unshift((last = last.streamingInput));
   const after: Stage[] = [];
   for (const operator of pipeline) {
-    for (let input = 0; input < operator.plan.blockingInputs; input++) {
+    const waitsFor = operator.kind === 'spool' ? 1 : operator.plan.blockingInputs;
+    for (let input = 0; input < waitsFor; input++)
       after.push(addStage(stages, operator.inputs[input]!, operator, input));
-    }
   }
   const stage = new Stage(stages.length, pipeline, sink, sinkInput, after);
   stages.push(stage);

@@ -7,7 +7,6 @@ import { Cluster } from './cluster.js';
 import type { HostedPolicy } from './hosted-policy.js';
 import { Job } from './job.js';
 import { Loop } from './loop.js';
-import { Operator } from './operator.js';
 import type { ManagerOptions, Submission } from './options.js';
 import { nameOf } from './policy-error.js';
 import { StageRunner } from './stage-runner.js';
@@ -60,6 +59,8 @@ export class WorkloadManager {
       loop,
       logger,
       reject: (query, reason) => this.#reject(query, reason),
+      resize: (stage, workers, reason) => this.#runner.resize(stage, workers, reason),
+      regrant: (operator, bytes, reason) => this.#runner.regrant(operator, bytes, reason),
       askAgain: () => {
         this.#admissionIsDue = true;
         this.#runner.askAgain();
@@ -106,18 +107,21 @@ export class WorkloadManager {
     return [...this.#cluster.running, ...this.#waiting];
   }
 
-  /** For each query that is held up, a line that says what it waits for. */
-  describeWaits(): string[] {
+  /** The queries that are held up, each with a line that says why, and since when if by its tree policy. */
+  waits(): { query: Query; text: string; heldByTreeSeconds?: number }[] {
     return this.unfinished().flatMap((query) => {
-      const { line, waitReason } = Job.of(query)!;
-      if (line === this.#waiting) return `${nameOf(query)} waits for admission: ${this.#admission.reason}`;
-      return waitReason === undefined ? [] : `${nameOf(query)} waits: ${waitReason}`;
+      const { line, waitReason, heldByTreeSeconds } = Job.of(query)!;
+      if (line === this.#waiting)
+        return { query, text: `${nameOf(query)} waits for admission: ${this.#admission.reason}` };
+      return waitReason === undefined
+        ? []
+        : { query, text: `${nameOf(query)} waits: ${waitReason}`, heldByTreeSeconds };
     });
   }
 
   #checkFit(className: string, plan: Plan): void {
     const query = { id: 0, className, priority: 0, submittedSeconds: 0, plan };
-    const unfit = this.#runner.survey(new Operator(query, plan, this.#cluster.memoryBytes))?.whyUnfit();
+    const unfit = this.#runner.survey(query, plan).account?.whyUnfit();
     if (unfit) throw new InputError(unfit, ['classes', className, 'query']);
   }
 

@@ -9,7 +9,10 @@ import { conservative, fixed, maximum, minimum } from './memory/sized.js';
 import { loadScaled, squareRoot } from './parallelism/by-size.js';
 import { rateMatch } from './parallelism/rate-match.js';
 import { fixedDegree, maxDp, maximumDegree, minDp } from './parallelism/simple.js';
-import { asWritten } from './tree/as-written.js';
+import { asWritten, bushy, leftDeep } from './tree/eager.js';
+import { bushyMinMemory } from './tree/one-at-a-time.js';
+import { rightDeep, rightDeepDynamic, rightDeepHybrid } from './tree/right-deep.js';
+import { twoPhase } from './tree/two-phase.js';
 
 function byName<Kind extends PolicyKind>(...definitions: PolicyDefinition<Kind>[]) {
   return Object.freeze(Object.fromEntries(definitions.map((definition) => [definition.name, definition])));
@@ -19,7 +22,16 @@ export const builtInPolicies: {
   readonly [Kind in PolicyKind]: Readonly<Record<string, PolicyDefinition<Kind>>>;
 } = Object.freeze({
   admission: byName(fcfs, mpl),
-  tree: byName(asWritten),
+  tree: byName(
+    asWritten,
+    leftDeep,
+    rightDeep,
+    rightDeepDynamic,
+    rightDeepHybrid,
+    bushy,
+    bushyMinMemory,
+    twoPhase,
+  ),
   memory: byName(greedy, conservative, responsible, maximum, minimum, fixed),
   parallelism: byName(maximumDegree, fixedDegree, minDp, maxDp, rateMatch, squareRoot, loadScaled),
   assignment: byName(

@@ -1,4 +1,4 @@
-import { read } from '@mixload/core';
+import { read, sumOf } from '@mixload/core';
 import { definePolicy, type MemoryPolicy } from '../../policy.js';
 import type { NodeView } from '../../views.js';
 
@@ -13,11 +13,11 @@ const options = {
 /** Splits all but the spare memory evenly among the queries that need some, and then among their tables. */
 function shareOut(spareBytes: (node: NodeView) => number): MemoryPolicy {
   return {
-    grant: (operator, cluster) => ({
-      bytes: operator.maxBytes,
-      spareBytes,
-      share: 1 / (cluster.memoryUsers * operator.tablesAtOnce),
-    }),
+    grant(operator, { nodes, memoryUsers }) {
+      const budgetBytes =
+        sumOf(nodes, (node) => Math.max(0, node.memoryBytes - spareBytes(node))) / memoryUsers;
+      return { bytes: operator.maxBytes, spareBytes, share: operator.shareOf(budgetBytes) / memoryUsers };
+    },
   };
 }
 

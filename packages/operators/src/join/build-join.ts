@@ -1,0 +1,128 @@
+import { findNamed, InputError, unknownName, within, type ClusterSpec } from '@mixload/core';
+import { ACTUAL_ROWS, type Operator } from '../operator.js';
+import { graceHash, hybridHash } from './hybrid-hash.js';
+import { exactRows, Graph, type Edge } from './join-graph.js';
+import { Join, type JoinMethod } from './join.js';
+import { sortMerge } from './sort-merge.js';
+
+export const joinMethods: Readonly<Record<string, JoinMethod>> = Object.freeze(
+  Object.fromEntries([hybridHash, graceHash, sortMerge].map((method) => [method.name, method])),
+);
+
+/** A predicate between two inputs, by their positions. */
+export interface Predicate {
+  readonly between: readonly [number, number];
+  /** The rows that joining just these two gives, for each row of the second. 1 by default. */
+  readonly fanout?: number;
+  /** In place of `fanout`: the share of all pairs of rows that match. */
+  readonly selectivity?: number;
+}
+
+export interface JoinOptions {
+  /** `hybrid-hash` by default. */
+  readonly method?: string;
+  /** Which inputs match which: each the next (the default), each the first, or as listed. */
+  readonly graph?: 'chain' | 'star' | readonly Predicate[];
+  /** Result rows for each probe row of a chain, or each centre row of a star: one for all joins, or one for each. */
+  readonly fanout?: number | readonly number[];
+  /** A result row's. By default the wider input's. */
+  readonly rowBytes?: number;
+  /** The join key, by the name of an index. An input that is placed by it keeps its fragments whole. */
+  readonly on?: string;
+  /** Whether a hash join's build gives a bit filter to whatever feeds its probe. */
+  readonly filter?: boolean;
+  /** Gives each predicate's estimated selectivity over its true one. */
+  readonly error?: () => number;
+}
+
+/**
+ * Joins two or more inputs, left-deep: the first builds and the second probes, and then the result builds.
+ * Inputs that are joins become part of one graph with it, so that a tree policy can reshape the whole.
+ */
+export function join(cluster: ClusterSpec, inputs: readonly Operator[], options: JoinOptions = {}): Operator {
+  const { graph: form = 'chain', rowBytes, on, filter = false, error = () => 1 } = options;
+  if (inputs.length < 2) throw new InputError('a join needs two inputs or more');
+  const method = within(['method'], () =>
+    findNamed('join method', options.method ?? hybridHash.name, joinMethods),
+  );
+  if (filter && !method.hasFilter)
+    throw new InputError(`${method.name} has no build to make a filter from`, ['filter']);
+  const keys = new Set(inputs.flatMap((input) => Object.keys(input.fragmentsOf?.indexes ?? {})));
+  if (on !== undefined && !keys.has(on))
+    throw new InputError(unknownName('index of a scanned input', on, [...keys]), ['on']);
+
+  const { leaves, edges, members } = flatten(inputs);
+  for (const { between, fanout = 1, selectivity } of predicatesOf(inputs.length, options)) {
+    const [first, second] = between;
+    const left = form === 'chain' ? members.slice(0, second).flat() : members[first]!;
+    const leftRows = exactRows(leaves, edges, left);
+    const isEmpty = leftRows === 0 || between.some((end) => inputs[end]![ACTUAL_ROWS] === 0);
+    edges.push({
+      between: [members[first]!.at(-1)!, members[second]![0]!],
+      selectivity: isEmpty ? 0 : (selectivity ?? fanout / leftRows),
+      error: error(),
+      method,
+      rowBytes,
+      on,
+      filter,
+    });
+  }
+  const graph = new Graph(cluster, leaves, edges, joinMethods);
+  inputs.forEach((input, at) => graph.adopt(input, members[at]!));
+
+  const rest = [...inputs];
+  let plan = rest.splice(form === 'star' ? 1 : 0, 1)[0]!;
+  while (rest.length > 0) {
+    const next = rest.findIndex((input) => graph.connects(plan, input));
+    if (next < 0) {
+      const apart = rest.map((input) => input.subject).join(', ');
+      throw new InputError(`it is not connected: no predicate joins ${apart} to ${plan.subject}`, ['graph']);
+    }
+    plan = graph.join(plan, rest.splice(next, 1)[0]!);
+  }
+  if (plan[ACTUAL_ROWS] > Number.MAX_SAFE_INTEGER)
+    throw new InputError('it gives too many rows to count', ['fanout']);
+  return plan;
+}
+
+/** The inputs of one graph for them all, the edges that they bring, and each one's members in it. */
+function flatten(inputs: readonly Operator[]) {
+  const leaves: Operator[] = [];
+  const edges: Edge[] = [];
+  const members = inputs.map((input) => {
+    const graph = input instanceof Join ? input.graph : undefined;
+    const first = leaves.length;
+    const own = graph?.inputs ?? [input];
+    leaves.push(...own);
+    for (const edge of graph ? Graph.edgesOf(graph) : []) {
+      edges.push({ ...edge, between: [first + edge.between[0], first + edge.between[1]] });
+    }
+    return own.map((_, at) => first + at);
+  });
+  return { leaves, edges, members };
+}
+
+function predicatesOf(count: number, { graph = 'chain', fanout }: JoinOptions): readonly Predicate[] {
+  if (typeof graph !== 'string') {
+    if (fanout !== undefined) throw new InputError('with a list of predicates, each has its own', ['fanout']);
+    const wrong = graph.findIndex(
+      ({ between: [a, b] }) => a === b || Math.min(a, b) < 0 || Math.max(a, b) >= count,
+    );
+    if (wrong < 0) return graph;
+    throw new InputError(`expected two different inputs, from 0 to ${count - 1}`, [
+      'graph',
+      wrong,
+      'between',
+    ]);
+  }
+  if (typeof fanout === 'object' && fanout.length !== count - 1) {
+    throw new InputError(
+      `got ${fanout.length} values; expected one, or one for each of the ${count - 1} joins`,
+      ['fanout'],
+    );
+  }
+  return Array.from({ length: count - 1 }, (_, at) => ({
+    between: graph === 'chain' ? [at, at + 1] : [at + 1, 0],
+    fanout: typeof fanout === 'object' ? fanout[at] : fanout,
+  }));
+}
