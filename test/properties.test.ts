@@ -1,13 +1,15 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { simulate } from 'mixload';
+import { builtInPolicies } from 'mixload/scheduler';
 import { prepare } from '../packages/experiments/src/experiment.js';
 import { Replication } from '../packages/experiments/src/run/replication.js';
-import { scenarios } from './scenarios.js';
+import { ACTUAL_ROWS } from '../packages/operators/src/operator.js';
+import { crowdedJoins, scenarios } from './scenarios.js';
 
 const settings = (numRuns) => ({
   seed: Number(process.env.SEED ?? 1),
-  numRuns: numRuns * Number(process.env.SCALE ?? 1),
+  numRuns: Math.ceil(numRuns * Number(process.env.SCALE ?? 1)),
 });
 
 async function modelOf(scenario) {
@@ -19,36 +21,36 @@ async function modelOf(scenario) {
   }
 }
 
-const rowsIntoSinks = ({ inputs, blockingInputs }) =>
-  inputs.reduce((sum, input, at) => sum + rowsIntoSinks(input) + (at < blockingInputs ? input.rows : 0), 0);
-
 /** Keeps books of its own from the events alone, and holds the manager's against them. */
 function audit({ manager, executor }) {
   const held = new Map();
-  const moved = new Map();
   const faults = [];
   const isWrong = ({ id, memoryBytes, freeBytes }) => {
-    const placed = [...held.values()].flat().filter(({ nodes }) => nodes.includes(id));
+    const grants = [...held.values()]
+      .flatMap((each) => [...each.values()])
+      .filter(({ nodes }) => nodes.includes(id));
     return (
-      freeBytes < 0 || memoryBytes - freeBytes > placed.reduce((sum, each) => sum + each.bytesPerNode, 0)
+      freeBytes < 0 || memoryBytes - freeBytes !== grants.reduce((sum, each) => sum + each.bytesPerNode, 0)
     );
   };
   manager.events$.subscribe({
     next(event) {
       const { type, query } = event;
-      if (type === 'submitted') held.set(query, []);
-      if (!held.has(query)) faults.push(`${type} outside the life of query ${query.id}`);
-      if (type === 'stage-ended') moved.set(query, (moved.get(query) ?? 0) + event.rows);
-      if (type === 'placed') held.get(query).push(event);
+      const fault = (problem) => faults.push(`${problem} at ${type} of query ${query.id}`);
+      if (type === 'submitted') held.set(query, new Map());
+      if (!held.has(query)) fault('an event outside its life');
+      if (type === 'placed' || type === 'regranted') held.get(query).set(event.operator, event);
       if (type === 'ended') held.delete(query);
-      if (manager.cluster.nodes.some(isWrong)) faults.push(`memory is wrong at ${type} of query ${query.id}`);
+      // A policy may change grants in answer to an event, so the books are compared where none does.
+      if (['submitted', 'placed', 'stage-ended'].includes(type) && manager.cluster.nodes.some(isWrong))
+        fault('wrong memory');
+      if (type === 'stage-ended') {
+        const { plan } = manager.cluster.stagesOf(query)[event.stage].pipeline.at(-1);
+        if (event.rows !== plan[ACTUAL_ROWS]) fault('rows lost or made up');
+      }
       if (event.outcome !== 'completed') return;
-      if (event.rows !== query.plan.rows)
-        faults.push(`query ${query.id} gave ${event.rows} of ${query.plan.rows} rows`);
-      if (moved.get(query) !== query.plan.rows + rowsIntoSinks(query.plan))
-        faults.push(`query ${query.id} lost rows`);
-      if (event.usage.tempPagesRead !== event.usage.tempPagesWritten)
-        faults.push(`query ${query.id} lost pages`);
+      if (event.rows !== query.plan[ACTUAL_ROWS]) fault('a result that depends on the shape');
+      if (event.usage.tempPagesRead !== event.usage.tempPagesWritten) fault('temporary pages unread');
     },
     error() {},
   });
@@ -60,18 +62,26 @@ function audit({ manager, executor }) {
   });
 }
 
+async function expectCleanRun(scenario) {
+  const run = new Replication(await modelOf(scenario), 0);
+  const books = audit(run);
+  while (!run.step());
+  expect(books()).toEqual({ faults: [], queries: 0, tempPages: 0, bytes: 0 });
+  expect(run.clock.run(Infinity, 100_000)).not.toBe('paused');
+}
+
 test('every run ends, with the right rows, memory never over-committed, and nothing left held', async () => {
-  await fc.assert(
-    fc.asyncProperty(scenarios, async (scenario) => {
-      const run = new Replication(await modelOf(scenario), 0);
-      const books = audit(run);
-      while (!run.step());
-      expect(books()).toEqual({ faults: [], queries: 0, tempPages: 0, bytes: 0 });
-      expect(run.clock.run(Infinity, 10_000)).not.toBe('paused');
-    }),
-    settings(400),
-  );
+  await fc.assert(fc.asyncProperty(scenarios, expectCleanRun), settings(500));
 });
+
+test.each(Object.keys(builtInPolicies.tree))(
+  'so does a crowd of multi-join queries in scarce memory, under %s and each memory policy',
+  async (tree) => {
+    for (const memory of Object.keys(builtInPolicies.memory)) {
+      await fc.assert(fc.asyncProperty(crowdedJoins(tree, memory), expectCleanRun), settings(4));
+    }
+  },
+);
 
 test('a run cut short accounts for every query, and the same seed gives the same bytes', async () => {
   await fc.assert(

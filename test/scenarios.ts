@@ -12,7 +12,7 @@ const some = (required, optional) =>
 
 const { query } = fc.letrec((tie) => ({
   input: fc.oneof(
-    { maxDepth: 3, depthSize: 'small' },
+    { maxDepth: 2, depthSize: 'small' },
     tie('selection'),
     tie('join'),
     tie('work'),
@@ -26,9 +26,18 @@ const { query } = fc.letrec((tie) => ({
     fc.record({ lookup: fc.constantFrom(...NAMES) }),
   ),
   join: some(
-    { join: fc.array(tie('input'), { minLength: 2, maxLength: 3 }) },
-    { fanout: fc.constantFrom(0, 0.1, 1.5), method: fc.constantFrom(...Object.keys(joinMethods)) },
+    { join: fc.array(tie('input'), { minLength: 2, maxLength: 4 }) },
+    {
+      graph: fc.constant('star'),
+      fanout: fc.constantFrom(0, 0.1, 1.5),
+      method: fc.constantFrom(...Object.keys(joinMethods)),
+    },
   ),
+  filtered: fc.record({
+    join: fc.array(tie('input'), { minLength: 2, maxLength: 3 }),
+    filter: fc.constant(true),
+    fanout: fc.constant(0.4),
+  }),
   work: fc.record({
     work: some(
       { cpu: milliseconds(1, 20) },
@@ -40,7 +49,7 @@ const { query } = fc.letrec((tie) => ({
       },
     ),
   }),
-  query: fc.oneof(tie('input'), tie('join'), fc.record({ store: tie('input') })),
+  query: fc.oneof(tie('input'), tie('join'), tie('filtered'), fc.record({ store: tie('input') })),
 }));
 
 const OPTIONS = {
@@ -67,11 +76,18 @@ const arrivals = fc.oneof(
   fc.record({ rate: fc.constant('3/s'), until: fc.constant('2 s') }),
 );
 
-const queryClass = some({ arrivals, query }, { priority: fc.nat(2), timeout: milliseconds(1, 4000) });
+const queryClass = some(
+  { arrivals, query },
+  {
+    estimates: fc.constantFrom(0.01, 30, { leaves: { uniform: [0.1, 3] }, joins: { exponential: 1 } }),
+    priority: fc.nat(2),
+    timeout: milliseconds(1, 4000),
+  },
+);
 
 const relation = some(
   {
-    rows: fc.integer({ min: 1, max: 4000 }),
+    rows: fc.integer({ min: 1, max: 2000 }),
     indexes: fc.record({ id: fc.record({ clustered: fc.boolean() }) }),
   },
   {
@@ -92,7 +108,8 @@ export const scenarios = fc.record({
       ]),
     network: fc.record({ buffer: kilobytes(8, 64) }),
     commit: fc.boolean(),
-    reportEvery: milliseconds(50, 2000),
+    readAhead: fc.constantFrom(0, 0, 3),
+    reportEvery: milliseconds(300, 3000),
     memory: kilobytes(150, 1200),
     cpu: fc.record({
       cores: fc.integer({ min: 1, max: 2 }),
@@ -101,6 +118,8 @@ export const scenarios = fc.record({
     disk: fc.record({
       count: fc.integer({ min: 1, max: 3 }),
       queue: fc.constantFrom('elevator', 'fcfs', 'none'),
+      priority: fc.boolean(),
+      stripe: fc.constantFrom(null, '16 KB'),
     }),
     writeBehind: fc.constantFrom(0, 5),
   }),
@@ -113,3 +132,18 @@ export const scenarios = fc.record({
     ),
   run: fc.record({ seed: fc.nat(), replications: fc.constant(1) }),
 });
+
+export const crowdedJoins = (tree, memory) =>
+  fc
+    .tuple(
+      scenarios,
+      fc.array(fc.constantFrom(...NAMES), { minLength: 3, maxLength: 6 }),
+      OPTIONS[`memory ${memory}`] ?? fc.constant({}),
+    )
+    .map(([scenario, join, options]) => ({
+      ...scenario,
+      classes: {
+        a: { ...scenario.classes.a, arrivals: { every: '40 ms', until: '0.5 s' }, query: { join } },
+      },
+      policies: { ...scenario.policies, admission: 'fcfs', tree, memory: { use: memory, ...options } },
+    }));

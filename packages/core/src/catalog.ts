@@ -16,6 +16,8 @@ export interface Relation {
   readonly copies: number;
   /** The nodes that hold equal shares of the rows. */
   readonly nodes: readonly number[];
+  /** Which of each node's disks hold it; all if undefined. */
+  readonly disks: readonly number[] | undefined;
   readonly placement: 'hash' | 'range' | 'round-robin';
   /** The index whose key decides a row's node, so that selections through it need not visit every node. */
   readonly placedBy: string | undefined;
@@ -45,5 +47,15 @@ export function defineRelation(cluster: ClusterSpec, options: RelationOptions): 
     return [name, { name, clustered, pages }] as const;
   });
   const placedBy = options.placedBy ?? (indexes.find(([, index]) => index.clustered) ?? indexes[0])?.[0];
-  return { name, rows, rowBytes, copies, nodes, placement, placedBy, indexes: Object.fromEntries(indexes) };
+  return {
+    name,
+    rows,
+    rowBytes,
+    copies,
+    nodes,
+    disks: options.disks,
+    placement,
+    placedBy,
+    indexes: Object.fromEntries(indexes),
+  };
 }

@@ -5,6 +5,8 @@ export interface CpuSpec {
   readonly queue: 'round-robin' | 'fcfs' | 'processor-sharing';
   /** The turn that round robin gives. */
   readonly sliceSeconds: number;
+  /** Whether a free core goes to the highest priority that waits. Not with processor sharing. */
+  readonly priority?: boolean;
 }
 
 /** An access costs settle + seekFactor × √(cylinders moved) + a uniform part of one rotation + transfer. */
@@ -12,6 +14,10 @@ export interface DiskSpec {
   readonly count: number;
   /** With `none`, requests never wait for each other, as on an array too large to be a bottleneck. */
   readonly queue: 'elevator' | 'fcfs' | 'none';
+  /** Whether the highest priority that waits is served next. */
+  readonly priority?: boolean;
+  /** Files go to each disk in turn in pieces of this size. Left out, each disk has one piece. */
+  readonly stripeBytes?: number;
   /** Bounds the longest seek. Files may outgrow it. */
   readonly sizeBytes: number;
   readonly cylinderBytes: number;
@@ -96,6 +102,8 @@ export interface ClusterSpec {
   readonly hashTableFactor: number;
   /** How many of an operator instance's writes may be under way as it goes on. With 0 it waits for each. */
   readonly writeBehindPages: number;
+  /** How many pages a scan keeps on their way beyond the one that it waits for. */
+  readonly readAheadPages: number;
   /** Whether a query on several nodes ends by asking each of them to commit. */
   readonly commit: boolean;
   /** How often nodes report their load. Policies see nothing fresher. */

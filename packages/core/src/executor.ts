@@ -38,7 +38,7 @@ export interface PlacedStage {
   readonly sink: Placement | undefined;
   /** Which of the sink's inputs they are. */
   readonly sinkInput: number;
-  /** The cores that it may use on each node, as of now. Undefined gives each instance one. */
+  /** The cores that it may use on each node, as of now; 1 if left out. */
   readonly workers?: () => number;
 }
 

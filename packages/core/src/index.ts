@@ -1,6 +1,7 @@
 export { VirtualClock, type RunEnd, type Sleeper } from './kernel/virtual-clock.js';
 export {
   spawn,
+  type Client,
   type Errand,
   type Process,
   type Steps,
@@ -32,8 +33,8 @@ export {
 export { formatBytes, formatSeconds, read } from './input/units.js';
 
 export { createCpu, type Cpu } from './hardware/cpu.js';
-export { Disk, type DiskClient } from './hardware/disk.js';
-export { BufferPool, PagedFile, type Hint } from './hardware/buffer-pool.js';
+export { Disk } from './hardware/disk.js';
+export { BufferPool, PagedFile, type Hint, type PoolClient } from './hardware/buffer-pool.js';
 export { pagesOf, rowsPerPage, shareOf } from './cluster.js';
 export type { ClusterSpec, Costs, CpuSpec, DiskSpec, NetworkSpec, NodeSpec } from './cluster.js';
 export { presets, type Preset } from './presets.js';

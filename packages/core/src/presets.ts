@@ -1,4 +1,4 @@
-import type { ClusterSpec, NodeSpec } from './cluster.js';
+import type { ClusterSpec, Costs, DiskSpec, NodeSpec } from './cluster.js';
 
 export interface Preset {
   readonly about: string;
@@ -33,6 +33,7 @@ const wisconsin1992: ClusterSpec = {
   hashTableFactor: 1.2,
   // Chosen: as many as one read brings. The paper's disk queues grow with a join's writes, so several wait.
   writeBehindPages: 5,
+  readAheadPages: 0,
   commit: false,
   // The report period and the network are not in this paper either, and come from the same source.
   reportSeconds: 5,
@@ -152,6 +153,48 @@ const marekRahm: ClusterSpec = {
   },
 };
 
+/**
+ * One shared-memory machine. An instruction stands for a microsecond. A worker scans 70 pages a second with
+ * one row on each and 5 with 400, which fixes the costs of a page and of a row; those of a join are chosen.
+ */
+function xprs(cores: number, disks: number): ClusterSpec {
+  const free = Object.fromEntries(Object.keys(marekRahm.costs).map((name) => [name, 0])) as unknown as Costs;
+  const rowInstructions = (1e6 / 5 - 1e6 / 70) / 399;
+  // A disk gives 60 pages a second to a parallel scan, and 35 at random: a seek has one price, however far.
+  const disk: DiskSpec = {
+    count: disks,
+    queue: 'fcfs',
+    stripeBytes: 8 * KB,
+    sizeBytes: 512 * KB,
+    cylinderBytes: 512 * KB,
+    settleSeconds: 1 / 60 - 1 / 97,
+    seekFactorSeconds: 1 / 35 - 1 / 60,
+    rotationSeconds: 0,
+    transferBytesPerSecond: 97 * 8 * KB,
+    prefetchPages: 0,
+    cacheContexts: 0,
+  };
+  return {
+    ...wisconsin1992,
+    nodes: [{ memoryBytes: 1000 * 8 * KB, cpu: { ...node1992.cpu, cores, mips: 1 }, disk }],
+    readAheadPages: 2 * disks,
+    writeBehindPages: 2 * disks,
+    costs: {
+      ...free,
+      startIo: 1e6 / 70 - rowInstructions,
+      testRow: rowInstructions,
+      insertRow: 9 + 20,
+      probeRow: 9 + 3 * 1.2,
+      spillRow: 9 + 20,
+      filterRow: 9,
+      compareRows: 3 + 20,
+      mergeRow: 3,
+    },
+  };
+}
+
+const HONG = 'Hong, "Parallel Query Processing Using Shared Memory Multiprocessors and Disk Arrays"';
+
 export const presets = {
   'wisconsin-1992': {
     about: 'Brown et al., "Resource Allocation and Scheduling for Mixed Database Workloads"',
@@ -166,4 +209,6 @@ export const presets = {
       'Marek and Rahm, "On the Performance of Parallel Join Processing in Shared Nothing Database Systems"',
     cluster: marekRahm,
   },
+  'xprs-8x4': { about: `8 cores and 4 striped disks. ${HONG}`, cluster: xprs(8, 4) },
+  'xprs-12x7': { about: `12 cores and 7 striped disks. ${HONG}`, cluster: xprs(12, 7) },
 } as const satisfies Record<string, Preset>;

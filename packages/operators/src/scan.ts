@@ -6,6 +6,7 @@ import { ACTUAL_ROWS, Operator, type Behaviour } from './operator.js';
 import { price } from './price.js';
 import { batchOf, type Batch } from './runtime/dealer.js';
 import { Quota } from './runtime/quota.js';
+import { ReadAhead } from './runtime/read-ahead.js';
 import type { Task } from './runtime/task.js';
 import { scanParts, type ScanPart } from './scan-parts.js';
 
@@ -140,9 +141,13 @@ class Scan extends Operator implements Behaviour {
     const selected = new Quota(selectedRows, readRows);
     let page = Math.floor(firstRow / batch.rows) * batch.pages;
     const lastPage = page + Math.ceil(readRows / batch.rows) * batch.pages - 1;
+    const { readAheadPages } = this.cluster;
+    const ahead = readAheadPages > 0 ? new ReadAhead(task, file, page, lastPage, readAheadPages) : undefined;
     for (let left = readRows; left > 0; left -= batch.rows) {
-      for (let count = 0; count < batch.pages; count++, page++)
-        yield task.fetch(file, page, 'hate', lastPage - page);
+      for (let count = 0; count < batch.pages; count++, page++) {
+        if (ahead) yield task.pay();
+        yield ahead ? ahead.fetch(page) : task.fetch(file, page, 'hate', lastPage - page);
+      }
       const rows = Math.min(left, batch.rows);
       task.charge(rows * (task.costs.readRow + task.costs.testRow));
       yield task.send(selected.of(rows));

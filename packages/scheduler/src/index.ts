@@ -19,4 +19,6 @@ export type * from './views.js';
 export type { PolicyChoice, PolicyChoices } from './resolve-policy.js';
 export { builtInPolicies, defaultPolicies } from './policies/index.js';
 export { rateMatchDegree, type Conditions, type Phase } from './rate-match-degree.js';
+export { balancePoint, type Balance, type Capacity, type Chore } from './balance.js';
+export { splitByCoefficient } from './policies/memory/memory-coefficient.js';
 export { workSeconds } from './estimate.js';

@@ -43,7 +43,7 @@ export interface MemoryPolicy {
 export interface ParallelismPolicy {
   /** From 1 to the number of nodes. Asked after the grant, for each operator that can run anywhere. */
   degree(operator: OperatorView, cluster: ClusterView): number;
-  /** The cores that a stage may use on each of its nodes. Asked as it starts. Left out, each instance has one. */
+  /** The cores that a stage may use on each of its nodes. Asked as it starts. One, if left out. */
   workers?(stage: StageView, cluster: ClusterView): number;
 }
 

@@ -1,12 +1,16 @@
-import type { Process, Wait, Withdrawable } from '../kernel/process.js';
+import type { Client, Wait, Withdrawable } from '../kernel/process.js';
 import type { VirtualClock } from '../kernel/virtual-clock.js';
 import { BusyMeter } from './busy-meter.js';
-import type { DiskClient } from './disk.js';
 import { Frames, LISTS } from './frames.js';
 import { PageTable } from './page-table.js';
 
 /** Hated pages are evicted first, then plain ones, and loved ones last; each kind least recently used first. */
 export type Hint = 'hate' | 'plain' | 'love';
+
+/** A client that can also be woken by an event of its own. */
+export interface PoolClient extends Client {
+  sleep(seconds: number): unknown;
+}
 
 /** A file whose pages one buffer pool can cache. */
 export abstract class PagedFile {
@@ -14,20 +18,24 @@ export abstract class PagedFile {
   readonly table = new PageTable();
 
   /** Starts to read a page from wherever it lies. See `Disk.read`. */
-  abstract read(client: DiskClient, page: number, pagesAhead: number): Wait;
+  abstract read(client: Client, page: number, pagesAhead: number): Wait;
 }
 
 /** A page on its way from the disk, and whoever waits for it. */
-class Reading implements DiskClient, Withdrawable {
+class Reading implements Client, Withdrawable {
   frame = 0;
   list = 0;
   /** Among the pool's readings. */
   position = 0;
-  first!: Process;
-  others: Process[] | undefined;
+  first!: PoolClient;
+  others: PoolClient[] | undefined;
   #request!: Withdrawable;
 
   constructor(private readonly pool: BufferPool) {}
+
+  get priority(): number {
+    return this.first.priority;
+  }
 
   waitFor(request: Withdrawable): Wait {
     this.#request = request;
@@ -41,7 +49,7 @@ class Reading implements DiskClient, Withdrawable {
     first.wake();
   }
 
-  withdraw(process: Process): void {
+  withdraw(process: Client): void {
     const [first, ...others] = [this.first, ...(this.others ?? [])].filter((reader) => reader !== process);
     this.others = others;
     if (first) return void (this.first = first);
@@ -94,7 +102,7 @@ export class BufferPool {
   }
 
   /** Waits until the page is here, reading it if nobody else is. */
-  fetch(process: Process, file: PagedFile, page: number, hint: Hint, pagesAhead = 0): Wait {
+  fetch(process: PoolClient, file: PagedFile, page: number, hint: Hint, pagesAhead = 0): Wait {
     const frame = file.table.get(page);
     const list = hint === 'hate' ? LISTS.hate : hint === 'love' ? LISTS.love : LISTS.plain;
     if (frame === 0) return this.#read(process, file, page, list, pagesAhead);
@@ -120,7 +128,7 @@ export class BufferPool {
     this.#cachedPages++;
   }
 
-  #read(process: Process, file: PagedFile, page: number, list: number, pagesAhead: number): Wait {
+  #read(process: PoolClient, file: PagedFile, page: number, list: number, pagesAhead: number): Wait {
     const reading = this.#spareReadings.pop() ?? new Reading(this);
     const frame = (reading.frame = this.#frames.allocate(LISTS.reading));
     this.misses++;

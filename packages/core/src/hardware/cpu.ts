@@ -1,5 +1,5 @@
 import type { CpuSpec } from '../cluster.js';
-import type { Process, Wait } from '../kernel/process.js';
+import type { Client, Wait } from '../kernel/process.js';
 import type { VirtualClock } from '../kernel/virtual-clock.js';
 import { QueuedCpu } from './queued-cpu.js';
 import { SharedCpu } from './shared-cpu.js';
@@ -9,10 +9,15 @@ export interface Cpu {
   /** Summed over the cores, up to now. */
   readonly busySeconds: number;
   /** Asks for this long on one core. */
-  use(process: Process, seconds: number): Wait;
+  use(process: Client, seconds: number): Wait;
 }
 
 export function createCpu(clock: VirtualClock, spec: Omit<CpuSpec, 'mips'>): Cpu {
   if (spec.queue === 'processor-sharing') return new SharedCpu(clock, spec.cores);
-  return new QueuedCpu(clock, spec.cores, spec.queue === 'fcfs' ? Infinity : spec.sliceSeconds);
+  return new QueuedCpu(
+    clock,
+    spec.cores,
+    spec.queue === 'fcfs' ? Infinity : spec.sliceSeconds,
+    spec.priority === true,
+  );
 }

@@ -7,6 +7,7 @@ export interface Queued {
 
 /** The order in which a disk serves what waits. */
 export interface DiskQueue<T extends Queued> {
+  readonly size: number;
   add(request: T): void;
   remove(request: T): void;
   take(headAddress: number): T | undefined;
@@ -14,6 +15,10 @@ export interface DiskQueue<T extends Queued> {
 
 export class FcfsQueue<T extends Queued> implements DiskQueue<T> {
   readonly #line = new Line<T>();
+
+  get size(): number {
+    return this.#line.size;
+  }
 
   add(request: T): void {
     this.#line.pushPlace(request.place);
@@ -33,6 +38,10 @@ export class ElevatorQueue<T extends Queued> implements DiskQueue<T> {
   /** By address, and then by arrival. */
   readonly #sorted: T[] = [];
   #rising = true;
+
+  get size(): number {
+    return this.#sorted.length;
+  }
 
   add(request: T): void {
     this.#sorted.splice(this.#firstAbove(request.address), 0, request);

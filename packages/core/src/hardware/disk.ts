@@ -1,16 +1,12 @@
 import type { DiskSpec } from '../cluster.js';
 import { Place } from '../kernel/line.js';
-import type { Wait, Withdrawable } from '../kernel/process.js';
+import type { Client, Wait, Withdrawable } from '../kernel/process.js';
 import type { Sleeper, VirtualClock } from '../kernel/virtual-clock.js';
 import type { Random } from '../random/random.js';
 import { BusyMeter } from './busy-meter.js';
 import { ElevatorQueue, FcfsQueue, type DiskQueue } from './disk-queue.js';
 import { PrefetchCache } from './prefetch-cache.js';
-
-/** Whoever waits for a disk: a process, or the buffer pool on behalf of several. */
-export interface DiskClient extends Sleeper {
-  waitFor(request: Withdrawable): Wait;
-}
+import { PriorityQueues } from './priority-queues.js';
 
 type Kind = 'read' | 'write' | 'visit';
 
@@ -19,7 +15,7 @@ class Request implements Sleeper, Withdrawable {
   /** It is `delivered` once its client has the page, while the disk still prefetches. */
   state: 'queued' | 'serving' | 'delivered' | 'cached' = 'queued';
 
-  client: DiskClient | undefined;
+  client: Client | undefined;
   kind: Kind = 'read';
   address = 0;
   /** Pages, or seconds for a visit. */
@@ -42,7 +38,7 @@ class Request implements Sleeper, Withdrawable {
 export class Disk {
   /** The pages moved so far, prefetched ones included, and how long their accesses took from the asking. */
   readonly totals = { reads: 0, readSeconds: 0, writes: 0, writeSeconds: 0 };
-  readonly #queue: DiskQueue<Request> | undefined;
+  readonly #queues: PriorityQueues<DiskQueue<Request>> | undefined;
   readonly #spare: Request[] = [];
   readonly #cache: PrefetchCache;
   readonly #meter: BusyMeter;
@@ -58,7 +54,10 @@ export class Disk {
     pageBytes: number,
     private readonly random: Random,
   ) {
-    if (spec.queue !== 'none') this.#queue = spec.queue === 'fcfs' ? new FcfsQueue() : new ElevatorQueue();
+    if (spec.queue !== 'none')
+      this.#queues = new PriorityQueues(() =>
+        spec.queue === 'fcfs' ? new FcfsQueue() : new ElevatorQueue(),
+      );
     this.#pageSeconds = pageBytes / spec.transferBytesPerSecond;
     this.#cylinderPages = spec.cylinderBytes / pageBytes;
     this.#cylinders = Math.ceil(spec.sizeBytes / spec.cylinderBytes);
@@ -72,7 +71,7 @@ export class Disk {
   }
 
   /** Reads pages. A sequential reader says how many more it will want from right after them. */
-  read(client: DiskClient, address: number, pages: number, pagesAhead = 0): Wait {
+  read(client: Client, address: number, pages: number, pagesAhead = 0): Wait {
     const readySeconds = this.#cache.readySeconds(address, pages);
     if (readySeconds >= 0 && readySeconds <= this.clock.nowSeconds) return false;
     const prefetchPages = this.spec.cacheContexts > 0 ? Math.min(pagesAhead, this.spec.prefetchPages) : 0;
@@ -83,13 +82,13 @@ export class Disk {
     return client.waitFor(request);
   }
 
-  write(client: DiskClient, address: number, pages: number): Wait {
+  write(client: Client, address: number, pages: number): Wait {
     this.#cache.invalidate(address, pages);
     return this.#submit(this.#request(client, 'write', address, pages, 0));
   }
 
   /** Occupies the disk for a stated time, at a position from 0 to 1 across it. */
-  visit(client: DiskClient, seconds: number, position: number): Wait {
+  visit(client: Client, seconds: number, position: number): Wait {
     if (seconds === 0) return false;
     const address = Math.floor(position * this.#cylinders * this.#cylinderPages);
     return this.#submit(this.#request(client, 'visit', address, seconds, 0));
@@ -110,11 +109,11 @@ export class Disk {
 
   /** @internal An access under way cannot be called off: it ends with nobody waiting. */
   withdraw(request: Request): void {
-    if (request.state === 'queued') this.#queue!.remove(request);
+    if (request.state === 'queued') this.#queueOf(request).remove(request);
     request.client = undefined;
   }
 
-  #request(client: DiskClient, kind: Kind, address: number, amount: number, prefetchPages: number): Request {
+  #request(client: Client, kind: Kind, address: number, amount: number, prefetchPages: number): Request {
     const request = this.#spare.pop() ?? new Request(this);
     request.state = 'queued';
     request.client = client;
@@ -138,9 +137,13 @@ export class Disk {
     }
   }
 
+  #queueOf(request: Request): DiskQueue<Request> {
+    return this.#queues!.of(this.spec.priority ? request.client!.priority : 0);
+  }
+
   #submit(request: Request): Wait {
-    if (this.#queue && this.#serving > 0) {
-      this.#queue.add(request);
+    if (this.#queues && this.#serving > 0) {
+      this.#queueOf(request).add(request);
     } else {
       if (this.#serving++ === 0) this.#meter.set(1);
       this.#serve(request);
@@ -150,7 +153,7 @@ export class Disk {
 
   #finish(done: Request): void {
     if (done.kind !== 'visit') this.#count(done);
-    const next = this.#queue?.take(this.#headAddress);
+    const next = this.#queues?.first?.take(this.#headAddress);
     if (next) this.#serve(next);
     else if (--this.#serving === 0) this.#meter.set(0);
   }

@@ -1,15 +1,16 @@
 import { Line, Place } from '../kernel/line.js';
-import type { Process, Wait, Withdrawable } from '../kernel/process.js';
+import type { Client, Wait, Withdrawable } from '../kernel/process.js';
 import { NO_TICKET, type Sleeper, type VirtualClock } from '../kernel/virtual-clock.js';
 import { BusyMeter } from './busy-meter.js';
 import type { Cpu } from './cpu.js';
+import { PriorityQueues } from './priority-queues.js';
 
 /** A rest shorter than this is rounding error, and not worth another turn. */
 const TOLERANCE_SECONDS = 1e-11;
 
 class Burst implements Sleeper, Withdrawable {
   readonly place: Place<Burst> = new Place(this);
-  process!: Process;
+  process!: Client;
   /** NO_TICKET while it waits for a core. */
   ticket = NO_TICKET;
   /** What is left after the turn in hand, or all that is left while it waits. */
@@ -35,20 +36,21 @@ class Burst implements Sleeper, Withdrawable {
  * more straight away keeps its core for the rest of its slice, so it does not matter how work is cut up.
  */
 export class QueuedCpu implements Cpu {
-  readonly #ready = new Line<Burst>();
+  readonly #ready = new PriorityQueues(() => new Line<Burst>());
   /** Bursts that had no rival, and were let run past their slice to save events. */
   readonly #unsliced = new Set<Burst>();
   readonly #spare: Burst[] = [];
   readonly #meter: BusyMeter;
   #busyCores = 0;
   /** The process whose burst has just ended, while it decides what to do next. */
-  #incumbent: Process | undefined;
+  #incumbent: Client | undefined;
   #incumbentSeconds = 0;
 
   constructor(
     private readonly clock: VirtualClock,
     private readonly cores: number,
     private readonly sliceSeconds: number,
+    private readonly heedsPriority: boolean,
   ) {
     this.#meter = new BusyMeter(clock);
   }
@@ -57,7 +59,7 @@ export class QueuedCpu implements Cpu {
     return this.#meter.area;
   }
 
-  use(process: Process, seconds: number): Wait {
+  use(process: Client, seconds: number): Wait {
     if (seconds === 0) return false;
     const burst = this.#spare.pop() ?? new Burst(this);
     burst.process = process;
@@ -69,7 +71,7 @@ export class QueuedCpu implements Cpu {
       this.#meter.set(++this.#busyCores);
       this.#startTurn(burst, this.sliceSeconds);
     } else {
-      this.#ready.pushPlace(burst.place);
+      this.#lineOf(burst).pushPlace(burst.place);
       if (this.#unsliced.size > 0) this.#resumeSlicing();
     }
     return process.waitFor(burst);
@@ -79,7 +81,7 @@ export class QueuedCpu implements Cpu {
     burst.ticket = NO_TICKET;
     if (this.#unsliced.size > 0) this.#unsliced.delete(burst);
     if (burst.restSeconds > 0) {
-      this.#ready.pushPlace(burst.place);
+      this.#lineOf(burst).pushPlace(burst.place);
       return this.#passCoreOn();
     }
     const { process } = burst;
@@ -98,14 +100,18 @@ export class QueuedCpu implements Cpu {
   }
 
   withdraw(burst: Burst): void {
-    if (burst.ticket === NO_TICKET) return this.#ready.remove(burst.place);
+    if (burst.ticket === NO_TICKET) return this.#lineOf(burst).remove(burst.place);
     this.clock.cancel(burst.ticket);
     this.#unsliced.delete(burst);
     this.#passCoreOn();
   }
 
+  #lineOf(burst: Burst): Line<Burst> {
+    return this.#ready.of(this.heedsPriority ? burst.process.priority : 0);
+  }
+
   #passCoreOn(): void {
-    const next = this.#ready.shift();
+    const next = this.#ready.first?.shift();
     if (next) this.#startTurn(next, this.sliceSeconds);
     else this.#meter.set(--this.#busyCores);
   }
@@ -113,7 +119,7 @@ export class QueuedCpu implements Cpu {
   #startTurn(burst: Burst, sliceSeconds: number): void {
     let turnSeconds = burst.restSeconds;
     if (turnSeconds > sliceSeconds + TOLERANCE_SECONDS) {
-      if (this.#ready.size > 0) turnSeconds = sliceSeconds;
+      if (this.#ready.first) turnSeconds = sliceSeconds;
       else this.#unsliced.add(burst);
     }
     burst.restSeconds -= turnSeconds;

@@ -1,11 +1,11 @@
 import TinyQueue from 'tinyqueue';
-import type { Process, Wait, Withdrawable } from '../kernel/process.js';
+import type { Client, Wait, Withdrawable } from '../kernel/process.js';
 import { NO_TICKET, type Sleeper, type VirtualClock } from '../kernel/virtual-clock.js';
 import { BusyMeter } from './busy-meter.js';
 import type { Cpu } from './cpu.js';
 
 interface Burst {
-  readonly process: Process;
+  readonly process: Client;
   /** It ends when every burst present has had this much service since the CPU was last idle. */
   readonly endsAt: number;
   readonly order: number;
@@ -15,7 +15,7 @@ const byEnd = (a: Burst, b: Burst) => a.endsAt - b.endsAt || a.order - b.order;
 
 /** Processor sharing: all bursts run at once, each at the same speed, and none faster than one core. */
 export class SharedCpu implements Cpu, Sleeper, Withdrawable {
-  readonly #present = new Map<Process, Burst>();
+  readonly #present = new Map<Client, Burst>();
   /** May still hold withdrawn bursts. */
   #byEnd = new TinyQueue<Burst>([], byEnd);
   readonly #meter: BusyMeter;
@@ -35,7 +35,7 @@ export class SharedCpu implements Cpu, Sleeper, Withdrawable {
     return this.#meter.area;
   }
 
-  use(process: Process, seconds: number): Wait {
+  use(process: Client, seconds: number): Wait {
     if (seconds === 0) return false;
     this.#catchUp();
     const burst = { process, endsAt: this.#servedSeconds + seconds, order: this.#nextOrder++ };
@@ -52,7 +52,7 @@ export class SharedCpu implements Cpu, Sleeper, Withdrawable {
     process.wake();
   }
 
-  withdraw(process: Process): void {
+  withdraw(process: Client): void {
     this.#catchUp();
     this.#present.delete(process);
     if (this.#byEnd.length > 2 * this.#present.size + 16) {

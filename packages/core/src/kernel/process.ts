@@ -15,11 +15,18 @@ export interface Errand {
 
 /** A request that can be taken back, should the process that waits for it be cancelled. */
 export interface Withdrawable {
-  withdraw(process: Process): void;
+  withdraw(client: Client): void;
+}
+
+/** Whoever waits for a resource: a process, or something that waits in its place. */
+export interface Client extends Sleeper {
+  /** Higher goes first, at resources that heed it. */
+  readonly priority: number;
+  waitFor(request: Withdrawable): Wait;
 }
 
 /** One thread of simulated activity. `spawn` makes them. */
-export class Process implements Sleeper {
+export class Process implements Client {
   /** What the `yield` that it is waiting at will give. */
   result = 0;
   #steps: Steps<number | void> | undefined;
@@ -30,7 +37,6 @@ export class Process implements Sleeper {
 
   constructor(
     readonly clock: VirtualClock,
-    /** Higher goes first, at resources that heed it. */
     readonly priority: number,
     private readonly observer: Pick<Observer<never>, 'complete' | 'error'>,
   ) {}

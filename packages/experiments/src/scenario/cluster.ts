@@ -24,12 +24,15 @@ const nodeKeys = {
       mips: optional(positive(read.number)),
       queue: optional(choice('CPU queue', ['round-robin', 'fcfs', 'processor-sharing'])),
       slice: optional(positive(read.seconds)),
+      priority: optional(flag),
     }),
   ),
   disk: optional(
     mapping({
       count: optional(count(0, LIMITS.coresOrDisksPerNode)),
       queue: optional(choice('disk queue', ['elevator', 'fcfs', 'none'])),
+      priority: optional(flag),
+      stripe: optional(positive(read.bytes)),
       size: optional(positive(read.bytes)),
       cylinder: optional(positive(read.bytes)),
       seekFactor: optional(read.seconds),
@@ -59,6 +62,7 @@ const readKeys = mapping({
   rowSize: optional(positive(read.bytes)),
   hashTableFactor: optional(positive(read.number)),
   writeBehind: optional(count(0, 1024)),
+  readAhead: optional(count(0, 1024)),
   commit: optional(flag),
   reportEvery: optional(positive(read.seconds)),
   network: optional(
@@ -82,6 +86,12 @@ export function readCluster(value: unknown): ClusterSpec {
     keys.nodes?.flatMap((group) =>
       Array<NodeSpec>(group.count).fill(nodeOf(nodeOf(base.nodes[0]!, keys), group)),
     ) ?? base.nodes.map((node) => nodeOf(node, keys));
+  if (nodes.some(({ cpu }) => cpu.priority && cpu.queue === 'processor-sharing')) {
+    throw new InputError('processor sharing has no queue to order; use round-robin or fcfs', [
+      'cpu',
+      'priority',
+    ]);
+  }
   const { latency, bandwidth, buffer } = keys.network ?? {};
   return override(base, {
     nodes,
@@ -89,6 +99,7 @@ export function readCluster(value: unknown): ClusterSpec {
     rowBytes: keys.rowSize,
     hashTableFactor: keys.hashTableFactor,
     writeBehindPages: keys.writeBehind,
+    readAheadPages: keys.readAhead,
     commit: keys.commit,
     reportSeconds: keys.reportEvery,
     network: override(base.network, {
@@ -103,10 +114,18 @@ export function readCluster(value: unknown): ClusterSpec {
 function nodeOf(base: NodeSpec, { memory, cpu = {}, disk = {} }: Omit<Group, 'count'>): NodeSpec {
   return {
     memoryBytes: memory ?? base.memoryBytes,
-    cpu: override(base.cpu, { cores: cpu.cores, mips: cpu.mips, queue: cpu.queue, sliceSeconds: cpu.slice }),
+    cpu: override(base.cpu, {
+      cores: cpu.cores,
+      mips: cpu.mips,
+      queue: cpu.queue,
+      sliceSeconds: cpu.slice,
+      priority: cpu.priority,
+    }),
     disk: override(base.disk, {
       count: disk.count,
       queue: disk.queue,
+      priority: disk.priority,
+      stripeBytes: disk.stripe,
       sizeBytes: disk.size,
       cylinderBytes: disk.cylinder,
       seekFactorSeconds: disk.seekFactor,

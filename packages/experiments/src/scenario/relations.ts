@@ -12,6 +12,7 @@ const readKeys = mapping({
   copies: optional(count(1, LIMITS.copies)),
   indexes: optional(named('indexes', (value) => readIndex(value ?? {}))),
   nodes: optional(list(count(0))),
+  disks: optional(list(count(0))),
   placement: optional(choice('placement', ['hash', 'range', 'round-robin'])),
   placedBy: optional(text),
   keys: optional(choice('key distribution', ['uniform'])),
@@ -19,7 +20,7 @@ const readKeys = mapping({
 
 export function readRelation(value: unknown, name: string, cluster: ClusterSpec): Relation {
   const { size, rows, rowSize, indexes = new Map<string, never>(), ...keys } = readKeys(value);
-  const { copies, nodes, placement, placedBy } = keys;
+  const { copies, nodes, disks, placement, placedBy } = keys;
   if (size === undefined && rows === undefined) throw new InputError('missing "size" or "rows"');
   if (size !== undefined && rows !== undefined)
     throw new InputError('give "size" or "rows", not both', ['rows']);
@@ -37,6 +38,7 @@ export function readRelation(value: unknown, name: string, cluster: ClusterSpec)
     rowBytes,
     copies,
     nodes,
+    disks: disks && [...new Set(disks)],
     placement,
     placedBy,
     indexes: Object.fromEntries(
@@ -44,6 +46,10 @@ export function readRelation(value: unknown, name: string, cluster: ClusterSpec)
     ),
   });
   if (relation.nodes.length === 0) throw new InputError('no node has a disk to hold it');
+  const fewest = Math.min(...relation.nodes.map((id) => cluster.nodes[id]!.disk.count));
+  const wrong = disks?.findIndex((number) => number >= fewest) ?? -1;
+  if (wrong >= 0)
+    throw new InputError(`there is no disk ${disks![wrong]!}; expected 0 to ${fewest - 1}`, ['disks', wrong]);
   return relation;
 }
 

@@ -34,6 +34,9 @@ export function exactRows(
   return rows;
 }
 
+/** Halves go up, though a product of selectivities may leave them a hair short. */
+const rounded = (rows: number) => Math.round(rows * (1 + 1e-14));
+
 /** Inputs and the predicates between them, from which a tree of any shape can be made. */
 export class Graph implements JoinGraph {
   readonly #edges: readonly Edge[];
@@ -48,7 +51,7 @@ export class Graph implements JoinGraph {
   ) {
     this.#edges = edges;
     inputs.forEach((input, at) => this.#members.set(input, [at]));
-    this.#hasRows = Math.round(exactRows(inputs, edges, [...inputs.keys()])) > 0;
+    this.#hasRows = rounded(exactRows(inputs, edges, [...inputs.keys()])) > 0;
   }
 
   /** The true predicates, which are not for policies to see. */
@@ -79,7 +82,7 @@ export class Graph implements JoinGraph {
     // A part of the result may not round to nothing, or the shape of the tree would decide the answer.
     const actualRows = isEmpty
       ? 0
-      : Math.max(this.#hasRows ? 1 : 0, Math.round(exactRows(this.inputs, this.#edges, members)));
+      : Math.max(this.#hasRows ? 1 : 0, rounded(exactRows(this.inputs, this.#edges, members)));
     const plan = method.create(this.cluster, {
       build,
       probe,

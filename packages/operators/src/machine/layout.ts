@@ -1,25 +1,22 @@
 import { PagedFile, pagesOf, sumOf } from '@mixload/core';
-import type { Disk, DiskClient, Index, Relation, Wait } from '@mixload/core';
+import type { Disk, Client, Index, Relation, Wait } from '@mixload/core';
 
-/** A node's part of a relation or an index: an equal run of pages on each disk, one disk after another. */
+/** A node's part of a relation or an index: runs of pages, on each of its disks in turn. */
 export class Fragment extends PagedFile {
-  readonly #pagesPerDisk: number;
-
   constructor(
     private readonly disks: readonly Disk[],
     private readonly address: number,
-    readonly pages: number,
+    private readonly runPages: number,
   ) {
     super();
-    this.#pagesPerDisk = Math.ceil(pages / disks.length);
   }
 
   /** A page past the end, which a scan's `nodes` can ask for, is read from where the file would grow to. */
-  read(client: DiskClient, page: number, pagesAhead: number): Wait {
-    const run = Math.floor(page / this.#pagesPerDisk);
-    const offset = page - run * this.#pagesPerDisk;
-    const address = this.address + Math.floor(run / this.disks.length) * this.#pagesPerDisk + offset;
-    const ahead = Math.min(pagesAhead, this.#pagesPerDisk - offset - 1);
+  read(client: Client, page: number, pagesAhead: number): Wait {
+    const run = Math.floor(page / this.runPages);
+    const offset = page - run * this.runPages;
+    const address = this.address + Math.floor(run / this.disks.length) * this.runPages + offset;
+    const ahead = Math.min(pagesAhead, this.runPages - offset - 1);
     return this.disks[run % this.disks.length]!.read(client, address, 1, ahead);
   }
 }
@@ -43,6 +40,7 @@ export class Layout {
     private readonly disks: readonly Disk[],
     relations: readonly Relation[],
     private readonly pageBytes: number,
+    private readonly stripeBytes: number | undefined,
   ) {
     for (const relation of relations) {
       this.#relations.set(relation, { address: this.endAddress, copies: [] });
@@ -61,7 +59,14 @@ export class Layout {
   #layOut(relation: Relation, address: number): Map<Index | undefined, Fragment> {
     const files = new Map<Index | undefined, Fragment>();
     for (const index of filesOf(relation)) {
-      files.set(index, new Fragment(this.disks, address, fragmentPages(relation, index, this.pageBytes)));
+      files.set(
+        index,
+        new Fragment(
+          relation.disks?.map((number) => this.disks[number]!) ?? this.disks,
+          address,
+          this.#stripePages ?? this.#length(relation, index),
+        ),
+      );
       address += this.#length(relation, index);
     }
     return files;
@@ -71,8 +76,17 @@ export class Layout {
     return sumOf(filesOf(relation), (index) => this.#length(relation, index));
   }
 
+  /** The pages that a file takes on each of its disks. */
   #length(relation: Relation, index: Index | undefined): number {
-    return Math.ceil(fragmentPages(relation, index, this.pageBytes) / this.disks.length);
+    const unit = this.#stripePages ?? 1;
+    return (
+      unit *
+      Math.ceil(fragmentPages(relation, index, this.pageBytes) / (relation.disks ?? this.disks).length / unit)
+    );
+  }
+
+  get #stripePages(): number | undefined {
+    return this.stripeBytes && Math.ceil(this.stripeBytes / this.pageBytes);
   }
 }
 

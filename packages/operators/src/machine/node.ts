@@ -28,7 +28,7 @@ export class Node {
       (_, number) => new Disk(clock, disk, cluster.pageBytes, random.stream(`disk ${id}.${number}`)),
     );
     this.pool = new BufferPool(clock, memoryBytes, cluster.pageBytes);
-    this.layout = new Layout(this.disks, relations, cluster.pageBytes);
+    this.layout = new Layout(this.disks, relations, cluster.pageBytes, disk.stripeBytes);
     this.temp = new TempSpace(this.disks, this.layout.endAddress, disk.prefetchPages + 1);
   }
 

@@ -3,6 +3,7 @@ import { concat, defer, merge, Observable, type Observer } from 'rxjs';
 import type { Node } from '../machine/node.js';
 import type { Behaviour } from '../operator.js';
 import type { Coordinator } from './coordinator.js';
+import { Crew } from './crew.js';
 import { Exchange } from './exchange.js';
 import { Inbox } from './inbox.js';
 import { operatorOf, type QueryRun } from './query-run.js';
@@ -48,6 +49,7 @@ class StageRun {
   readonly #coordinator: Coordinator | undefined;
   /** The coordinator's, for results and for word that an instance is done. */
   readonly #reports: Inbox | undefined;
+  #crews: Map<Node, Crew> | undefined;
 
   constructor(
     private readonly query: QueryRun,
@@ -102,6 +104,14 @@ class StageRun {
         );
   }
 
+  #crewOn(node: Node): Crew | undefined {
+    const { workers = () => 1 } = this.stage;
+    if (node.spec.cpu.cores === 1) return undefined;
+    this.#crews ??= new Map();
+    if (!this.#crews.has(node)) this.#crews.set(node, new Crew(node.cpu, workers));
+    return this.#crews.get(node);
+  }
+
   #inbox(node: Node, senders: number): Inbox {
     return new Inbox(node, senders, this.query.machine.bufferPages);
   }
@@ -135,7 +145,15 @@ class StageRun {
     const { query } = this;
     const operator = operatorOf(placement);
     const node = query.machine.nodes[placement.nodes[instance]!]!;
-    const task = new Task(query, process, node, instance, inboxes?.[instance], output);
+    const task = new Task(
+      query,
+      process,
+      node,
+      instance,
+      inboxes?.[instance],
+      output,
+      operator.isStated ? undefined : this.#crewOn(node),
+    );
     const coordinator = operator.isStated ? undefined : this.#coordinator;
     const coordinatesItself = !operator.isStated && !coordinator;
 

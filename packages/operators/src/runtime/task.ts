@@ -1,5 +1,6 @@
 import type { ClusterSpec, Costs, Hint, PagedFile, Process, Random, Usage, Wait } from '@mixload/core';
 import type { Node } from '../machine/node.js';
+import type { Crew } from './crew.js';
 import type { Exchange } from './exchange.js';
 import { Outbox } from './outbox.js';
 import { PageFetch } from './page-fetch.js';
@@ -38,6 +39,8 @@ export class Task {
     readonly instance: number,
     private readonly input?: RowSource,
     output?: Exchange,
+    /** The stage's workers on this node, where it has any. */
+    private readonly crew?: Crew,
   ) {
     this.costs = query.cluster.costs;
     this.usage = query.usage;
@@ -57,7 +60,7 @@ export class Task {
     if (this.#owedInstructions === 0) return false;
     const seconds = this.#owedInstructions / this.node.instructionsPerSecond;
     this.#owedInstructions = 0;
-    return this.node.cpu.use(this.process, seconds);
+    return this.crew ? this.crew.use(this.process, seconds) : this.node.cpu.use(this.process, seconds);
   }
 
   /** Brings a page of a relation or an index into the buffer pool, unless it is there. */

@@ -1,7 +1,7 @@
-import type { Disk, DiskClient, Process, Wait, Withdrawable } from '@mixload/core';
+import type { Disk, Client, Process, Wait, Withdrawable } from '@mixload/core';
 
 /** Waits at the disks in a writer's place, so that the writer can go on while a few pages are on their way. */
-export class WriteBehind implements DiskClient, Withdrawable {
+export class WriteBehind implements Client, Withdrawable {
   #underWay = 0;
   /** The writer sleeps until no more than this many are under way; -1 while it is awake. */
   #wakeAt = -1;
@@ -10,6 +10,10 @@ export class WriteBehind implements DiskClient, Withdrawable {
     private readonly writer: Process,
     private readonly mostPages: number,
   ) {}
+
+  get priority(): number {
+    return this.writer.priority;
+  }
 
   add(disk: Disk, address: number): Wait {
     this.#underWay++;

@@ -13,6 +13,8 @@ export class MemoryQueue {
   readonly #places = new Map<Job, { line: Line<Job>; place: Place<Job> }>();
   #newcomers: Job[] = [];
   #retryIsDue = false;
+  /** Whether it is asking for memory just now. */
+  isServing = false;
   /** Whether a policy, rather than a shortage, held anyone back last time. */
   policyIsHolding = false;
 
@@ -51,9 +53,11 @@ export class MemoryQueue {
 
   #serve(): void {
     this.#retryIsDue = this.policyIsHolding = false;
+    this.isServing = true;
     let short = false;
     for (const job of this.#holders) short = this.#isShort(job) || short;
     for (const job of this.#others) if (short || this.#isShort(job)) break;
+    this.isServing = false;
     for (const job of this.#newcomers) {
       if (this.#places.has(job) && job.waitReason === undefined)
         this.report(job, 'earlier queries wait for memory');

@@ -109,7 +109,8 @@ export class StageRunner {
   regrant(operator: Operator, bytes: number, reason: string): number {
     const before = operator.heldBytes;
     const after = this.#placer.regrant(Job.of(operator.query)!, operator, bytes, reason);
-    if (after < before) this.#memoryQueue.retry();
+    // A policy that shuffles grants each time that it is asked would otherwise be asked for ever.
+    if (after < before && !this.#memoryQueue.isServing) this.#memoryQueue.retry();
     return after;
   }
 

@@ -1,11 +1,14 @@
 import type { PolicyDefinition, PolicyKind } from '../policy.js';
+import { balancePointPolicy } from './admission/balance-point.js';
 import { fcfs } from './admission/fcfs.js';
 import { mpl } from './admission/mpl.js';
 import { input, leastScanWork, minTransfer } from './assignment/by-data.js';
 import { availMemory, cpuUtil, diskUtil, random } from './assignment/by-load.js';
 import { disklessNodes, diskNodes, roundRobin } from './assignment/round-robin.js';
+import { memoryCoefficient } from './memory/memory-coefficient.js';
 import { greedy, responsible } from './memory/shared-out.js';
 import { conservative, fixed, maximum, minimum } from './memory/sized.js';
+import { bandwidthBound } from './parallelism/bandwidth-bound.js';
 import { loadScaled, squareRoot } from './parallelism/by-size.js';
 import { rateMatch } from './parallelism/rate-match.js';
 import { fixedDegree, maxDp, maximumDegree, minDp } from './parallelism/simple.js';
@@ -21,7 +24,7 @@ function byName<Kind extends PolicyKind>(...definitions: PolicyDefinition<Kind>[
 export const builtInPolicies: {
   readonly [Kind in PolicyKind]: Readonly<Record<string, PolicyDefinition<Kind>>>;
 } = Object.freeze({
-  admission: byName(fcfs, mpl),
+  admission: byName(fcfs, mpl, balancePointPolicy),
   tree: byName(
     asWritten,
     leftDeep,
@@ -32,8 +35,17 @@ export const builtInPolicies: {
     bushyMinMemory,
     twoPhase,
   ),
-  memory: byName(greedy, conservative, responsible, maximum, minimum, fixed),
-  parallelism: byName(maximumDegree, fixedDegree, minDp, maxDp, rateMatch, squareRoot, loadScaled),
+  memory: byName(greedy, conservative, responsible, maximum, minimum, fixed, memoryCoefficient),
+  parallelism: byName(
+    maximumDegree,
+    fixedDegree,
+    minDp,
+    maxDp,
+    rateMatch,
+    squareRoot,
+    loadScaled,
+    bandwidthBound,
+  ),
   assignment: byName(
     roundRobin,
     random,

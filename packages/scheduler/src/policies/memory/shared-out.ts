@@ -2,13 +2,12 @@ import { read, sumOf } from '@mixload/core';
 import { definePolicy, type MemoryPolicy } from '../../policy.js';
 import type { NodeView } from '../../views.js';
 
-const options = {
-  spare: {
-    about: 'Memory on each node that is left for other queries to read pages into.',
-    default: '64 KB',
-    read: read.bytes,
-  },
+export const spareOption = {
+  about: 'Memory on each node that is left for other queries to read pages into.',
+  default: '64 KB',
+  read: read.bytes,
 };
+const options = { spare: spareOption };
 
 /** Splits all but the spare memory evenly among the queries that need some, and then among their tables. */
 function shareOut(spareBytes: (node: NodeView) => number): MemoryPolicy {

@@ -13,10 +13,16 @@ export const maximumDegree = definePolicy({
 export const fixedDegree = definePolicy({
   kind: 'parallelism',
   name: 'fixed',
-  about: 'Gives every operator one degree, or all the nodes where there are fewer.',
+  about:
+    'Gives every operator one degree. Beyond the number of nodes, it is made up with workers on their cores.',
   options: { degree: { about: 'The number of instances.', read: (value) => read.count(value, 1) } },
   create: ({ options }) => ({
-    degree: (_operator, cluster) => Math.min(options.degree, cluster.nodes.length),
+    degree: (_operator, { nodes }) => Math.min(options.degree, nodes.length),
+    workers: (_stage, { nodes }) =>
+      Math.max(
+        1,
+        Math.min(Math.floor(options.degree / nodes.length), Math.max(...nodes.map((node) => node.cores))),
+      ),
   }),
 });
 
