@@ -29,6 +29,14 @@ program
   .action(async (file: string, flags: RunFlags) => (await import('./run.js')).run(file, flags));
 
 program
+  .command('predict')
+  .description('work out the analytic answer to a scenario, at once')
+  .argument('<file>', 'a scenario, in YAML or JSON')
+  .option('--json', 'print the whole result as JSON')
+  .addOption(setOption())
+  .action(async (file: string, flags: RunFlags) => (await import('./run.js')).workOut(file, flags));
+
+program
   .command('validate')
   .description('check a scenario without running it')
   .argument('<file>', 'a scenario, in YAML or JSON')

@@ -1,4 +1,11 @@
-import { loadScenario, simulate, validate, type LogOptions } from '@mixload/experiments';
+import {
+  loadScenario,
+  predict,
+  simulate,
+  validate,
+  type LogOptions,
+  type Result,
+} from '@mixload/experiments';
 import { ProgressBar } from './progress-bar.js';
 import { formatResult } from './table.js';
 import { plural } from './text.js';
@@ -20,6 +27,14 @@ export async function run(file: string, { json, set, log }: RunFlags): Promise<v
     log: { level: log, destination: { write } },
     onProgress: (share) => bar.draw(share),
   }).finally(() => bar.clear());
+  print(result, json);
+}
+
+export async function workOut(file: string, { json, set }: Omit<RunFlags, 'log'>): Promise<void> {
+  print(await predict(await loadScenario(file, { set })), json);
+}
+
+function print(result: Result, json = false): void {
   process.stdout.write(`${json ? JSON.stringify(result, null, 2) : formatResult(result)}\n`);
 }
 

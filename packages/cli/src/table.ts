@@ -56,7 +56,7 @@ const COLUMNS: readonly Column[] = [
   figureColumn('memory', (result) => result.peakMemory, formatBytes),
   figureColumn('degree', (result) => result.degree, amount, 1),
   figureColumn('stalled', (result) => result.stalled, formatSeconds),
-  { ...countColumn('completed'), matters: undefined },
+  { ...countColumn('completed'), matters: ({ counts }) => counts.submitted > 0 },
   ...(['unfinished', 'rejected', 'cancelled', 'failed'] as const).map(countColumn),
   {
     heading: 'goal',

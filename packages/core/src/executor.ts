@@ -6,6 +6,8 @@ export interface NodeCapacity {
   readonly memoryBytes: number;
   readonly cores: number;
   readonly disks: number;
+  /** What a disk's arm takes to cross half of the files there. */
+  readonly seekSeconds?: number;
 }
 
 /** A node's load over its last report period. */

@@ -12,12 +12,17 @@ export interface Sizing {
   readonly bytesPerNode: number;
   /** The buffer pool that its reads have to themselves, on each node. Left out, every read goes to disk. */
   readonly poolBytes?: number;
+  /** Whether earlier queries have left all its pages there. */
+  readonly isWarm?: boolean;
 }
 
 /** The work expected of an operator, summed over its instances, with no queueing. */
 export interface Demand {
   readonly cpuSeconds: number;
   readonly diskSeconds: number;
+  /** How many times it waits for a disk, and for how many at once if more than one. */
+  readonly diskVisits: number;
+  readonly diskStreams?: number;
   readonly pagesRead: number;
   /** Each is also read back once. */
   readonly tempPagesWritten: number;
@@ -63,6 +68,8 @@ export interface Plan {
   readonly rowBytes: number;
   readonly site: Site;
   readonly workingSet?: WorkingSet;
+  /** All the rows' pages that it, and queries like it, pick from. */
+  readonly reads?: WorkingSet;
   /** What each instance needs at this degree. Absent if the operator needs no grant. */
   memory?(inputRows: readonly number[], degree: number): MemoryRange;
   demand(sizing: Sizing): Demand;

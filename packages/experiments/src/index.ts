@@ -1,4 +1,5 @@
 export { simulate, type SimulateOptions } from './simulate.js';
+export { predict } from './predict/predict.js';
 export { validate } from './experiment.js';
 export { loadScenario, type LoadOptions, type ScenarioFile } from './file/scenario-file.js';
 export type { Scenario, ScenarioClass } from './scenario/types.js';

@@ -1,6 +1,7 @@
 import { InputError, pagesOf, rowsPerPage, shareOf } from '@mixload/core';
 import type { ClusterSpec, Demand, Random, Relation, Sizing, Steps, WorkingSet } from '@mixload/core';
 import { IndexSearch } from './index-search.js';
+import { pagesOfAllCopies } from './machine/layout.js';
 import { ACTUAL_ROWS, Operator, type Behaviour } from './operator.js';
 import { price } from './price.js';
 import type { Task } from './runtime/task.js';
@@ -34,6 +35,7 @@ class Lookup extends Operator implements Behaviour {
   readonly rowBytes: number;
   readonly site: readonly number[];
   readonly workingSet: WorkingSet;
+  readonly reads: WorkingSet;
   override readonly startInstructions = this.cluster.costs.startScan;
   override readonly endInstructions = this.cluster.costs.endScan;
   readonly #search: IndexSearch;
@@ -48,23 +50,29 @@ class Lookup extends Operator implements Behaviour {
     fragment: number,
   ) {
     super(cluster);
-    const { name, nodes, copies } = relation;
+    const { name, nodes } = relation;
     this.#search = new IndexSearch(cluster, relation, copy, index);
     this.#holder = nodes[fragment]!;
     this.#holderRows = shareOf(relation.rows, nodes.length, fragment);
     this.label = `lookup ${name}`;
     this.rowBytes = relation.rowBytes;
     this.site = this.#search.findsNode ? [this.#holder] : nodes;
-    const bytesPerNode = copies * this.#search.tree.pages * cluster.pageBytes;
-    this.workingSet = { name: JSON.stringify([name, index]), nodes, bytesPerNode };
+    this.workingSet = pagesOfAllCopies(relation, this.#search.index, cluster.pageBytes);
+    this.reads = pagesOfAllCopies(relation, undefined, cluster.pageBytes);
   }
 
-  demand({ degree }: Sizing): Demand {
+  demand({ degree, poolBytes = 0 }: Sizing): Demand {
     const { costs, pageBytes } = this.cluster;
+    // The index fills the pool from its root down, and rows get what is left.
+    const indexReads = this.#search.tree.missesWith(poolBytes / pageBytes / this.relation.copies);
+    const dataHits = Math.min(
+      1,
+      Math.max(0, poolBytes - this.workingSet.bytesPerNode) / this.reads.bytesPerNode,
+    );
     return price(this.cluster, {
       instructions:
         this.overheadInstructions(degree) + degree * this.#search.descentInstructions + costs.readRow,
-      randomReads: degree * this.#search.tree.levels + pagesOf(1, this.rowBytes, pageBytes),
+      randomReads: degree * indexReads + (1 - dataHits) * pagesOf(1, this.rowBytes, pageBytes),
     });
   }
 

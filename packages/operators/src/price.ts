@@ -1,4 +1,4 @@
-import { sumOf, type ClusterSpec, type Demand } from '@mixload/core';
+import { sumOf, type ClusterSpec, type Demand, type DiskSpec } from '@mixload/core';
 
 /** Counts of the things that take time. */
 export interface Bill {
@@ -12,6 +12,7 @@ export interface Bill {
 
 interface Prices {
   readonly instructionSeconds: number;
+  readonly pagesPerRead: number;
   /** For each page. */
   readonly sequentialSeconds: number;
   readonly randomSeconds: number;
@@ -27,13 +28,19 @@ export function pricesOf(cluster: ClusterSpec): Prices {
 /** Turns counts into times on the cluster's mean node, with no queueing. */
 export function price(cluster: ClusterSpec, bill: Bill): Demand {
   const { instructions, sequentialReads = 0, randomReads = 0, tempPages = 0, resultPages = 0 } = bill;
-  const { instructionSeconds, sequentialSeconds, randomSeconds } = pricesOf(cluster);
+  const { instructionSeconds, pagesPerRead, sequentialSeconds, randomSeconds } = pricesOf(cluster);
   const ios = sequentialReads + randomReads + 2 * tempPages + resultPages;
   return {
     cpuSeconds: (instructions + ios * cluster.costs.startIo) * instructionSeconds,
     diskSeconds:
       (sequentialReads + tempPages) * sequentialSeconds +
       (randomReads + tempPages + resultPages) * randomSeconds,
+    // Writes that go on behind hold up the reader's next access, so they count as part of it.
+    diskVisits:
+      (sequentialReads + tempPages) / pagesPerRead +
+      randomReads +
+      (cluster.writeBehindPages > 0 ? 0 : tempPages + resultPages),
+    diskStreams: sequentialReads > 0 ? 1 + cluster.readAheadPages : 1,
     pagesRead: sequentialReads + randomReads,
     tempPagesWritten: tempPages,
   };
@@ -46,14 +53,15 @@ const SEEK_SPAN = 0.1;
 
 function workOutPrices({ nodes, pageBytes }: ClusterSpec): Prices {
   const disks = nodes.map((node) => node.disk).filter((disk) => disk.count > 0);
-  const meanOf = (valueOf: (disk: (typeof disks)[number]) => number) =>
+  const meanOf = (valueOf: (disk: DiskSpec) => number) =>
     sumOf(disks, (disk) => valueOf(disk) / disks.length);
   const pageSeconds = meanOf((disk) => pageBytes / disk.transferBytesPerSecond);
-  const reachOf = (disk: (typeof disks)[number]) => disk.settleSeconds + disk.rotationSeconds / 2;
+  const reachOf = (disk: DiskSpec) => disk.settleSeconds + disk.rotationSeconds / 2;
+  const runOf = (disk: DiskSpec) => 1 + (disk.cacheContexts > 0 ? disk.prefetchPages : 0);
   return {
     instructionSeconds: sumOf(nodes, (node) => 1e-6 / node.cpu.mips / nodes.length),
-    sequentialSeconds:
-      meanOf((disk) => reachOf(disk) / (1 + (disk.cacheContexts > 0 ? disk.prefetchPages : 0))) + pageSeconds,
+    pagesPerRead: Math.max(1, meanOf(runOf)),
+    sequentialSeconds: meanOf((disk) => reachOf(disk) / runOf(disk)) + pageSeconds,
     randomSeconds:
       pageSeconds +
       meanOf(reachOf) +

@@ -1,7 +1,7 @@
 import { InputError, pagesOf, Random, sumOf } from '@mixload/core';
-import type { ClusterSpec, Demand, Pace, Relation, Sizing, Steps } from '@mixload/core';
+import type { ClusterSpec, Demand, Pace, Relation, Sizing, Steps, WorkingSet } from '@mixload/core';
 import { IndexSearch } from './index-search.js';
-import { fragmentPages } from './machine/layout.js';
+import { fragmentPages, pagesOfAllCopies } from './machine/layout.js';
 import { ACTUAL_ROWS, Operator, type Behaviour } from './operator.js';
 import { price } from './price.js';
 import { batchOf, type Batch } from './runtime/dealer.js';
@@ -77,6 +77,10 @@ class Scan extends Operator implements Behaviour {
     [this.#copy, this.#search, this.#parts, this.#error] = [copy, search, parts, error];
   }
 
+  get reads(): WorkingSet {
+    return pagesOfAllCopies(this.relation, undefined, this.cluster.pageBytes);
+  }
+
   /** A scan through an index can read its nodes' fragments whole instead. */
   alternatives(): Operator[] {
     if (!this.#search) return [];
@@ -88,7 +92,7 @@ class Scan extends Operator implements Behaviour {
     return [new Scan(this.cluster, this.relation, this.#copy, undefined, parts, this.#error)];
   }
 
-  demand({ poolBytes = 0 }: Sizing): Demand {
+  demand({ poolBytes = 0, isWarm }: Sizing): Demand {
     const { costs, pageBytes } = this.cluster;
     const search = this.#search;
     const degree = this.#parts.length;
@@ -97,6 +101,7 @@ class Scan extends Operator implements Behaviour {
       this.overheadInstructions(degree) +
       degree * (search?.descentInstructions ?? 0) +
       rows * (costs.readRow + costs.testRow);
+    if (isWarm) return price(this.cluster, { instructions });
     const descents = degree * (search?.tree.levels ?? 0);
     if (!search || search.index.clustered) {
       const pages = degree * pagesOf(rows / degree, this.rowBytes, pageBytes);

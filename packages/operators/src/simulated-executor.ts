@@ -50,10 +50,13 @@ export class SimulatedExecutor implements Executor {
         this.#monitor.arm();
       },
     };
-    this.nodes = cluster.nodes.map(({ memoryBytes, cpu, disk }) => ({
+    this.nodes = nodes.map(({ spec: { memoryBytes, cpu, disk }, layout }) => ({
       memoryBytes,
       cores: cpu.cores,
       disks: disk.count,
+      seekSeconds:
+        disk.seekFactorSeconds *
+        Math.sqrt(Math.min(disk.sizeBytes, (layout.endAddress * cluster.pageBytes) / 2) / disk.cylinderBytes),
     }));
   }
 

@@ -61,7 +61,7 @@ class Work extends Operator implements Behaviour {
   demand(): Demand {
     const rounds = this.#repeat.mean * (this.#options.error ?? 1);
     const [cpuSeconds, diskSeconds] = [rounds * this.#cpuSeconds.mean, rounds * this.#diskSeconds.mean];
-    return { cpuSeconds, diskSeconds, pagesRead: 0, tempPagesWritten: 0 };
+    return { cpuSeconds, diskSeconds, diskVisits: this.#repeat.mean, pagesRead: 0, tempPagesWritten: 0 };
   }
 
   pace(phase: number): Pace {

@@ -28,24 +28,42 @@ export function workSeconds(plan: Plan, bytes = Infinity): number {
   return cpuSeconds + diskSeconds;
 }
 
-/** What a stage is expected to take. An operator in several stages is shared among them by its inputs' sizes. */
-export function choreOf({ pipeline, sink }: StageView): Chore {
-  const partOf = (operator: OperatorView, feeder: OperatorView | undefined): Chore => {
-    const { cpuSeconds, diskSeconds } = operator.plan.demand(sizingOf(operator, operator.nodes?.length ?? 1));
-    const weights = operator.inputRows.map((rows, at) => rows * operator.inputs[at]!.plan.rowBytes + 1);
-    // With no streaming input, giving the rows is a phase of its own, as large as the others together.
-    if (operator.inputs.length === operator.plan.blockingInputs)
+/** Each of a stage's operators with its demand, and the share of that which falls in this stage. */
+export function partsOf(
+  { pipeline, sink }: StageView,
+  cachingOf?: (operator: OperatorView) => Partial<Sizing>,
+) {
+  return [...pipeline, ...(sink ? [sink] : [])].map((operator, at) => {
+    const { plan, inputs, inputRows, nodes } = operator;
+    const demand = plan.demand({ ...sizingOf(operator, nodes?.length ?? 1), ...cachingOf?.(operator) });
+    // Each input is a phase that weighs its size. Stated work is all done after its inputs.
+    const weights = inputRows.map((rows, input) =>
+      plan.kind === 'work' ? 0 : rows * inputs[input]!.plan.rowBytes + 1,
+    );
+    // With none that streams, giving the rows is one more, as large as the others together.
+    if (inputs.length === plan.blockingInputs || plan.kind === 'spool')
       weights.push(
         Math.max(
           1,
           sumOf(weights, (each) => each),
         ),
       );
-    const share = weights.at(feeder ? operator.inputs.indexOf(feeder) : -1)! / sumOf(weights, (each) => each);
-    return { cpuSeconds: share * cpuSeconds, diskSeconds: share * diskSeconds };
-  };
+    // A spool that rows flowed past is not in the pipeline.
+    const fed = inputs.findIndex(
+      (input) =>
+        input === pipeline[at - 1] || (input.kind === 'spool' && input.inputs[0] === pipeline[at - 1]),
+    );
+    return { operator, demand, share: weights.at(at === 0 ? -1 : fed)! / sumOf(weights, (each) => each) };
+  });
+}
+
+/** What a stage is expected to take. */
+export function choreOf(stage: StageView): Chore {
   return addUp(
-    [...pipeline, ...(sink ? [sink] : [])].map((operator, at) => partOf(operator, pipeline[at - 1])),
+    partsOf(stage).map(({ demand, share }) => ({
+      cpuSeconds: share * demand.cpuSeconds,
+      diskSeconds: share * demand.diskSeconds,
+    })),
   );
 }
 

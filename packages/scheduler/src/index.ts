@@ -21,4 +21,6 @@ export { builtInPolicies, defaultPolicies } from './policies/index.js';
 export { rateMatchDegree, type Conditions, type Phase } from './rate-match-degree.js';
 export { balancePoint, type Balance, type Capacity, type Chore } from './balance.js';
 export { splitByCoefficient } from './policies/memory/memory-coefficient.js';
+export { predict, type Load, type Prediction } from './predict/predict.js';
+export { scheduleOf, type Choices, type Schedule } from './predict/schedule.js';
 export { workSeconds } from './estimate.js';

@@ -14,17 +14,29 @@ export function summarize(model: Model, samples: readonly Sample[]): Omit<PointR
     const ownSamples = samples.map((sample) => sample.classes[at]!);
     return [name, summarizeClass(ownSamples, goal)] as const;
   });
-  const { nodes } = model.cluster;
   return {
     overloaded: classes.some(([, result]) => result.overloaded),
     classes: Object.fromEntries(classes),
+    ...utilizationOf(
+      samples.map((sample) => sample.nodes),
+      model.cluster.nodes,
+    ),
+  };
+}
+
+/** From each replication's shares for each node. */
+export function utilizationOf(
+  runs: readonly Sample['nodes'][],
+  nodes: readonly NodeSpec[],
+): Pick<PointResult, 'utilization' | 'nodes'> {
+  return {
     utilization: combine(
-      samples.map((sample) => overAllNodes(sample.nodes, nodes)),
+      runs.map((shares) => overAllNodes(shares, nodes)),
       figureOf,
     ),
     nodes: nodes.map((_, node) =>
       combine(
-        samples.map((sample) => sample.nodes[node]!),
+        runs.map((shares) => shares[node]!),
         figureOf,
       ),
     ),

@@ -1,4 +1,5 @@
 import { constant, InputError, read, type Random } from '@mixload/core';
+import type { Load } from '@mixload/scheduler';
 import { at, every, poisson, terminals, type Span } from '@mixload/workloads';
 import { isObservable, type Observable, type SchedulerLike } from 'rxjs';
 import { LIMITS } from '../limits.js';
@@ -17,10 +18,8 @@ export interface Arrivals {
   readonly isEndless: boolean;
   /** How many may well come at one instant. */
   readonly burst: number;
-  /** The mean rate of open arrivals. */
-  readonly perSecond?: number;
-  /** Whether terminals submit again with no pause. */
-  readonly neverThinks?: boolean;
+  /** The arrivals as a steady load. Listed ones count as terminals, as many as come at one time. */
+  readonly steady?: Omit<Load, 'queries'>;
 }
 
 const spanKeys = { from: optional(read.seconds), until: optional(read.seconds) };
@@ -28,6 +27,14 @@ const spanKeys = { from: optional(read.seconds), until: optional(read.seconds) }
 function spanOf({ from = 0, until = Infinity }: { from?: number; until?: number }) {
   if (until < from) throw new InputError('it is before "from"', ['until']);
   return { span: { fromSeconds: from, untilSeconds: until }, isEndless: until === Infinity };
+}
+
+function mostAtOnce(times: readonly number[]): number {
+  const counts = new Map<number, number>();
+  return times.reduce(
+    (most, time) => Math.max(most, counts.set(time, (counts.get(time) ?? 0) + 1).get(time)!),
+    0,
+  );
 }
 
 const FORMS = {
@@ -40,14 +47,21 @@ const FORMS = {
     const { think = constant(0) } = keys;
     const { span, isEndless } = spanOf(keys);
     const source: ArrivalSource = (clock, random) => terminals(keys.terminals, think, clock, random, span);
-    return { source, kind: 'closed', span, isEndless, burst: keys.terminals, neverThinks: think.max === 0 };
+    return {
+      source,
+      kind: 'closed',
+      span,
+      isEndless,
+      burst: keys.terminals,
+      steady: { terminals: keys.terminals, thinkSeconds: think.mean },
+    };
   },
 
   rate(this: void, value: Mapping): Arrivals {
     const keys = mapping({ rate: required(read.perSecond), ...spanKeys })(value);
     const { span, isEndless } = spanOf(keys);
     const source: ArrivalSource = (clock, random) => poisson(keys.rate, clock, random, span);
-    return { source, kind: 'open', span, isEndless, burst: 1, perSecond: keys.rate };
+    return { source, kind: 'open', span, isEndless, burst: 1, steady: { perSecond: keys.rate } };
   },
 
   every(this: void, value: Mapping): Arrivals {
@@ -55,7 +69,7 @@ const FORMS = {
     if (keys.every.mean === 0) throw new InputError('with a gap of 0, time would never pass', ['every']);
     const { span, isEndless } = spanOf(keys);
     const source: ArrivalSource = (clock, random) => every(keys.every, clock, random, span);
-    return { source, kind: 'open', span, isEndless, burst: 1, perSecond: 1 / keys.every.mean };
+    return { source, kind: 'open', span, isEndless, burst: 1, steady: { perSecond: 1 / keys.every.mean } };
   },
 
   at(this: void, value: Mapping): Arrivals {
@@ -69,6 +83,7 @@ const FORMS = {
       span,
       isEndless: false,
       burst: keys.at.length,
+      steady: { terminals: mostAtOnce(keys.at), isCold: true },
     };
   },
 };

@@ -136,7 +136,7 @@ function readClass(value: unknown, catalog: Catalog, common: Estimates): ClassMo
   const query =
     keys.query === undefined ? undefined : within(['query'], () => readQuery(keys.query, catalog, estimates));
   if (!query && arrivals.kind !== 'custom') throw new InputError('missing; each class needs one', ['query']);
-  if (arrivals.neverThinks && query?.samples.every((plan) => workSeconds(plan) === 0)) {
+  if (arrivals.steady?.thinkSeconds === 0 && query?.samples.every((plan) => workSeconds(plan) === 0)) {
     throw new InputError('its terminals never think and its query takes no time, so time would never pass', [
       'query',
     ]);
@@ -177,7 +177,7 @@ function checkVolume(classes: ReadonlyMap<string, ClassModel>, { durationSeconds
     throw new InputError(`got ${terminals} terminals in all; the limit is ${LIMITS.terminals}`, ['classes']);
   }
   for (const [name, { arrivals }] of classes) {
-    const { perSecond = 0, span } = arrivals;
+    const { span, steady: { perSecond = 0 } = {} } = arrivals;
     const expected =
       perSecond * (Math.min(durationSeconds, span.untilSeconds ?? Infinity) - (span.fromSeconds ?? 0));
     if (!(expected > LIMITS.arrivals)) continue;

@@ -30,6 +30,16 @@ export class BTree {
     return this.#levelPages.length;
   }
 
+  /** The pages that a descent must read if this many, from the root down, are cached. */
+  missesWith(cachedPages: number): number {
+    let misses = 0;
+    for (const pages of this.#levelPages) {
+      misses += 1 - Math.min(1, Math.max(0, cachedPages) / pages);
+      cachedPages -= pages;
+    }
+    return misses;
+  }
+
   /** The page at a level (the root's is 0) on the way to the key at `position`, from 0 to 1. */
   pageAt(level: number, position: number): number {
     let first = 0;

@@ -1,5 +1,5 @@
 import { PagedFile, pagesOf, sumOf } from '@mixload/core';
-import type { Disk, Client, Index, Relation, Wait } from '@mixload/core';
+import type { Disk, Client, Index, Relation, Wait, WorkingSet } from '@mixload/core';
 
 /** A node's part of a relation or an index: runs of pages, on each of its disks in turn. */
 export class Fragment extends PagedFile {
@@ -91,3 +91,17 @@ export class Layout {
 }
 
 const filesOf = (relation: Relation) => [undefined, ...Object.values(relation.indexes)];
+
+/** All copies of a relation's rows, or of one of its indexes. */
+export function pagesOfAllCopies(
+  relation: Relation,
+  index: Index | undefined,
+  pageBytes: number,
+): WorkingSet {
+  const { name, nodes, copies } = relation;
+  return {
+    name: index ? `${index.name} of ${name}` : name,
+    nodes,
+    bytesPerNode: copies * fragmentPages(relation, index, pageBytes) * pageBytes,
+  };
+}

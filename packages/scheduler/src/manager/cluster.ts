@@ -66,6 +66,7 @@ class Node implements NodeView {
   readonly memoryBytes: number;
   readonly cores: number;
   readonly disks: number;
+  readonly seekSeconds: number | undefined;
   readonly #executor: Executor;
   readonly #reservedBytes: Float64Array;
   readonly #workingSetBytes: Float64Array;
@@ -76,7 +77,12 @@ class Node implements NodeView {
     reservedBytes: Float64Array,
     workingSetBytes: Float64Array,
   ) {
-    ({ memoryBytes: this.memoryBytes, cores: this.cores, disks: this.disks } = executor.nodes[id]!);
+    ({
+      memoryBytes: this.memoryBytes,
+      cores: this.cores,
+      disks: this.disks,
+      seekSeconds: this.seekSeconds,
+    } = executor.nodes[id]!);
     this.#executor = executor;
     this.#reservedBytes = reservedBytes;
     this.#workingSetBytes = workingSetBytes;

@@ -1,0 +1,166 @@
+import { sumOf } from '@mixload/core';
+
+/** A node's cores behind one queue, or its disks, each with a queue of its own. */
+export interface Station {
+  readonly kind: 'cpu' | 'disk';
+  readonly servers: number;
+  /** What a disk access costs more when the last one was another class's. */
+  readonly switchSeconds: number;
+}
+
+/** What one query of a class asks of a station. */
+export interface Visits {
+  readonly seconds: number;
+  readonly count: number;
+  /** The mean rest of a visit under way, over the mean visit: 1 if exponential, a half if constant. */
+  readonly residualShare: number;
+}
+
+export interface Chain {
+  /** Closed if `perSecond` is undefined. */
+  readonly population: number;
+  readonly thinkSeconds: number;
+  readonly perSecond: number | undefined;
+  /** By station. */
+  readonly visits: readonly Visits[];
+  /** From the time at each station over the demand there. Work that overlaps takes less than the sum. */
+  responseSeconds(stretches: readonly number[]): number;
+}
+
+export interface Solution {
+  /** By chain. A response is Infinity where open arrivals overload a station that the chain needs. */
+  readonly throughputs: readonly number[];
+  readonly responses: readonly number[];
+  /** By station. */
+  readonly utilizations: readonly number[];
+  /** By chain and station. */
+  readonly lengths: readonly (readonly number[])[];
+}
+
+const MAX_ITERATIONS = 3000;
+const TOLERANCE = 1e-7;
+/** Linearizer solves once more for each closed chain, which is not worth it beyond this many. */
+const MAX_CHAINS_CORRECTED = 8;
+
+/** What an arrival of one chain sees of another's queue at a station, beyond Schweitzer's guess. */
+type Correction = (arriving: number, chain: number, station: number) => number;
+
+/** Multi-class mean value analysis, by Chandy and Neuse's Linearizer. */
+export function solve(stations: readonly Station[], chains: readonly Chain[]): Solution {
+  const full = chains.map((chain) => chain.population);
+  let correction: Correction = () => 0;
+  let solution = iterate(stations, chains, full, correction);
+  if (chains.length > MAX_CHAINS_CORRECTED) return solution;
+  for (let round = 0; round < 3; round++) {
+    const whole = solution;
+    const fewer = chains.map((chain, removed) => {
+      if (chain.perSecond !== undefined || chain.population < 2) return undefined;
+      return iterate(stations, chains, full.with(removed, chain.population - 1), correction, whole);
+    });
+    correction = (arriving, chain, station) => {
+      const less = fewer[arriving]?.lengths[chain]![station];
+      if (less === undefined || chains[chain]!.perSecond !== undefined || full[chain] === 0) return 0;
+      return (
+        less / (full[chain]! - (chain === arriving ? 1 : 0)) - whole.lengths[chain]![station]! / full[chain]!
+      );
+    };
+    solution = iterate(stations, chains, full, correction, whole);
+  }
+  return solution;
+}
+
+function iterate(
+  stations: readonly Station[],
+  chains: readonly Chain[],
+  populations: readonly number[],
+  correction: Correction,
+  start?: Solution,
+): Solution {
+  const lengths = chains.map((_, at) => stations.map((_, station) => start?.lengths[at]![station] ?? 0));
+  const throughputs = chains.map((chain, at) => chain.perSecond ?? start?.throughputs[at] ?? 0);
+  const demands = chains.map((chain) => chain.visits.map((visits) => visits.seconds));
+  const responses = chains.map(() => 0);
+  const loadOf = (station: number, isCounted: (chain: Chain) => boolean = () => true) =>
+    sumOf(chains.keys(), (at) => (isCounted(chains[at]!) ? throughputs[at]! * demands[at]![station]! : 0)) /
+    stations[station]!.servers;
+
+  /** The part of a chain's queue, or of its use of a server, that an arrival finds. */
+  const seenShare = (arriving: number, chain: number) =>
+    chain !== arriving || chains[chain]!.perSecond !== undefined
+      ? 1
+      : Math.max(0, 1 - 1 / populations[chain]!);
+
+  const stretchOf = (arriving: number, station: number) => {
+    const { kind, servers } = stations[station]!;
+    const own = chains[arriving]!.visits[station]!;
+    if (own.seconds === 0) return 0;
+    if (loadOf(station, (chain) => chain.perSecond !== undefined) >= 1) return Infinity;
+    let [ahead, aheadSeconds, busy] = [0, 0, 0];
+    for (const [at, { visits }] of chains.entries()) {
+      const { count, residualShare } = visits[station]!;
+      if (count === 0) continue;
+      const share = seenShare(arriving, at);
+      const length = Math.max(
+        0,
+        share * (lengths[at]![station]! + populations[at]! * correction(arriving, at, station)),
+      );
+      const inService = share * throughputs[at]! * demands[at]![station]!;
+      ahead += length;
+      busy += inService / servers;
+      aheadSeconds +=
+        (Math.max(0, length - (1 - residualShare) * inService) * demands[at]![station]!) / count;
+    }
+    if (kind === 'disk')
+      return (demands[arriving]![station]! + (own.count * aheadSeconds) / servers) / own.seconds;
+    if (servers === 1) return 1 + ahead;
+    // With several cores, an arrival waits only if all are busy (Sakasegawa), and then behind the queue.
+    const allBusy = Math.min(1, busy) ** (Math.sqrt(2 * (servers + 1)) - 1);
+    return 1 + (allBusy + Math.max(0, ahead - busy * servers)) / servers;
+  };
+
+  for (let step = 0, change = Infinity; step < MAX_ITERATIONS && change > TOLERANCE; step++) {
+    change = 0;
+    addSwitches(stations, chains, throughputs, lengths, demands);
+    for (const [at, chain] of chains.entries()) {
+      const stretches = stations.map((_, station) => stretchOf(at, station));
+      const response = stretches.includes(Infinity) ? Infinity : chain.responseSeconds(stretches);
+      if (response !== responses[at]) change = Math.max(change, Math.abs(1 - responses[at]! / response));
+      responses[at] = response;
+      throughputs[at] = chain.perSecond ?? (populations[at]! / (chain.thinkSeconds + response) || 0);
+      for (const [station, stretch] of stretches.entries()) {
+        const length = response === Infinity ? 0 : throughputs[at] * stretch * chain.visits[station]!.seconds;
+        // Half steps keep overlapping work from making the iteration swing.
+        lengths[at]![station] = (lengths[at]![station]! + length) / 2;
+      }
+    }
+  }
+  return {
+    throughputs,
+    responses,
+    lengths,
+    utilizations: stations.map((_, station) => Math.min(1, loadOf(station))),
+  };
+}
+
+/** The arm serves a class's waiting requests together, and then crosses to another class's files. */
+function addSwitches(
+  stations: readonly Station[],
+  chains: readonly Chain[],
+  throughputs: readonly number[],
+  lengths: readonly (readonly number[])[],
+  demands: number[][],
+): void {
+  for (const [station, { switchSeconds, servers }] of stations.entries()) {
+    if (switchSeconds === 0) continue;
+    const batches = chains.map(({ visits }, at) => {
+      const { count, residualShare } = visits[station]!;
+      // Stated times are all there is to a visit.
+      return residualShare === 1 ? 0 : count / Math.max(1, lengths[at]![station]! / servers);
+    });
+    const rate = sumOf(chains.keys(), (at) => throughputs[at]! * batches[at]!);
+    for (const [at, { visits }] of chains.entries()) {
+      const afterOther = rate > 0 ? 1 - (throughputs[at]! * batches[at]!) / rate : 0;
+      demands[at]![station] = visits[station]!.seconds + batches[at]! * afterOther * switchSeconds;
+    }
+  }
+}

@@ -1,0 +1,38 @@
+import type { NodeCapacity, Plan } from '@mixload/core';
+import { Operator } from '../manager/operator.js';
+import { stagesOf, type Stage } from '../manager/stage.js';
+import type { OperatorView, StageView } from '../views.js';
+
+/** A query as it would run: steps one after another, each of stages side by side, with every operator placed. */
+export type Schedule = readonly (readonly StageView[])[];
+
+export interface Choices {
+  /** Over all instances. All that it can use, by default. */
+  readonly grant?: (operator: OperatorView) => number;
+  /** On the first so many nodes. All of them, by default. */
+  readonly degree?: (operator: OperatorView) => number;
+}
+
+/** A plan as written, with each stage as early as it can be. */
+export function scheduleOf(
+  plan: Plan,
+  nodes: readonly NodeCapacity[],
+  { grant, degree }: Choices = {},
+): Schedule {
+  const query = { id: 0, className: '', priority: 0, submittedSeconds: 0, plan };
+  const clusterBytes = nodes.reduce((sum, node) => sum + node.memoryBytes, 0);
+  const root = new Operator(plan, { query, clusterBytes, isSerial: false });
+  for (const operator of root.subtree().reverse()) {
+    const { inputRows, plan: own } = operator;
+    const pool = [...nodes.keys()].filter((id) => own.site !== 'one-disk-node' || nodes[id]!.disks > 0);
+    const ids =
+      operator.nodes ?? pool.slice(0, own.site === 'any-nodes' ? (degree?.(operator) ?? pool.length) : 1);
+    operator.grantBytes = grant?.(operator);
+    const bytesPerNode = Math.min(operator.wantedAt(ids.length), ...ids.map((id) => nodes[id]!.memoryBytes));
+    operator.placement = { plan: own, nodes: ids, bytesPerNode, inputRows };
+  }
+  const stepOf = (stage: Stage): number => Math.max(-1, ...stage.after.map(stepOf)) + 1;
+  const steps: Stage[][] = [];
+  for (const stage of stagesOf(root)) (steps[stepOf(stage)] ??= []).push(stage);
+  return steps;
+}
