@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { simulate } from 'mixload';
+import { predict, simulate } from 'mixload';
 
 const expectNear = (figure, exact) => expect(Math.abs(figure.mean / exact - 1)).toBeLessThan(0.03);
 const service = { exponential: '1 s' };
@@ -54,18 +54,17 @@ test.each([
   );
 });
 
-test("non-preemptive priority, by Cobham's formula", async () => {
-  const classOf = (priority) => ({
-    arrivals: { rate: '0.3/s' },
-    query: { work: { cpu: service } },
-    priority,
-  });
-  const policies = { admission: { use: 'mpl', limit: 1, order: 'priority' } };
-  const [{ classes }] = (await simulate({ classes: { high: classOf(1), low: classOf(0) }, policies, run }))
+test.each([
+  ['admission', { policies: { admission: { use: 'mpl', limit: 1, order: 'priority' } } }, { cpu: service }],
+  ['the CPU', { cluster: { cpu: { queue: 'fcfs', priority: true } } }, { cpu: service }],
+  ['the disk', { cluster: { disk: { priority: true } } }, { disk: service }],
+])("non-preemptive priority at %s, by Cobham's formula", async (_, setting, work) => {
+  const classOf = (priority) => ({ arrivals: { rate: '0.3/s' }, query: { work }, priority });
+  const [{ classes }] = (await simulate({ classes: { high: classOf(1), low: classOf(0) }, ...setting, run }))
     .points;
   const residual = 0.6;
-  expectNear(classes.high.wait, residual / (1 - 0.3));
-  expectNear(classes.low.wait, residual / ((1 - 0.3) * (1 - 0.6)));
+  expectNear({ mean: classes.high.response.mean - 1 }, residual / (1 - 0.3));
+  expectNear({ mean: classes.low.response.mean - 1 }, residual / ((1 - 0.3) * (1 - 0.6)));
 });
 
 test.each([1, 100, 200])(
@@ -79,12 +78,13 @@ test.each([1, 100, 200])(
       lengths = times.map((time) => (time * count) / (0.5 + response));
     }
     const work = { repeat: 10, cpu: { exponential: '0.2 ms' }, disk: { exponential: '1.5 ms' } };
-    const { points } = await simulate({
+    const scenario = {
       cluster: { cpu: { queue: 'fcfs' }, disk: { count: 4, queue: 'fcfs' } },
       classes: { jobs: { arrivals: { terminals, think: { exponential: '0.5 s' } }, query: { work } } },
       run: { duration: terminals === 1 ? '1 h' : '4 min', warmup: '10 s' },
-    });
-    const { jobs } = points[0].classes;
+    };
+    const { jobs } = (await simulate(scenario)).points[0].classes;
+    expect((await predict(scenario)).points[0].classes.jobs.response.mean / response).toBeCloseTo(1, 1.4);
     expectNear(jobs.response, response);
     expectNear(jobs.throughput, terminals / (0.5 + jobs.response.mean));
   },

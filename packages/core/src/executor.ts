@@ -8,6 +8,7 @@ export interface NodeCapacity {
   readonly disks: number;
   /** What a disk's arm takes to cross half of the files there. */
   readonly seekSeconds?: number;
+  readonly hasElevator?: boolean;
 }
 
 /** A node's load over its last report period. */
@@ -74,6 +75,8 @@ export interface Executor {
   open(query: { readonly plan: Plan; readonly priority: number; readonly seed: number }): Execution;
   /** The node's last report. */
   load?(node: number): NodeLoad;
+  /** Emits whenever there are new reports. */
+  readonly reports$?: Observable<void>;
   /** Told each time the sum of the grants on a node changes. */
   reserve?(node: number, totalBytes: number): void;
 }

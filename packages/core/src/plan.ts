@@ -9,6 +9,8 @@ export interface Sizing {
   /** The rows expected from each input. */
   readonly inputRows: readonly number[];
   readonly degree: number;
+  /** Those of its inputs, where known. Each pair of a producer and an instance costs messages. */
+  readonly inputDegrees?: readonly number[];
   readonly bytesPerNode: number;
   /** The buffer pool that its reads have to themselves, on each node. Left out, every read goes to disk. */
   readonly poolBytes?: number;
@@ -23,6 +25,8 @@ export interface Demand {
   /** How many times it waits for a disk, and for how many at once if more than one. */
   readonly diskVisits: number;
   readonly diskStreams?: number;
+  /** The part of its disk time that is seeks between random reads, which an elevator shortens. */
+  readonly seekSeconds?: number;
   readonly pagesRead: number;
   /** Each is also read back once. */
   readonly tempPagesWritten: number;

@@ -153,3 +153,74 @@ test('a run can be aborted', async () => {
     simulate(scenario, { signal: controller.signal, onProgress: () => controller.abort() }),
   ).rejects.toThrow('aborted');
 });
+
+const responseOf = async (scenario) => (await pointOf(scenario)).classes.a.response.mean;
+
+test('a policy that waits for the load to fall is asked again at each report', async () => {
+  const policies = admission(() => ({
+    next: (waiting, { nodes }) => (nodes[0].cpuUtilization < 0.8 ? waiting.first : undefined),
+  }));
+  const { classes } = await pointOf({
+    classes: { a: { arrivals: { at: ['0 s', '5.5 s'] }, query: work('6 s') } },
+    policies,
+  });
+  expect(classes.a.wait.mean).toBe((0 + 4.5) / 2);
+});
+
+const tree = (create) => ({ tree: { kind: 'tree', name: 'mine', create } });
+
+test('a policy that polls keeps one timer, however many queries wait', async () => {
+  let asked = 0;
+  const policies = tree(({ clock, wake }) => ({
+    start: (ready) => (asked++, clock.now() < 30_000 ? (wake(1), []) : ready),
+  }));
+  expect(
+    await responseOf({
+      classes: { a: { arrivals: { at: ['0 s', '0 s'] }, query: work('1 s') } },
+      policies,
+      run: once,
+    }),
+  ).toBe(31.5);
+  expect(asked).toBeLessThan(100);
+});
+
+test.each([
+  {},
+  { timeout: '10 s' },
+  { arrivals: { rate: '1/s', from: '400 s' } },
+  { arrivals: { at: ['1 s'] } },
+])('a tree policy that never starts a stage is named, with the query and the stage (%j)', async (spec) => {
+  const classes = { a: { arrivals: { rate: '0.1/s' }, query: work('1 s'), ...spec } };
+  const policies = tree(() => ({ start: () => [] }));
+  await expect(pointOf({ classes, policies })).rejects.toThrow(
+    /query 1 \(a\).*tree policy "mine" has not started stage 0 \(work\)/,
+  );
+});
+
+test('a few long queries can be overloaded too', async () => {
+  const overloadedAt = async (cpu) =>
+    (await pointOf({ classes: { a: { arrivals: { every: '1 min' }, query: work(cpu) } } })).overloaded;
+  expect([await overloadedAt('90 s'), await overloadedAt('59 s')]).toEqual([true, false]);
+});
+
+test.each([
+  [{ cpu: { priority: true } }, { cpu: '5 ms' }],
+  [{ cpu: { priority: true, queue: 'fcfs' } }, { cpu: '5 ms' }],
+])('with priority, a class that keeps asking keeps the CPU (%j)', async (cluster, demand) => {
+  const query = { work: { ...demand, repeat: 200 } };
+  const classes = {
+    low: { arrivals: { at: ['0 s'] }, query },
+    a: { arrivals: { at: ['0 s'] }, query, priority: 1 },
+  };
+  expect(await responseOf({ cluster, classes })).toBeCloseTo(1.005, 9);
+});
+
+test('under greedy, joins on nodes of their own do not share them', async () => {
+  const { classes } = await pointOf({
+    cluster: { nodes: 4, memory: '4 MB' },
+    relations: { r: { size: '2 MB' } },
+    classes: { a: { arrivals: { at: ['0 s', '0 s', '0 s'] }, query: { join: ['r', 'r'] } } },
+    policies: { parallelism: { use: 'fixed', degree: 1 } },
+  });
+  expect(classes.a.tempPagesWritten.mean).toBe(0);
+});

@@ -1,11 +1,22 @@
-import { pagesOf, type ClusterSpec, type Demand, type Placement, type Plan, type Site } from '@mixload/core';
-import type { Pace, Relation, Sizing, Steps } from '@mixload/core';
+import {
+  pagesOf,
+  sumOf,
+  type ClusterSpec,
+  type Demand,
+  type Placement,
+  type Plan,
+  type Site,
+} from '@mixload/core';
+import type { MemoryRange, Pace, Relation, Sizing, Steps } from '@mixload/core';
 import { pricesOf } from './price.js';
 import type { Quota } from './runtime/quota.js';
 import type { Task } from './runtime/task.js';
 
 /** The key of an operator's true number of rows. It is not exported, so policies see only the estimate. */
 export const ACTUAL_ROWS = Symbol('actual rows');
+
+/** A minimum of up to this part of a node's memory is never in the way. */
+const AMPLE_PARTS = 8;
 
 /** What an operator's instances do in one query. Each method runs once for each instance. */
 export interface Behaviour {
@@ -81,6 +92,37 @@ export abstract class Operator implements Plan {
     if (this.keepsRows) return 0;
     if (nodes.length === 1) return this.rows * costs.writeRow + this.pages * costs.copyPage;
     return this.rows * (costs.writeRow + costs.splitRow) + this.pages * costs.sendPage;
+  }
+
+  /** What it costs that every producer sends every instance a part-filled page and an end mark. */
+  protected streamInstructions({ inputRows, inputDegrees = [], degree }: Sizing): number {
+    const { costs, pageBytes, nodes } = this.cluster;
+    if (nodes.length === 1) return 0;
+    return sumOf(inputDegrees.entries(), ([input, producers]) => {
+      const streams = producers === degree && this.takesWholeFragments(input) ? degree : producers * degree;
+      const rows = inputRows[input]!;
+      const pages = pagesOf(rows, this.inputs[input]!.rowBytes, pageBytes);
+      const morePages = pages > streams ? streams / 2 : Math.min(streams, rows) - pages;
+      return (
+        streams * (costs.sendControl + costs.receiveControl) +
+        Math.max(0, morePages) * (costs.sendPage + costs.receivePage)
+      );
+    });
+  }
+
+  /**
+   * An instance's memory for the rows expected. A wild overestimate does not put the minimum out of reach,
+   * since an operator that gets too little only makes more passes.
+   */
+  protected reachable(
+    inputRows: readonly number[],
+    rangeFor: (inputRows: readonly number[]) => MemoryRange,
+  ): MemoryRange {
+    const range = rangeFor(inputRows);
+    const ampleBytes = Math.floor(this.cluster.nodes[0]!.memoryBytes / AMPLE_PARTS);
+    if (range.minBytes <= ampleBytes) return range;
+    const { minBytes } = rangeFor(this.inputs.map((input) => input[ACTUAL_ROWS]));
+    return { ...range, minBytes: Math.min(range.minBytes, Math.max(minBytes, ampleBytes)) };
   }
 
   /** The expected cost of starting and ending its instances, and of passing its rows on. */

@@ -16,6 +16,8 @@ interface Prices {
   /** For each page. */
   readonly sequentialSeconds: number;
   readonly randomSeconds: number;
+  /** The part of a random page's time that is seeking. */
+  readonly seekSeconds: number;
 }
 
 const pricesByCluster = new WeakMap<ClusterSpec, Prices>();
@@ -28,7 +30,8 @@ export function pricesOf(cluster: ClusterSpec): Prices {
 /** Turns counts into times on the cluster's mean node, with no queueing. */
 export function price(cluster: ClusterSpec, bill: Bill): Demand {
   const { instructions, sequentialReads = 0, randomReads = 0, tempPages = 0, resultPages = 0 } = bill;
-  const { instructionSeconds, pagesPerRead, sequentialSeconds, randomSeconds } = pricesOf(cluster);
+  const { instructionSeconds, pagesPerRead, sequentialSeconds, randomSeconds, seekSeconds } =
+    pricesOf(cluster);
   const ios = sequentialReads + randomReads + 2 * tempPages + resultPages;
   return {
     cpuSeconds: (instructions + ios * cluster.costs.startIo) * instructionSeconds,
@@ -40,6 +43,7 @@ export function price(cluster: ClusterSpec, bill: Bill): Demand {
       (sequentialReads + tempPages) / pagesPerRead +
       randomReads +
       (cluster.writeBehindPages > 0 ? 0 : tempPages + resultPages),
+    seekSeconds: randomReads * seekSeconds,
     diskStreams: sequentialReads > 0 ? 1 + cluster.readAheadPages : 1,
     pagesRead: sequentialReads + randomReads,
     tempPagesWritten: tempPages,
@@ -58,18 +62,16 @@ function workOutPrices({ nodes, pageBytes }: ClusterSpec): Prices {
   const pageSeconds = meanOf((disk) => pageBytes / disk.transferBytesPerSecond);
   const reachOf = (disk: DiskSpec) => disk.settleSeconds + disk.rotationSeconds / 2;
   const runOf = (disk: DiskSpec) => 1 + (disk.cacheContexts > 0 ? disk.prefetchPages : 0);
+  const seekSeconds = meanOf(({ seekFactorSeconds, sizeBytes, cylinderBytes }) => {
+    // A disk of one cylinder has one price for every seek.
+    if (sizeBytes <= cylinderBytes) return seekFactorSeconds;
+    return seekFactorSeconds * MEAN_ROOT_DISTANCE * Math.sqrt((SEEK_SPAN * sizeBytes) / cylinderBytes);
+  });
   return {
     instructionSeconds: sumOf(nodes, (node) => 1e-6 / node.cpu.mips / nodes.length),
     pagesPerRead: Math.max(1, meanOf(runOf)),
-    sequentialSeconds: meanOf((disk) => reachOf(disk) / runOf(disk)) + pageSeconds,
-    randomSeconds:
-      pageSeconds +
-      meanOf(reachOf) +
-      meanOf(
-        (disk) =>
-          disk.seekFactorSeconds *
-          MEAN_ROOT_DISTANCE *
-          Math.sqrt((SEEK_SPAN * disk.sizeBytes) / disk.cylinderBytes),
-      ),
+    sequentialSeconds: pageSeconds + meanOf((disk) => reachOf(disk) / runOf(disk)),
+    randomSeconds: pageSeconds + meanOf(reachOf) + seekSeconds,
+    seekSeconds,
   };
 }

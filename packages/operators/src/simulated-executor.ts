@@ -8,6 +8,7 @@ import type {
   Relation,
   VirtualClock,
 } from '@mixload/core';
+import type { Observable } from 'rxjs';
 import { LoadMonitor } from './machine/load-monitor.js';
 import { Node } from './machine/node.js';
 import { QueryRun, type Machine } from './runtime/query-run.js';
@@ -26,6 +27,7 @@ export class SimulatedExecutor implements Executor {
   readonly nodes: readonly NodeCapacity[];
   readonly bufferPages: number;
   readonly reportSeconds: number;
+  readonly reports$: Observable<void>;
   readonly #machine: Machine;
   readonly #monitor: LoadMonitor;
 
@@ -37,6 +39,7 @@ export class SimulatedExecutor implements Executor {
     let openQueries = 0;
     const isWorkUnderWay = () => openQueries > 0 && clock.pending > 0;
     this.#monitor = new LoadMonitor(clock, nodes, cluster, isWorkUnderWay);
+    this.reports$ = this.#monitor.reported.asObservable();
     this.bufferPages = Math.max(1, Math.floor(cluster.network.bufferBytes / cluster.pageBytes));
     this.reportSeconds = cluster.reportSeconds;
     this.#machine = {
@@ -54,6 +57,7 @@ export class SimulatedExecutor implements Executor {
       memoryBytes,
       cores: cpu.cores,
       disks: disk.count,
+      hasElevator: disk.queue === 'elevator',
       seekSeconds:
         disk.seekFactorSeconds *
         Math.sqrt(Math.min(disk.sizeBytes, (layout.endAddress * cluster.pageBytes) / 2) / disk.cylinderBytes),

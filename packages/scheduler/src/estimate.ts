@@ -76,7 +76,8 @@ export function capacityOf(cluster: ClusterView): Capacity {
 }
 
 export function sizingOf(operator: OperatorView, degree: number): Sizing {
-  return { inputRows: operator.inputRows, degree, bytesPerNode: operator.bytesAt(degree) };
+  const inputDegrees = operator.inputs.map((input) => input.nodes?.length ?? degree);
+  return { inputRows: operator.inputRows, inputDegrees, degree, bytesPerNode: operator.bytesAt(degree) };
 }
 
 /** Over the nodes that report the figure; 0 if none does. */

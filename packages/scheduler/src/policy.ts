@@ -5,7 +5,7 @@ import type { ClusterView, NodeView, OperatorView, StageView, Waiting } from './
 export interface AdmissionPolicy {
   /**
    * The query to start, or undefined for none. While any query waits, it is asked after each arrival, each
-   * end of a query and each `wake`, and then again until it says none.
+   * end of a query, each load report and each `wake`, and then again until it says none.
    */
   next(waiting: Waiting, cluster: ClusterView): Query | undefined;
 }
@@ -17,7 +17,7 @@ export interface TreePolicy {
   plan?(query: Query, cluster: ClusterView): Plan;
   /**
    * Which of the ready stages start now. Asked at admission and as each of the query's stages ends. While it
-   * holds all of them back, it is also asked when any other query's stage ends, and on `wake`.
+   * holds all of them back, it is also asked when any other query's stage ends, on each load report and on `wake`.
    */
   start(ready: StageView[], query: Query, cluster: ClusterView): readonly StageView[];
 }
@@ -30,12 +30,14 @@ export interface FlexibleGrant {
   readonly spareBytes: (node: NodeView) => number;
   /** The part of the rest, from 0 to 1, that an instance may take. It always gets its minimum. */
   readonly share: number;
+  /** A larger part that it takes at this degree, as far as that is free already. */
+  readonly mostShare?: (degree: number) => number;
 }
 
 export interface MemoryPolicy {
   /**
    * Bytes over all instances, from `operator.minBytes` to `operator.maxBytes`, or undefined to wait. Asked as
-   * the operator's first stage starts, and while it waits, whenever memory is freed, a query ends or on `wake`.
+   * the operator's first stage starts, and while it waits, whenever memory is freed, a query ends, load is reported or on `wake`.
    */
   grant(operator: OperatorView, cluster: ClusterView): number | FlexibleGrant | undefined;
 }

@@ -88,8 +88,9 @@ export class QueuedCpu implements Cpu {
     this.#spare.push(burst);
     const leftSeconds = this.#sliceEndSeconds(burst, burst.turnSeconds) - burst.turnSeconds;
     if (leftSeconds === Infinity || leftSeconds < TOLERANCE_SECONDS) {
-      this.#passCoreOn();
-      return process.wake();
+      // It asks again before the core is passed on, so that its priority counts.
+      process.wake();
+      return this.#passCoreOn();
     }
     this.#incumbent = process;
     this.#incumbentSeconds = leftSeconds;

@@ -12,7 +12,7 @@ export interface Decisions {
 }
 
 /** Enough to average over a mix, and over where random plans and policies put their work. */
-const SAMPLES = 32;
+const SAMPLES = 16;
 const STAGE_MS = 1000;
 const MAX_EVENTS = 1_000_000;
 

@@ -13,7 +13,7 @@ import { LIMITS } from '../limits.js';
 import type { ClassModel, Model } from '../scenario/model.js';
 import { readQuery, type QueryTemplate } from '../scenario/queries.js';
 import { isMapping } from '../scenario/schema.js';
-import { Backlog } from './backlog.js';
+import { Backlog, type Growth } from './backlog.js';
 import { Tally } from './tally.js';
 
 /** What the classes of one replication share. */
@@ -61,8 +61,8 @@ export class ClassDriver {
     this.#seeds = random.stream('seeds');
   }
 
-  get isOverloaded(): boolean {
-    return this.hasShed || this.#backlog?.keptGrowing() === true;
+  get growth(): Growth {
+    return this.hasShed ? 'clear' : (this.#backlog?.growth() ?? 'none');
   }
 
   start(): Subscription {

@@ -4,13 +4,14 @@ import { WorkloadManager } from '@mixload/scheduler';
 import { Subscription } from 'rxjs';
 import type { Utilization } from '../result.js';
 import type { Model } from '../scenario/model.js';
+import type { Growth } from './backlog.js';
 import { ClassDriver, type RunState } from './class-driver.js';
 import type { ClassSample } from './tally.js';
 
 /** One replication, as plain numbers. */
 export interface Sample {
   /** In the scenario's order. */
-  readonly classes: readonly (ClassSample & { readonly overloaded: boolean })[];
+  readonly classes: readonly (ClassSample & { readonly growth: Growth })[];
   readonly nodes: readonly Utilization<number | null>[];
 }
 
@@ -22,6 +23,10 @@ export class RunError extends Error {
 const EVENTS_PER_STEP = 200_000;
 /** This many steps in which no query gets anywhere mean that none ever will. */
 const MAX_FRUITLESS_STEPS = 25;
+/** A stage first held back after this share of the run may simply not have had its turn. */
+const LATE_SHARE = 0.9;
+/** A resource this busy has nothing to spare. */
+const SATURATED = 0.98;
 const MAX_WAITS_LISTED = 5;
 
 /** One run of a model. Making it starts the policies, and so checks them. `step` does the rest. */
@@ -127,21 +132,14 @@ export class Replication implements RunState {
 
   /** Other classes can keep a run going while a tree policy leaves one of them standing for good. */
   #checkTreePolicies(): void {
-    const barren = new Set(
-      this.#drivers.filter(({ tally }) => tally.counts.completed === 0).map(({ name }) => name),
-    );
-    if (barren.size === 0) return;
     const stuck = this.manager
-      .waits()
-      .find(
-        ({ query, heldByTreeSeconds = Infinity }) =>
-          barren.has(query.className) && heldByTreeSeconds < this.clock.nowSeconds / 2,
-      );
-    if (stuck) throw new RunError(`for most of the run, ${stuck.text}`);
+      .neverStarted()
+      .find(({ sinceSeconds }) => sinceSeconds < LATE_SHARE * this.clock.nowSeconds);
+    if (stuck) throw new RunError(`${stuck.text}, or any like it, by the end of the run`);
   }
 
   #stall(cause: string): RunError {
-    const waits = this.manager.waits().map((wait) => wait.text);
+    const waits = this.manager.waits();
     const more = waits.length > MAX_WAITS_LISTED ? [`and ${waits.length - MAX_WAITS_LISTED} more`] : [];
     return new RunError(
       [`the run is stuck: ${cause}`, ...waits.slice(0, MAX_WAITS_LISTED), ...more].join('\n  '),
@@ -164,9 +162,10 @@ export class Replication implements RunState {
         memory: share('memory'),
       };
     });
-    const classes = this.#drivers.map(({ name, tally, isOverloaded }) => ({
+    const isSaturated = nodes.some(({ cpu, disk }) => Math.max(cpu ?? 0, disk ?? 0) >= SATURATED);
+    const classes = this.#drivers.map(({ name, tally, growth }) => ({
       ...tally.sample(measuredSeconds, ages.get(name)!),
-      overloaded: isOverloaded,
+      growth: growth === 'slight' && !isSaturated ? 'none' : growth,
     }));
     return { classes, nodes };
   }

@@ -44,7 +44,8 @@ export function utilizationOf(
 }
 
 function summarizeClass(samples: Sample['classes'], goal: Goal | undefined): ClassResult {
-  const overloaded = samples.some((sample) => sample.overloaded);
+  const overloaded =
+    samples.some(({ growth }) => growth === 'clear') || samples.every(({ growth }) => growth === 'slight');
   const counts: Counts = combine(
     samples.map((sample) => sample.counts),
     (values) => sumOf(values, (value) => value),

@@ -105,6 +105,8 @@ function flatten(inputs: readonly Operator[]) {
 function predicatesOf(count: number, { graph = 'chain', fanout }: JoinOptions): readonly Predicate[] {
   if (typeof graph !== 'string') {
     if (fanout !== undefined) throw new InputError('with a list of predicates, each has its own', ['fanout']);
+    const both = graph.findIndex((each) => each.fanout !== undefined && each.selectivity !== undefined);
+    if (both >= 0) throw new InputError('give "fanout" or "selectivity", not both', ['graph', both]);
     const wrong = graph.findIndex(
       ({ between: [a, b] }) => a === b || Math.min(a, b) < 0 || Math.max(a, b) >= count,
     );

@@ -32,8 +32,8 @@ class HybridHashJoin extends Join {
   readonly followsGrant: boolean = true;
   protected readonly sizes = new TableSizes(this.cluster, this.inputs[0].rowBytes);
 
-  memory([buildRows = 0]: readonly number[], degree: number): MemoryRange {
-    return this.sizes.range(Math.ceil(buildRows / degree));
+  memory(inputRows: readonly number[], degree: number): MemoryRange {
+    return this.reachable(inputRows, ([buildRows = 0]) => this.sizes.range(Math.ceil(buildRows / degree)));
   }
 
   demand(sizing: Sizing): Demand {
@@ -46,6 +46,7 @@ class HybridHashJoin extends Join {
     return price(this.cluster, {
       instructions:
         this.overheadInstructions(sizing.degree) +
+        this.streamInstructions(sizing) +
         (this.hasFilter ? (buildRows + offeredRows) * costs.filterRow : 0) +
         (buildRows + probeRows) * (costs.readRow + spilled * (costs.spillRow + costs.readRow)) +
         buildRows * costs.insertRow +

@@ -89,7 +89,7 @@ export class Graph implements JoinGraph {
       graph: this,
       actualRows,
       rows: actualRows * this.#errorOf(members),
-      rowBytes: edge.rowBytes ?? Math.max(build.rowBytes, probe.rowBytes),
+      rowBytes: this.#rowBytesOf(members),
       on: edge.on,
       filter: edge.filter,
     });
@@ -120,6 +120,18 @@ export class Graph implements JoinGraph {
     return this.#edges.findLast(
       ({ between: [x, y] }) => (left.has(x) && right.has(y)) || (left.has(y) && right.has(x)),
     );
+  }
+
+  /** As wide as if these inputs were joined in their written order, whatever the order now. */
+  #rowBytesOf(members: readonly number[]): number {
+    const groups = new Map(members.map((at) => [at, { rowBytes: this.inputs[at]!.rowBytes }]));
+    for (const { between, rowBytes } of this.#edges) {
+      const [a, b] = between.map((end) => groups.get(end));
+      if (!a || !b) continue;
+      a.rowBytes = rowBytes ?? Math.max(a.rowBytes, b.rowBytes);
+      for (const [member, group] of groups) if (group === b) groups.set(member, a);
+    }
+    return groups.get(members[0]!)!.rowBytes;
   }
 
   /** A join inherits the geometric mean of its inputs' errors, and each of its predicates adds its own. */

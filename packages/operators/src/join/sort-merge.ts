@@ -15,11 +15,7 @@ class SortMergeJoin extends Join {
   override readonly blockingInputs = 2;
 
   memory(inputRows: readonly number[], degree: number): MemoryRange {
-    const ranges = this.#ranges(inputRows, degree);
-    return {
-      minBytes: sumOf(ranges, (range) => range.minBytes),
-      maxBytes: sumOf(ranges, (range) => range.maxBytes),
-    };
+    return this.reachable(inputRows, (rows) => sumOfRanges(this.#ranges(rows, degree)));
   }
 
   demand(sizing: Sizing): Demand {
@@ -28,6 +24,7 @@ class SortMergeJoin extends Join {
     return price(this.cluster, {
       instructions:
         this.overheadInstructions(degree) +
+        this.streamInstructions(sizing) +
         degree * sumOf(sorts, (each) => each.inInstructions) +
         this.#mergeInstructions(sizing),
       tempPages: degree * sumOf(sorts, (each) => each.tempPages),
@@ -86,11 +83,15 @@ class SortMergeJoin extends Join {
 
   /** Each sort gets its minimum, and the same part of what more it could use. */
   #shares({ inputRows, degree, bytesPerNode }: Sizing): number[] {
-    const { minBytes, maxBytes } = this.memory(inputRows, degree);
+    const usual = this.#ranges(inputRows, degree);
+    const floors = this.#ranges([0, 0], degree);
+    const isShort = bytesPerNode < sumOfRanges(usual).minBytes;
+    const ranges = isShort
+      ? usual.map(({ minBytes }, at) => ({ minBytes: floors[at]!.minBytes, maxBytes: minBytes }))
+      : usual;
+    const { minBytes, maxBytes } = sumOfRanges(ranges);
     const part = maxBytes > minBytes ? Math.max(0, bytesPerNode - minBytes) / (maxBytes - minBytes) : 0;
-    return this.#ranges(inputRows, degree).map(
-      (range) => range.minBytes + part * (range.maxBytes - range.minBytes),
-    );
+    return ranges.map((range) => range.minBytes + part * (range.maxBytes - range.minBytes));
   }
 
   #estimates(sizing: Sizing) {
@@ -109,4 +110,11 @@ class SortMergeJoin extends Join {
     const merging = sizing.degree * sumOf(this.#estimates(sizing), (each) => each.outInstructions);
     return merging + sumOf(sizing.inputRows, (rows) => rows * costs.mergeRow) + this.rows * costs.composeRow;
   }
+}
+
+function sumOfRanges(ranges: readonly MemoryRange[]): MemoryRange {
+  return {
+    minBytes: sumOf(ranges, (range) => range.minBytes),
+    maxBytes: sumOf(ranges, (range) => range.maxBytes),
+  };
 }

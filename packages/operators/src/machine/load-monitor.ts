@@ -1,4 +1,5 @@
 import { sumOf, type ClusterSpec, type NodeLoad, type Sleeper, type VirtualClock } from '@mixload/core';
+import { Subject } from 'rxjs';
 import { pricesOf } from '../price.js';
 import type { Node } from './node.js';
 
@@ -19,6 +20,7 @@ type Meters = ReturnType<typeof readMeters>;
 /** Takes each node's load at fixed times. It rests while the cluster does, so that the clock can run dry. */
 export class LoadMonitor implements Sleeper {
   reports: readonly NodeLoad[];
+  readonly reported = new Subject<void>();
   #meters: readonly Meters[];
   #armed = false;
 
@@ -47,6 +49,7 @@ export class LoadMonitor implements Sleeper {
     this.#armed =
       this.isWorkUnderWay() || this.reports.some((load) => load.cpuUtilization + load.diskUtilization > 0);
     if (this.#armed) this.clock.wakeAfter(this.cluster.reportSeconds, this);
+    this.reported.next();
   }
 
   #report(id: number, meters: Meters): NodeLoad {

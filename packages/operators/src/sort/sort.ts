@@ -16,14 +16,19 @@ class Sort extends Passage {
   override readonly startInstructions = this.cluster.costs.startSort;
   override readonly endInstructions = this.cluster.costs.endSort;
 
-  memory([rows = 0]: readonly number[], degree: number): MemoryRange {
-    return sortMemory(this.cluster, Math.ceil(rows / degree), this.rowBytes);
+  memory(inputRows: readonly number[], degree: number): MemoryRange {
+    return this.reachable(inputRows, ([rows = 0]) =>
+      sortMemory(this.cluster, Math.ceil(rows / degree), this.rowBytes),
+    );
   }
 
   demand(sizing: Sizing): Demand {
     const { inInstructions, outInstructions, tempPages } = this.#estimate(sizing);
     const { degree } = sizing;
-    const instructions = this.overheadInstructions(degree) + degree * (inInstructions + outInstructions);
+    const instructions =
+      this.overheadInstructions(degree) +
+      this.streamInstructions(sizing) +
+      degree * (inInstructions + outInstructions);
     return price(this.cluster, { instructions, tempPages: degree * tempPages });
   }
 

@@ -67,6 +67,7 @@ class Node implements NodeView {
   readonly cores: number;
   readonly disks: number;
   readonly seekSeconds: number | undefined;
+  readonly hasElevator: boolean | undefined;
   readonly #executor: Executor;
   readonly #reservedBytes: Float64Array;
   readonly #workingSetBytes: Float64Array;
@@ -82,6 +83,7 @@ class Node implements NodeView {
       cores: this.cores,
       disks: this.disks,
       seekSeconds: this.seekSeconds,
+      hasElevator: this.hasElevator,
     } = executor.nodes[id]!);
     this.#executor = executor;
     this.#reservedBytes = reservedBytes;

@@ -44,6 +44,7 @@ export function fit(
 
   const [least, wanted] = [leastAt(degree), wantedAt(degree)];
   const plainBytes = Math.min(wanted, mostAt(degree));
+  const mostShare = typeof grant === 'number' ? 0 : (grant.mostShare?.(degree) ?? 0);
   const offers = new Map<NodeView, number>();
   for (const [node, { everBytes, nowBytes }] of rooms) {
     if (typeof grant === 'number') {
@@ -51,7 +52,11 @@ export function fit(
       continue;
     }
     const spareBytes = grant.spareBytes(node);
-    const shareBytes = Math.min(grant.share * (node.memoryBytes - spareBytes), everBytes - spareBytes);
+    const usableBytes = node.memoryBytes - spareBytes;
+    const shareBytes = Math.max(
+      Math.min(grant.share * usableBytes, everBytes - spareBytes),
+      Math.min(mostShare * usableBytes, nowBytes - spareBytes),
+    );
     const bytes = Math.max(least, Math.min(wanted, Math.floor(shareBytes)));
     if (nowBytes >= Math.max(bytes, Math.min(bytes + spareBytes, everBytes))) offers.set(node, bytes);
   }

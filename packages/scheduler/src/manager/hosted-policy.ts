@@ -35,6 +35,9 @@ export class HostedPolicy<Kind extends PolicyKind> {
   readonly #kind: Kind;
   readonly #loop: Loop;
   readonly #policy: Policies[Kind];
+  /** By their length. */
+  readonly #pendingWakes = new Map<number, number>();
+  #wokenSeconds = -1;
   /** For its last answer. */
   reason: string;
 
@@ -73,7 +76,7 @@ export class HostedPolicy<Kind extends PolicyKind> {
           if (!(Number.isFinite(afterSeconds) && afterSeconds >= 0)) {
             throw this.error(undefined, `it asked to be woken after ${describeValue(afterSeconds)} s`);
           }
-          loop.runAfter(afterSeconds, () => host.askAgain());
+          this.#wakeAfter(afterSeconds, host);
         },
       });
     } catch (error) {
@@ -107,6 +110,20 @@ export class HostedPolicy<Kind extends PolicyKind> {
 
   badAnswer(query: Query | undefined, answer: unknown, expected: string): PolicyError {
     return this.error(query, `it answered ${describeValue(answer)}; expected ${expected}`);
+  }
+
+  /** A policy that polls asks anew at each wake, once for each query. One timer of each length is enough for that. */
+  #wakeAfter(seconds: number, host: Host): void {
+    const pending = this.#pendingWakes;
+    const count = pending.get(seconds) ?? 0;
+    if (count > 0 && this.#wokenSeconds === this.#loop.nowSeconds) return;
+    pending.set(seconds, count + 1);
+    this.#loop.runAfter(seconds, () => {
+      if (pending.get(seconds) === 1) pending.delete(seconds);
+      else pending.set(seconds, pending.get(seconds)! - 1);
+      this.#wokenSeconds = this.#loop.nowSeconds;
+      host.askAgain();
+    });
   }
 
   #blame(query: Query | undefined, cause: unknown): PolicyError {

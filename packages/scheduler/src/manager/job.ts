@@ -20,8 +20,6 @@ export class Job {
   execution: Execution | undefined;
   /** Why it last had to wait, until it moves again. */
   waitReason: string | undefined;
-  /** Since when its tree policy has had none of its stages under way. */
-  heldByTreeSeconds: number | undefined;
   startedSeconds: number | undefined;
   firstRowSeconds: number | undefined;
   joins = 0;

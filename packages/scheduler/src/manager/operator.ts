@@ -21,7 +21,7 @@ export class Operator implements OperatorView {
   inputRows: readonly number[];
   grantBytes: number | undefined;
   /** What a flexible grant lets an instance take, on the mean node. */
-  shareBytes = Infinity;
+  shareBytesAt: ((degree: number) => number) | undefined;
   placement: (Placement & { bytesPerNode: number }) | undefined;
   /** Its last stage has ended, and it holds nothing. */
   finished = false;
@@ -81,7 +81,10 @@ export class Operator implements OperatorView {
 
   bytesAt(degree: number): number {
     if (this.placement) return this.placement.bytesPerNode;
-    return Math.max(this.memoryAt(degree).minBytes, Math.min(this.wantedAt(degree), this.shareBytes));
+    return Math.max(
+      this.memoryAt(degree).minBytes,
+      Math.min(this.wantedAt(degree), this.shareBytesAt?.(degree) ?? Infinity),
+    );
   }
 
   /** An instance's part of the grant, within what it needs and can use. */

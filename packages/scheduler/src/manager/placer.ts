@@ -66,10 +66,12 @@ export class Placer {
     const grant = askGrant(job.queryClass, operator, view);
     if (grant === undefined) return { by: 'policy', reason: job.queryClass.memory.reason };
     operator.grantBytes = bytesOf(grant);
-    operator.shareBytes =
-      typeof grant === 'number'
-        ? Infinity
-        : grant.share * meanOver(view, (node) => node.memoryBytes - grant.spareBytes(node));
+    if (typeof grant === 'number') {
+      operator.shareBytesAt = undefined;
+    } else {
+      const usableBytes = meanOver(view, (node) => node.memoryBytes - grant.spareBytes(node));
+      operator.shareBytesAt = (degree) => usableBytes * Math.max(grant.share, grant.mostShare?.(degree) ?? 0);
+    }
     const fixed = operator.nodes;
     const asked = fixed?.length ?? this.#askDegree(job, operator);
     const fitOn = (pool: readonly NodeView[]) => {

@@ -68,7 +68,7 @@ export function askGrant(
     throw memory.badAnswer(query, bytes ?? answer, expected);
   }
   if (typeof answer === 'number') return answer;
-  const { share, spareBytes } = answer as FlexibleGrant;
+  const { share, mostShare, spareBytes } = answer as FlexibleGrant;
   if (!(share >= 0 && share <= 1)) throw memory.badAnswer(query, share, 'a share from 0 to 1');
   const reason = memory.reason;
   const spare = cluster.nodes.map((node) => {
@@ -77,7 +77,13 @@ export function askGrant(
     throw memory.badAnswer(query, spared, 'spare bytes of 0 or more');
   });
   memory.reason = reason;
-  return { bytes, share, spareBytes: (node) => spare[node.id]! };
+  const checkedMost = (degree: number) => {
+    const most = mostShare ? memory.ask(query, () => mostShare(degree)) : share;
+    memory.reason = reason;
+    if (typeof most === 'number' && most >= 0 && most <= 1) return most;
+    throw memory.badAnswer(query, most, 'a share from 0 to 1');
+  };
+  return { bytes, share, mostShare: checkedMost, spareBytes: (node) => spare[node.id]! };
 }
 
 export function askDegree({ parallelism }: QueryPolicies, operator: Operator, cluster: ClusterView): number {

@@ -1,3 +1,4 @@
+import { sumOf } from '@mixload/core';
 import type { Executor, Outcome, Plan, Query, WaitingEvent } from '@mixload/core';
 import type { Cluster } from './cluster.js';
 import { Job } from './job.js';
@@ -6,11 +7,20 @@ import type { Loop } from './loop.js';
 import { MemoryQueue } from './memory-queue.js';
 import { Operator } from './operator.js';
 import { Placer, type Hold } from './placer.js';
+import { nameOf } from './policy-error.js';
 import { askPlan, askStart, askWorkers } from './questions.js';
 import { stagesOf, type Stage } from './stage.js';
 
 const lacksGrant = (operator: Operator) => operator.needsMemory && !operator.placement;
 const isReady = (stage: Stage) => stage.isReady;
+
+const keyOf = (job: Job, stage: Stage) =>
+  `${job.query.className} ${stage.pipeline[0]!.plan.label} ${stage.sink?.plan.label ?? ''}`;
+
+interface Refusal {
+  readonly text: string;
+  readonly sinceSeconds: number;
+}
 
 /** Takes admitted queries through their stages. */
 export class StageRunner {
@@ -19,6 +29,8 @@ export class StageRunner {
   readonly #memoryQueue: MemoryQueue;
   /** The queries of which the tree policy has no stage under way. */
   readonly #heldBack = new Set<Job>();
+  /** The first refusal of each kind of stage, until one of that kind starts. */
+  readonly #refusals = new Map<string, Refusal | undefined>();
 
   constructor(
     private readonly loop: Loop,
@@ -91,6 +103,15 @@ export class StageRunner {
     for (const query of [...this.cluster.running]) this.#advance(Job.of(query)!);
   }
 
+  askAgainOfHeld(): void {
+    if (this.#memoryQueue.policyIsHolding) this.#memoryQueue.retry();
+    this.#advanceHeldBack();
+  }
+
+  neverStarted(): Refusal[] {
+    return [...this.#refusals.values()].filter((refusal) => refusal !== undefined);
+  }
+
   resize(stage: Stage, workers: number, reason: string): void {
     if (stage.workers === workers || stage.state === 'ended') return;
     stage.workers = workers;
@@ -117,7 +138,6 @@ export class StageRunner {
   reportWait(job: Job, waitsFor: WaitingEvent['for'], reason: string): void {
     if (job.waitReason === reason) return;
     job.waitReason = reason;
-    job.heldByTreeSeconds = waitsFor === 'tree' ? this.loop.nowSeconds : undefined;
     const atSeconds = this.loop.nowSeconds;
     this.loop.listeners?.next({ type: 'waiting', atSeconds, query: job.query, for: waitsFor, reason });
   }
@@ -132,12 +152,7 @@ export class StageRunner {
     const chosen = askStart(job.queryClass, ready, job.query, this.cluster.view);
     const { reason } = job.queryClass.tree;
     if (chosen.length === 0 && !job.stages.some(({ state }) => state === 'chosen' || state === 'running')) {
-      this.#heldBack.add(job);
-      this.reportWait(
-        job,
-        'tree',
-        `tree policy "${job.queryClass.tree.name}" has not started stage ${ready[0]!.id} (${ready[0]!.label})`,
-      );
+      this.#holdBack(job, ready[0]!);
     } else if (this.#heldBack.size > 0) {
       this.#heldBack.delete(job);
     }
@@ -148,6 +163,18 @@ export class StageRunner {
       if (job.account && stage.operators.some(lacksGrant)) this.#memoryQueue.add(job);
       else this.#startStage(job, stage);
     }
+  }
+
+  #holdBack(job: Job, stage: Stage): void {
+    const reason = `tree policy "${job.queryClass.tree.name}" has not started stage ${stage.id} (${stage.label})`;
+    const key = keyOf(job, stage);
+    if (!this.#refusals.has(key))
+      this.#refusals.set(key, {
+        text: `${nameOf(job.query)}: ${reason}`,
+        sinceSeconds: this.loop.nowSeconds,
+      });
+    this.#heldBack.add(job);
+    this.reportWait(job, 'tree', reason);
   }
 
   #startChosen(job: Job): Hold | undefined {
@@ -166,7 +193,8 @@ export class StageRunner {
     const { id, sink, sinkInput, reason } = stage;
     stage.workers = askWorkers(job.queryClass, stage, this.cluster.view);
     stage.state = 'running';
-    job.waitReason = job.heldByTreeSeconds = undefined;
+    job.waitReason = undefined;
+    if (this.#refusals.size > 0) this.#refusals.set(keyOf(job, stage), undefined);
     job.startedSeconds ??= loop.nowSeconds;
     loop.listeners?.next({
       type: 'stage-started',
@@ -206,7 +234,7 @@ export class StageRunner {
     for (const { kind, nodes } of stage.pipeline) {
       if (kind !== 'join') continue;
       job.joins++;
-      job.joinInstances += nodes!.length * stage.workers;
+      job.joinInstances += sumOf(nodes!, (id) => Math.min(stage.workers, this.cluster.nodes[id]!.cores));
     }
     if (!stage.sink) return this.end(job, 'completed');
     stage.pipeline.at(-1)!.seenRows = rows;

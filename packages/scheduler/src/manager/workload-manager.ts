@@ -69,6 +69,12 @@ export class WorkloadManager {
     this.#cluster = new Cluster(executor, this.#classes);
     this.cluster = this.#cluster.view;
     this.#runner = new StageRunner(loop, this.#cluster, executor, this.#end.bind(this));
+    executor.reports$?.subscribe(() =>
+      loop.run(() => {
+        this.#admissionIsDue = true;
+        this.#runner.askAgainOfHeld();
+      }),
+    );
     for (const [className, { plans = [] }] of Object.entries(options.classes)) {
       for (const plan of plans) this.#checkFit(className, plan);
     }
@@ -107,16 +113,18 @@ export class WorkloadManager {
     return [...this.#cluster.running, ...this.#waiting];
   }
 
-  /** The queries that are held up, each with a line that says why, and since when if by its tree policy. */
-  waits(): { query: Query; text: string; heldByTreeSeconds?: number }[] {
+  /** For each query that is held up, a line that says what it waits for. */
+  waits(): string[] {
     return this.unfinished().flatMap((query) => {
-      const { line, waitReason, heldByTreeSeconds } = Job.of(query)!;
-      if (line === this.#waiting)
-        return { query, text: `${nameOf(query)} waits for admission: ${this.#admission.reason}` };
-      return waitReason === undefined
-        ? []
-        : { query, text: `${nameOf(query)} waits: ${waitReason}`, heldByTreeSeconds };
+      const { line, waitReason } = Job.of(query)!;
+      if (line === this.#waiting) return `${nameOf(query)} waits for admission: ${this.#admission.reason}`;
+      return waitReason === undefined ? [] : `${nameOf(query)} waits: ${waitReason}`;
     });
+  }
+
+  /** The kinds of stage that a tree policy has held back, and has never yet started for any query. */
+  neverStarted(): { text: string; sinceSeconds: number }[] {
+    return this.#runner.neverStarted();
   }
 
   #checkFit(className: string, plan: Plan): void {

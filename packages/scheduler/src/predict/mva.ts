@@ -6,12 +6,15 @@ export interface Station {
   readonly servers: number;
   /** What a disk access costs more when the last one was another class's. */
   readonly switchSeconds: number;
+  readonly hasElevator?: boolean;
 }
 
 /** What one query of a class asks of a station. */
 export interface Visits {
   readonly seconds: number;
   readonly count: number;
+  /** The part of `seconds` that is seeks within its own files. */
+  readonly seekSeconds: number;
   /** The mean rest of a visit under way, over the mean visit: 1 if exponential, a half if constant. */
   readonly residualShare: number;
 }
@@ -38,7 +41,7 @@ export interface Solution {
 }
 
 const MAX_ITERATIONS = 3000;
-const TOLERANCE = 1e-7;
+const TOLERANCE = 1e-6;
 /** Linearizer solves once more for each closed chain, which is not worth it beyond this many. */
 const MAX_CHAINS_CORRECTED = 8;
 
@@ -150,7 +153,7 @@ function addSwitches(
   lengths: readonly (readonly number[])[],
   demands: number[][],
 ): void {
-  for (const [station, { switchSeconds, servers }] of stations.entries()) {
+  for (const [station, { switchSeconds, servers, hasElevator }] of stations.entries()) {
     if (switchSeconds === 0) continue;
     const batches = chains.map(({ visits }, at) => {
       const { count, residualShare } = visits[station]!;
@@ -160,7 +163,12 @@ function addSwitches(
     const rate = sumOf(chains.keys(), (at) => throughputs[at]! * batches[at]!);
     for (const [at, { visits }] of chains.entries()) {
       const afterOther = rate > 0 ? 1 - (throughputs[at]! * batches[at]!) / rate : 0;
-      demands[at]![station] = visits[station]!.seconds + batches[at]! * afterOther * switchSeconds;
+      const { seconds, seekSeconds } = visits[station]!;
+      // A sweep through n requests makes each seek an nth as long, and a seek's time goes with the root of that.
+      const saved = hasElevator
+        ? seekSeconds * (1 - 1 / Math.sqrt(Math.max(1, lengths[at]![station]! / servers)))
+        : 0;
+      demands[at]![station] = seconds - saved + batches[at]! * afterOther * switchSeconds;
     }
   }
 }

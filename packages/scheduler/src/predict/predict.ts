@@ -49,9 +49,9 @@ const meanOf = <T>(items: readonly T[], valueOf: (item: T) => number) => sumOf(i
  */
 export function predict(loads: readonly Load[], nodes: readonly NodeCapacity[]): Prediction {
   // Station 2n is node n's CPU, and the next its disks.
-  const stations = nodes.flatMap(({ cores, disks, seekSeconds = 0 }): Station[] => [
+  const stations = nodes.flatMap(({ cores, disks, seekSeconds = 0, hasElevator }): Station[] => [
     { kind: 'cpu', servers: cores, switchSeconds: 0 },
-    { kind: 'disk', servers: Math.max(1, disks), switchSeconds: seekSeconds },
+    { kind: 'disk', servers: Math.max(1, disks), switchSeconds: seekSeconds, hasElevator },
   ]);
   const held = loads.map(({ queries }) => {
     const peaks = queries.map((query) => peakBytesOn(query, nodes.length));
@@ -137,7 +137,9 @@ type Caching = ReturnType<typeof cachingOf>;
 
 /** A class's mean demand at each station, and how its times there add up to a response. */
 function costOf({ queries, isCold }: Load, nodes: readonly NodeCapacity[], caching: Caching) {
-  const visits = nodes.flatMap(() => [0, 1].map(() => ({ seconds: 0, count: 0, residualShare: 1 })));
+  const visits = nodes.flatMap(() =>
+    [0, 1].map(() => ({ seconds: 0, count: 0, seekSeconds: 0, residualShare: 1 })),
+  );
   const totals = { pagesRead: 0, tempPagesWritten: 0 };
   const diskNodes = [...nodes.keys()].filter((id) => nodes[id]!.disks > 0);
 
@@ -168,6 +170,7 @@ function costOf({ queries, isCold }: Load, nodes: readonly NodeCapacity[], cachi
         operator.kind === 'work' ? 1 : Math.min(workers, nodes[node]!.cores),
       );
       if (host === undefined) continue;
+      visits[2 * host + 1]!.seekSeconds += weight * part * (demand.seekSeconds ?? 0);
       visit(
         2 * host + 1,
         demand.diskSeconds,

@@ -71,9 +71,8 @@ export const memoryCoefficient = definePolicy({
         view = cluster;
         const bytes = shareOut(cluster, operator);
         holders.add(operator);
-        // Rounding to whole pages on each node must not leave it waiting for the last few bytes.
-        const freeShare = Math.min(...cluster.nodes.map((node) => node.freeBytes / node.memoryBytes));
-        return { bytes, share: freeShare, spareBytes: () => 0 };
+        // It takes what is free of that, and so never waits for the last few bytes.
+        return { bytes, share: 0, mostShare: () => 1, spareBytes: () => 0 };
       },
     };
   },

@@ -15,7 +15,10 @@ function shareOut(spareBytes: (node: NodeView) => number): MemoryPolicy {
     grant(operator, { nodes, memoryUsers }) {
       const budgetBytes =
         sumOf(nodes, (node) => Math.max(0, node.memoryBytes - spareBytes(node))) / memoryUsers;
-      return { bytes: operator.maxBytes, spareBytes, share: operator.shareOf(budgetBytes) / memoryUsers };
+      const ownShare = operator.shareOf(budgetBytes);
+      // At a low degree, few of the other queries will be on its nodes.
+      const mostShare = (degree: number) => Math.min(1, (ownShare * nodes.length) / (memoryUsers * degree));
+      return { bytes: operator.maxBytes, spareBytes, share: ownShare / memoryUsers, mostShare };
     },
   };
 }

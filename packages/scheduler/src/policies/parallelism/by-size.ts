@@ -15,7 +15,10 @@ function bestAlone(operator: OperatorView, cluster: ClusterView, startupSeconds:
   const { inputRows, plan } = operator;
   const cpuAt = (degree: number) =>
     plan.demand({ inputRows, degree, bytesPerNode: operator.memoryAt(degree).maxBytes }).cpuSeconds;
-  const { cpuSeconds, diskSeconds } = plan.demand(sizingOf(operator, cluster.nodes.length));
+  const { cpuSeconds, diskSeconds } = plan.demand({
+    ...sizingOf(operator, cluster.nodes.length),
+    inputDegrees: undefined,
+  });
   const ownStartup = Math.max(0, cpuAt(2) - cpuAt(1));
   const workSeconds = Math.max(0, cpuSeconds + diskSeconds - cluster.nodes.length * ownStartup);
   return Math.min(cluster.nodes.length, Math.sqrt(workSeconds / (startupSeconds ?? ownStartup)) || 1);

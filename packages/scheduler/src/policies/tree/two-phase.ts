@@ -4,8 +4,8 @@ import { definePolicy } from '../../policy.js';
 import { oneAtATime } from './one-at-a-time.js';
 import { reshape } from './shapes.js';
 
-/** Beyond this many inputs, the search keeps only the cheapest few trees of each size. */
-const MAX_TREES_KEPT = 256;
+/** The search keeps this many of the cheapest trees of each size, which is all of them up to seven inputs. */
+const MAX_TREES_KEPT = 40;
 
 const cheapest = (plans: readonly Plan[], bytes: number) =>
   plans
