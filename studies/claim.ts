@@ -34,11 +34,14 @@ export class Points {
   }
 }
 
+export const loadBeside = (moduleUrl: string, file: string, set: readonly string[] = []) =>
+  loadScenario(fileURLToPath(new URL(file, moduleUrl)), { set });
+
 /** Runs the scenario files beside a study's claims, each once, with overrides as for `--set`. */
 export function scenariosBeside(moduleUrl: string): (file: string, ...set: string[]) => Promise<Points> {
   const runs = new Map<string, Promise<Points>>();
   const run = async (file: string, set: string[]) =>
-    new Points((await simulate(await loadScenario(fileURLToPath(new URL(file, moduleUrl)), { set }))).points);
+    new Points((await simulate(await loadBeside(moduleUrl, file, set))).points);
   return (file, ...set) => {
     const key = JSON.stringify([file, set]);
     if (!runs.has(key)) runs.set(key, run(file, set));

@@ -1,5 +1,16 @@
-import type { ClassResult } from 'mixload';
-import { allOf, isWithin, mean, ranked, scenariosBeside, time, type Claim, type Points } from '../claim.js';
+import { predict, type ClassResult } from 'mixload';
+import { formatSeconds } from 'mixload/core';
+import {
+  allOf,
+  isWithin,
+  loadBeside,
+  mean,
+  ranked,
+  scenariosBeside,
+  time,
+  type Claim,
+  Points,
+} from '../claim.js';
 
 const run = scenariosBeside(import.meta.url);
 
@@ -35,6 +46,14 @@ async function responsibleBeatsGreedy(file: string) {
     ),
   );
 }
+
+const SERIAL = { use: 'mpl', limits: { queries: 1 } };
+
+/** The transactions grow with the disks. */
+const withDisks = (count: number) => [
+  `cluster.disk.count=${count}`,
+  `classes.transactions.arrivals.think.exponential=${5 / count} s`,
+];
 
 export const claims: Claim[] = [
   {
@@ -86,10 +105,98 @@ export const claims: Claim[] = [
     },
   },
   {
+    id: 'mixed-workloads/6',
+    expected:
+      'With one disk, joins in turn win for both classes; with four, they win for the transactions, and for the queries only at middle sizes',
+    slow: true,
+    async check() {
+      const one = await run('four-joins.yaml');
+      const four = await run(
+        'four-joins.yaml',
+        ...withDisks(4),
+        'run={duration: 36 min, warmup: 18 min, replications: 2}',
+      );
+      const serialFirst = (disks: string, points: Points, className: string, size: string, wins = true) => {
+        const pair = [
+          ['in turn', points.of(className, size, SERIAL)],
+          ['together', points.of(className, size, 'fcfs')],
+        ] as const;
+        return ranked(`${disks}, ${size} ${className}`, wins ? pair : pair.toReversed());
+      };
+      return allOf(
+        ['2 MB', '16 MB', '92 MB'].flatMap((size) => [
+          serialFirst('1 disk', one, 'transactions', size),
+          serialFirst('1 disk', one, 'queries', size),
+          serialFirst('4 disks', four, 'transactions', size),
+          serialFirst('4 disks', four, 'queries', size, size === '16 MB'),
+        ]),
+      );
+    },
+  },
+  {
+    id: 'mixed-workloads/7',
+    expected: 'Left-deep wins, except with five disks at 2 MB, where right-deep is 1.4 to 2 times as fast',
+    slow: true,
+    async check() {
+      const apart = [...'abcde'].map((name, disk) => `relations.${name}.disks=[${disk}]`);
+      const one = await run('five-way.yaml');
+      const five = await run(
+        'five-way.yaml',
+        ...withDisks(5),
+        ...apart,
+        'run={duration: 15 min, warmup: 1 min, replications: 2}',
+      );
+      const leftFirst = (disks: string, points: Points, size: string) => {
+        const { measured, holds } = order(points, 'queries', size, 'left-deep', 'right-deep-hybrid');
+        return { measured: `${disks}, ${measured}`, holds };
+      };
+      const [left, right] = ['left-deep', 'right-deep-hybrid'].map((tree) =>
+        mean(five.of('queries', '2 MB', tree).response),
+      );
+      const ratio = left! / right!;
+      return allOf([
+        ...['2 MB', '10 MB', '40 MB'].map((size) => leftFirst('1 disk', one, size)),
+        {
+          measured: `5 disks, 2 MB: right-deep is ${ratio.toFixed(2)} times as fast`,
+          holds: ratio >= 1.4 && ratio <= 2,
+        },
+        ...['10 MB', '40 MB'].map((size) => leftFirst('5 disks', five, size)),
+      ]);
+    },
+  },
+  {
     id: 'mixed-workloads/8',
     expected: 'Claims 1 and 2 hold on 8 nodes',
     slow: true,
     check: async () =>
       allOf([await indexIsPushedOut('eight-nodes.yaml'), await responsibleBeatsGreedy('eight-nodes.yaml')]),
+  },
+  {
+    id: 'mixed-workloads/9',
+    expected: 'The predictor ranks the three policies for the query as the simulation does',
+    async check() {
+      const simulated = await run('one-join.yaml');
+      const predicted = new Points(
+        (await predict(await loadBeside(import.meta.url, 'one-join.yaml'))).points,
+      );
+      return allOf(
+        ['16 MB', '45 MB', '92 MB'].map((size) => {
+          const secondsOf = (points: Points, policy: string) =>
+            mean(points.of('queries', size, policy).response);
+          const rank = (points: Points) =>
+            ['responsible', 'greedy', 'conservative'].sort(
+              (a, b) => secondsOf(points, a) - secondsOf(points, b),
+            );
+          const listed = rank(predicted).map(
+            (policy) =>
+              `${policy} ${formatSeconds(secondsOf(predicted, policy))} (simulated ${formatSeconds(secondsOf(simulated, policy))})`,
+          );
+          return {
+            measured: `${size}: ${listed.join(', ')}`,
+            holds: rank(predicted).join() === rank(simulated).join(),
+          };
+        }),
+      );
+    },
   },
 ];

@@ -18,7 +18,7 @@ export interface DiskSpec {
   readonly priority?: boolean;
   /** Files go to each disk in turn in pieces of this size. Left out, each disk has one piece. */
   readonly stripeBytes?: number;
-  /** Bounds the longest seek. Files may outgrow it. */
+  /** Bounds the longest seek; files may outgrow it. At one cylinder, any jump costs one seekFactor. */
   readonly sizeBytes: number;
   readonly cylinderBytes: number;
   readonly seekFactorSeconds: number;

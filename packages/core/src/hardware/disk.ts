@@ -170,9 +170,20 @@ export class Disk {
   }
 
   #reachSeconds(address: number): number {
-    const from = Math.floor(this.#headAddress / this.#cylinderPages);
-    const moved = Math.min(this.#cylinders, Math.abs(Math.floor(address / this.#cylinderPages) - from));
     const { settleSeconds, seekFactorSeconds, rotationSeconds } = this.spec;
-    return settleSeconds + seekFactorSeconds * Math.sqrt(moved) + this.random.next() * rotationSeconds;
+    return (
+      settleSeconds +
+      seekFactorSeconds * Math.sqrt(this.#cylindersTo(address)) +
+      this.random.next() * rotationSeconds
+    );
+  }
+
+  #cylindersTo(address: number): number {
+    const head = this.#headAddress;
+    if (this.#cylinders === 1) return address === head || address === head + 1 ? 0 : 1;
+    const moved = Math.abs(
+      Math.floor(address / this.#cylinderPages) - Math.floor(head / this.#cylinderPages),
+    );
+    return Math.min(this.#cylinders, moved);
   }
 }

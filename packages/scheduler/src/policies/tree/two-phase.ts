@@ -1,4 +1,4 @@
-import { findNamed, sumOf, type JoinGraph, type Plan } from '@mixload/core';
+import { read, sumOf, type JoinGraph, type Plan } from '@mixload/core';
 import { workSeconds } from '../../estimate.js';
 import { definePolicy } from '../../policy.js';
 import { oneAtATime } from './one-at-a-time.js';
@@ -53,17 +53,15 @@ export const twoPhase = definePolicy({
     'Fixes the cheapest order of joins for all of memory, picks methods by what is free, and runs one stage at a time.',
   options: {
     orderFor: {
-      about: 'The memory that the order of joins is chosen for: all, or free.',
-      default: 'all',
-      read: (value): 'memoryBytes' | 'freeBytes' =>
-        findNamed('memory', String(value), { all: 'memoryBytes', free: 'freeBytes' } as const),
+      about: 'The memory that the order of joins is chosen for. All that there is, if left out.',
+      read: (value) => (value === undefined ? undefined : read.bytes(value)),
     },
   },
   create: ({ options }) => ({
     ...oneAtATime(),
     plan(query, { nodes }) {
       const [orderBytes, freeBytes] = [
-        sumOf(nodes, (node) => node[options.orderFor]),
+        options.orderFor ?? sumOf(nodes, (node) => node.memoryBytes),
         sumOf(nodes, (node) => node.freeBytes),
       ];
       return reshape(
