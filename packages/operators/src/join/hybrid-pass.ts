@@ -126,8 +126,20 @@ export class HybridPass {
   /** Sends a part of the table's hash range to disk, now and from now on. */
   *#evict(task: Task, side: Side): Steps {
     const rows = this.#residentRows;
-    const kept = Math.min(this.#roomWith(this.#buffers + 1), Math.floor(rows - rows / this.#evictionParts));
-    const slice = this.#addSlice(task, 'build', kept, rows, 1);
+    const { sizes } = this.setting;
+    // As many buckets as will each fit later, if there are buffers for them.
+    const growth = this.#growth(side);
+    const freeBuffers = Math.floor(this.#memoryPages / sizes.bufferPages) - this.#buffers;
+    const keptWith = (files: number) =>
+      Math.min(
+        Math.floor(this.#roomWith(this.#buffers + files) / growth),
+        Math.floor(rows - rows / this.#evictionParts),
+      );
+    let files = 1;
+    while (files < freeBuffers && growth * (rows - keptWith(files)) > files * sizes.rowsIn(this.#memoryPages))
+      files++;
+    const kept = keptWith(files);
+    const slice = this.#addSlice(task, 'build', kept, rows, files);
     this.#evictionParts = Math.max(2, this.#evictionParts / 2);
     this.#residentRows = kept;
     yield* slice.add(task, rows - kept);
@@ -136,7 +148,11 @@ export class HybridPass {
     slice.open(side);
   }
 
-  /** During the build, it must also fit once all the expected rows have come. */
+  /** The build rows expected in all, over those that have come. */
+  #growth(side: Side): number {
+    return side === 'build' ? Math.max(1, this.expectedRows / Math.max(1, this.#builtRows)) : 1;
+  }
+
   #lastBucketFits(side: Side): boolean {
     const last = this.#slices.at(-1);
     if (!last) return false;
@@ -144,8 +160,7 @@ export class HybridPass {
       this.#residentRows / Math.max(Number.EPSILON, 1 - last.bucketShare * last.buckets.length);
     const bucketRows =
       this.#residentRows > 0 ? reaching * last.bucketShare : this.#builtRows * last.bucketShare;
-    const growth = side === 'build' ? Math.max(1, this.expectedRows / Math.max(1, this.#builtRows)) : 1;
-    return growth * (this.#residentRows + bucketRows) <= this.#roomWith(this.#buffers - 1);
+    return this.#growth(side) * (this.#residentRows + bucketRows) <= this.#roomWith(this.#buffers - 1);
   }
 
   /** Reads a bucket back into the table, and probes it with whatever has waited for it. */
