@@ -106,6 +106,7 @@ export const claims: Claim[] = [
   },
   {
     id: 'mixed-workloads/6',
+    differs: true,
     expected:
       'With one disk, joins in turn win for both classes; with four, they win for the transactions, and for the queries only at middle sizes',
     slow: true,
@@ -144,7 +145,7 @@ export const claims: Claim[] = [
         'five-way.yaml',
         ...withDisks(5),
         ...apart,
-        'run={duration: 15 min, warmup: 1 min, replications: 2}',
+        'run={duration: 20 min, warmup: 1 min, replications: 2}',
       );
       const leftFirst = (disks: string, points: Points, size: string) => {
         const { measured, holds } = order(points, 'queries', size, 'left-deep', 'right-deep-hybrid');
@@ -154,7 +155,14 @@ export const claims: Claim[] = [
         mean(five.of('queries', '2 MB', tree).response),
       );
       const ratio = left! / right!;
+      const [leftReads, rightReads] = ['left-deep', 'right-deep-hybrid'].map((tree) =>
+        mean(five.of('queries', '40 MB', tree).tempPagesRead),
+      );
       return allOf([
+        {
+          measured: `at 40 MB right-deep reads ${Math.round(rightReads! - leftReads!)} more pages`,
+          holds: rightReads! > leftReads!,
+        },
         ...['2 MB', '10 MB', '40 MB'].map((size) => leftFirst('1 disk', one, size)),
         {
           measured: `5 disks, 2 MB: right-deep is ${ratio.toFixed(2)} times as fast`,

@@ -14,7 +14,7 @@ classes:
     query: { lookup: account, index: id }
   queries:
     arrivals: { terminals: 1 }
-    query: { join: [a, b, c, d, e] }
+    query: { join: [a, b, c, d, e], fanout: 0.1 }
 policies: { memory: responsible }
 run: { duration: 40 min, warmup: 5 min, replications: 2, seed: 1 }
 sweep:

@@ -11,7 +11,7 @@ classes:
     query: { lookup: account, index: id }
   queries:
     arrivals: { terminals: 4 }
-    query: { join: [r, s] }
+    query: { join: [r, s], fanout: 0.1 }
 policies: { memory: responsible }
 run: { duration: 150 min, warmup: 80 min, replications: 2, seed: 1 }
 sweep:

@@ -11,7 +11,7 @@ classes:
     query: { lookup: account, index: id }
   queries:
     arrivals: { terminals: 1 }
-    query: { join: [r, s] }
+    query: { join: [r, s], fanout: 0.1 }
 run: { duration: 1 h, warmup: 5 min, replications: 3, seed: 1 }
 sweep:
   $size: [16 MB, 45 MB, 92 MB]

@@ -142,17 +142,17 @@ class Scan extends Operator implements Behaviour {
 
   *#readInOrder(task: Task, { firstRow, readRows, selectedRows }: ScanPart): Steps {
     const batch = this.#batch;
-    const file = task.node.layout.fragment(this.relation, this.#copy);
     const selected = new Quota(selectedRows, readRows);
-    let page = Math.floor(firstRow / batch.rows) * batch.pages;
-    const lastPage = page + Math.ceil(readRows / batch.rows) * batch.pages - 1;
-    const { readAheadPages } = this.cluster;
-    const ahead = readAheadPages > 0 ? new ReadAhead(task, file, page, lastPage, readAheadPages) : undefined;
+    const firstPage = Math.floor(firstRow / batch.rows) * batch.pages;
+    const pages = new ReadAhead(task, {
+      file: task.node.layout.fragment(this.relation, this.#copy),
+      count: Math.ceil(readRows / batch.rows) * batch.pages,
+      pageAt: (turn) => firstPage + turn,
+      hint: 'hate',
+      isSequential: true,
+    });
     for (let left = readRows; left > 0; left -= batch.rows) {
-      for (let count = 0; count < batch.pages; count++, page++) {
-        if (ahead) yield task.pay();
-        yield ahead ? ahead.fetch(page) : task.fetch(file, page, 'hate', lastPage - page);
-      }
+      for (let count = 0; count < batch.pages; count++) yield pages.next();
       const rows = Math.min(left, batch.rows);
       task.charge(rows * (task.costs.readRow + task.costs.testRow));
       yield task.send(selected.of(rows));
@@ -163,13 +163,23 @@ class Scan extends Operator implements Behaviour {
   *#readByKey(task: Task, { heldRows, firstRow, readRows }: ScanPart, search: IndexSearch): Steps {
     const batch = this.#batch;
     const { costs } = task;
-    const file = task.node.layout.fragment(this.relation, this.#copy);
     const leafOf = (row: number) =>
       search.tree.pageAt(search.tree.levels - 1, (row % heldRows) / heldRows || 0);
+    let page = 0;
+    const pages = new ReadAhead(task, {
+      file: task.node.layout.fragment(this.relation, this.#copy),
+      count: readRows * batch.pages,
+      pageAt: (turn) =>
+        (page =
+          turn % batch.pages > 0
+            ? page + 1
+            : Math.floor(task.query.random.below(heldRows) / batch.rows) * batch.pages),
+      hint: 'plain',
+      isSequential: false,
+    });
     for (let row = firstRow; row < firstRow + readRows; row++) {
       if (row > firstRow && leafOf(row) !== leafOf(row - 1)) yield search.fetch(task, leafOf(row));
-      const first = Math.floor(task.query.random.below(heldRows) / batch.rows) * batch.pages;
-      for (let count = 0; count < batch.pages; count++) yield task.fetch(file, first + count, 'plain');
+      for (let count = 0; count < batch.pages; count++) yield pages.next();
       task.charge(costs.testIndexEntry + costs.readRow + costs.testRow);
       yield task.send(1);
     }

@@ -1,4 +1,4 @@
-import type { PagedFile, PoolClient, Process, Wait, Withdrawable } from '@mixload/core';
+import type { Errand, Hint, PagedFile, PoolClient, Process, Wait, Withdrawable } from '@mixload/core';
 import type { Task } from './task.js';
 
 /** Waits for one page in a scan's place. */
@@ -25,38 +25,66 @@ class Slot implements PoolClient {
   }
 }
 
-/** Keeps a scan's next pages on their way, so that several disks work for it while it computes. */
-export class ReadAhead implements Withdrawable {
+/** The pages that a scan will want, in order. */
+export interface Itinerary {
+  readonly file: PagedFile;
+  readonly count: number;
+  /** Called once for each, in order. */
+  readonly pageAt: (turn: number) => number;
+  readonly hint: Hint;
+  readonly isSequential: boolean;
+}
+
+/** Fetches a scan's pages, and keeps the next few on their way, so that several disks work while it computes. */
+export class ReadAhead implements Errand, Withdrawable {
   readonly #slots: Slot[];
+  #turn = 0;
+  #asked = 0;
+  #isDue = false;
 
   constructor(
     private readonly task: Task,
-    private readonly file: PagedFile,
-    private nextPage: number,
-    private readonly lastPage: number,
-    pages: number,
+    private readonly itinerary: Itinerary,
   ) {
-    this.#slots = Array.from({ length: pages + 1 }, () => new Slot(task.process.priority));
+    const { readAheadPages } = task.query.cluster;
+    this.#slots =
+      readAheadPages > 0
+        ? Array.from({ length: readAheadPages + 1 }, () => new Slot(task.process.priority))
+        : [];
   }
 
-  /** Pages must be asked for in order. */
-  fetch(page: number): Wait {
+  /** Waits for the next page. */
+  next(): Wait {
+    if (this.#slots.length > 0) {
+      this.#isDue = true;
+      return this.task.process.runErrand(this);
+    }
+    const { file, pageAt, hint } = this.itinerary;
+    const turn = this.#turn++;
+    return this.task.fetch(file, pageAt(turn), hint, this.#pagesAfter(turn));
+  }
+
+  advance(): Wait {
     const { task } = this;
+    if (!this.#isDue) return false;
+    if (task.pay()) return true;
+    this.#isDue = false;
+    const { file, count, pageAt, hint } = this.itinerary;
     const { pool } = task.node;
     const slots = this.#slots;
     const { misses } = pool;
-    for (const end = Math.min(this.lastPage + 1, page + slots.length); this.nextPage < end; this.nextPage++) {
+    for (const end = Math.min(count, this.#turn + slots.length); this.#asked < end; this.#asked++) {
       pool.fetch(
-        slots[this.nextPage % slots.length]!,
-        this.file,
-        this.nextPage,
-        'hate',
-        this.lastPage - this.nextPage,
+        slots[this.#asked % slots.length]!,
+        file,
+        pageAt(this.#asked),
+        hint,
+        this.#pagesAfter(this.#asked),
       );
     }
     task.usage.pagesRead += pool.misses - misses;
     task.charge((pool.misses - misses) * task.costs.startIo);
-    const slot = slots[page % slots.length]!;
+    const slot = slots[this.#turn++ % slots.length]!;
     if (!slot.request) return false;
     slot.scan = task.process;
     return task.process.waitFor(this);
@@ -65,5 +93,9 @@ export class ReadAhead implements Withdrawable {
   /** Pages already asked for still arrive. */
   withdraw(): void {
     for (const slot of this.#slots) slot.scan = undefined;
+  }
+
+  #pagesAfter(turn: number): number {
+    return this.itinerary.isSequential ? this.itinerary.count - turn - 1 : 0;
   }
 }
