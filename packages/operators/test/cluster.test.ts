@@ -58,6 +58,16 @@ test('each stage costs an order and a report for each instance, and an end mark 
   expect(messages).toBe(2 * (2 * (5 - 1) + 2 * 3));
 });
 
+test('a result costs a page to the terminal, and on several nodes one to the coordinator too', () => {
+  const sends = (nodes) => {
+    const cluster = costing(2, { sendPage: 1 });
+    const r = relationOf(cluster, 'r', 20, { nodes });
+    return cpuOf(runAlone(cluster, [r], [scan(cluster, r)])[0]);
+  };
+  // Half of the pages are on the coordinator's own node.
+  expect([sends([0]), sends([0, 1])]).toEqual([20, 20 + 10]);
+});
+
 test('a query on one node has no coordinator and sends no message', () => {
   const cluster = costing(5, {
     sendControl: 1,

@@ -1,4 +1,4 @@
-import { spawn, type Process, type Steps, type Wait } from '@mixload/core';
+import { pagesOf, spawn, type Process, type Steps, type Wait } from '@mixload/core';
 import { merge, mergeAll, type Observable, type Observer } from 'rxjs';
 import type { Node } from '../machine/node.js';
 import { Inbox } from './inbox.js';
@@ -11,6 +11,12 @@ export interface Order {
   /** Stated work costs no message. */
   readonly isFree: boolean;
   readonly process$: Observable<never>;
+}
+
+/** The rows that a stage may send to the coordinator. */
+interface Result {
+  readonly rowBytes: number;
+  onRows(rows: number): void;
 }
 
 /** The node that starts a query's instances with a message each, hears that they are done, and takes the result. */
@@ -28,7 +34,7 @@ export class Coordinator {
   }
 
   /** Sends the orders out one by one, and ends when all have reported to `reports`. */
-  run(orders: readonly Order[], reports: Inbox, onRows?: (rows: number) => void): Observable<never> {
+  run(orders: readonly Order[], reports: Inbox, result?: Result): Observable<never> {
     const { clock } = this.query.machine;
     const started$ = spawn<Observable<never>>(
       clock,
@@ -36,7 +42,7 @@ export class Coordinator {
       this.query.priority,
     );
     return merge(
-      this.query.spawn((process) => this.#collect(process, reports, onRows)),
+      this.query.spawn((process) => this.#collect(process, reports, result)),
       started$.pipe(mergeAll()),
     );
   }
@@ -88,12 +94,15 @@ export class Coordinator {
     }
   }
 
-  *#collect(process: Process, reports: Inbox, onRows?: (rows: number) => void): Steps {
+  *#collect(process: Process, reports: Inbox, result?: Result): Steps {
     const task = new Task(this.query, process, this.node, 0, reports);
-    for (let rows; (rows = yield task.read()) > 0;) {
-      task.charge(rows * task.costs.gatherRow);
+    const { costs, pageBytes } = this.query.cluster;
+    const pagesFor = (rows: number) => pagesOf(rows, result?.rowBytes ?? 1, pageBytes);
+    for (let rows, total = 0; (rows = yield task.read()) > 0; total += rows) {
+      // It merges the rows, and sends them on to the terminal in full pages.
+      task.charge(rows * costs.gatherRow + (pagesFor(total + rows) - pagesFor(total)) * costs.sendPage);
       yield task.pay();
-      onRows?.(rows);
+      result?.onRows(rows);
     }
     yield task.pay();
   }

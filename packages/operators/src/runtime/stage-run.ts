@@ -95,7 +95,10 @@ class StageRun {
       })),
     );
     if (!coordinator) return merge(...orders.map((order) => order.process$));
-    const stage$ = coordinator.run(orders, this.#reports!, (rows) => this.rowCounts.next(rows));
+    const stage$ = coordinator.run(orders, this.#reports!, {
+      rowBytes: this.stage.pipeline.at(-1)!.plan.rowBytes,
+      onRows: (rows) => this.rowCounts.next(rows),
+    });
     return this.stage.sink
       ? stage$
       : concat(
