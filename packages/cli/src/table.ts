@@ -97,7 +97,8 @@ export function formatResult({ name, points }: Result): string {
       ...(hasNodes ? [rangeOf(point, 'cpu'), rangeOf(point, 'disk')] : []),
     ]),
   );
-  const notes = ['± is the 95% interval. Reads, spilled (both in pages) and memory are for each query.'];
+  const notes = ['Reads, spilled (both in pages) and memory are for each query.'];
+  if (classSections.some((text) => text.includes('±'))) notes.push('± is the 95% interval.');
   if (points.some((point) => point.overloaded)) {
     notes.push('Overloaded: queries arrived faster than they ended, so there is no steady response time.');
   }

@@ -29,6 +29,8 @@ export class VirtualClock implements SchedulerLike {
   /** By ticket. A cancelled ticket stays in the heap, with no sleeper, until it surfaces or is swept. */
   readonly #sleepers: (Sleeper | undefined)[] = [];
   readonly #freeTickets: number[] = [];
+  /** A free ticket kept apart, since nearly every event schedules another. */
+  #lastFired = NO_TICKET;
   #pending = 0;
   #cancelled = 0;
   #stopping = false;
@@ -53,7 +55,9 @@ export class VirtualClock implements SchedulerLike {
   /** Wakes `sleeper` after a delay. The ticket is good for one `cancel`, until the event fires. */
   wakeAfter(delaySeconds: number, sleeper: Sleeper): number {
     if (!(delaySeconds >= 0)) throw new RangeError(`cannot schedule an event ${delaySeconds} s from now`);
-    const ticket = this.#freeTickets.pop() ?? this.#sleepers.length;
+    const ticket =
+      this.#lastFired === NO_TICKET ? (this.#freeTickets.pop() ?? this.#sleepers.length) : this.#lastFired;
+    this.#lastFired = NO_TICKET;
     this.#sleepers[ticket] = sleeper;
     this.#heap.push(this.#nowSeconds + delaySeconds, ticket);
     this.#pending++;
@@ -83,7 +87,8 @@ export class VirtualClock implements SchedulerLike {
       const ticket = this.#heap.pop();
       const sleeper = this.#sleepers[ticket];
       this.#sleepers[ticket] = undefined;
-      this.#freeTickets.push(ticket);
+      if (this.#lastFired !== NO_TICKET) this.#freeTickets.push(this.#lastFired);
+      this.#lastFired = ticket;
       if (sleeper === undefined) {
         this.#cancelled--;
       } else {

@@ -1,7 +1,7 @@
 import { defineRelation, InputError, read, rowsPerPage, unknownName } from '@mixload/core';
 import type { ClusterSpec, Relation } from '@mixload/core';
 import { LIMITS } from '../limits.js';
-import { choice, count, flag, list, mapping, named, optional, positive, text } from './schema.js';
+import { choice, count, flag, list, mapping, mismatch, named, optional, positive, text } from './schema.js';
 
 const readIndex = mapping({ size: optional(positive(read.bytes)), clustered: optional(flag) });
 
@@ -15,7 +15,9 @@ const readKeys = mapping({
   disks: optional(list(count(0))),
   placement: optional(choice('placement', ['hash', 'range', 'round-robin'])),
   placedBy: optional(text),
-  keys: optional(choice('key distribution', ['uniform'])),
+  keys: optional((value) => {
+    if (value !== 'uniform') throw mismatch(value, 'uniform, since this release does not simulate skew');
+  }),
 });
 
 export function readRelation(value: unknown, name: string, cluster: ClusterSpec): Relation {

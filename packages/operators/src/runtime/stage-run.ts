@@ -1,7 +1,7 @@
 import { sumOf, type PlacedStage, type Placement, type Process, type Steps } from '@mixload/core';
 import { concat, defer, merge, Observable, type Observer } from 'rxjs';
 import type { Node } from '../machine/node.js';
-import type { Behaviour } from '../operator.js';
+import { ACTUAL_ROWS, type Behaviour } from '../operator.js';
 import type { Coordinator } from './coordinator.js';
 import { Crew } from './crew.js';
 import { Exchange } from './exchange.js';
@@ -30,6 +30,19 @@ const NO_INBOXES: readonly Inbox[] = [];
  * with bounded buffers link them, so a slow consumer holds back its producers.
  */
 export function runStage(query: QueryRun, stage: PlacedStage): Observable<number> {
+  const source = stage.pipeline[0]!;
+  const operator = operatorOf(source);
+  // Stated work that gives no rows needs no plumbing, and queueing models run millions of it.
+  if (
+    operator.isStated &&
+    operator[ACTUAL_ROWS] === 0 &&
+    stage.pipeline.length === 1 &&
+    !stage.sink &&
+    operator.inputs.length === 0
+  ) {
+    const node = query.machine.nodes[source.nodes[0]!]!;
+    return query.spawn((process) => operator.start(source).produce(new Task(query, process, node, 0)));
+  }
   return new Observable((subscriber) =>
     new StageRun(query, stage, subscriber).processes().subscribe(subscriber),
   );

@@ -9,13 +9,14 @@ import { PolicyError } from './policy-error.js';
 import { isWorkerCount } from './questions.js';
 import { Stage } from './stage.js';
 
-const METHODS = {
-  admission: 'next',
-  tree: 'start',
-  memory: 'grant',
-  parallelism: 'degree',
-  assignment: 'choose',
-} as const;
+/** The method that each kind must have, and the one that it may. */
+const METHODS: Readonly<Record<PolicyKind, readonly [string, string?]>> = {
+  admission: ['next'],
+  tree: ['start', 'plan'],
+  memory: ['grant'],
+  parallelism: ['degree', 'workers'],
+  assignment: ['choose', 'eligible'],
+};
 
 /** What the manager does for its policies. */
 export interface Host {
@@ -32,6 +33,8 @@ export interface Host {
 export class HostedPolicy<Kind extends PolicyKind> {
   readonly name: string;
   readonly requires: PolicyDefinition['requires'];
+  /** Whether it has its kind's optional method. */
+  readonly hasOptional: boolean;
   readonly #kind: Kind;
   readonly #loop: Loop;
   readonly #policy: Policies[Kind];
@@ -82,15 +85,12 @@ export class HostedPolicy<Kind extends PolicyKind> {
     } catch (error) {
       throw error instanceof InputError ? error : this.#blame(undefined, error);
     }
-    const method = METHODS[definition.kind];
-    if (typeof Reflect.get(Object(this.#policy) as object, method) !== 'function') {
+    const [method, optional = ''] = METHODS[definition.kind];
+    const has = (name: string) => typeof Reflect.get(Object(this.#policy) as object, name) === 'function';
+    this.hasOptional = has(optional);
+    if (!has(method)) {
       throw new InputError(`create() of "${this.name}" must return an object with a ${method}() method`);
     }
-  }
-
-  /** Whether it has an optional method. */
-  has(method: keyof Policies[Kind]): boolean {
-    return this.#policy[method] !== undefined;
   }
 
   /** The answer is unknown because nothing holds a policy to its types. */

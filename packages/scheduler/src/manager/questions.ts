@@ -9,7 +9,7 @@ import { Stage } from './stage.js';
 // Each of these asks a policy one question, and returns its answer only if that keeps the rules.
 
 export function askPlan({ tree }: QueryPolicies, query: Query, cluster: ClusterView): Plan {
-  if (!tree.has('plan')) return query.plan;
+  if (!tree.hasOptional) return query.plan;
   const answer = tree.ask(query, (policy) => policy.plan!(query, cluster)) as Partial<Plan> | undefined;
   if (typeof answer?.demand !== 'function') throw tree.badAnswer(query, answer, 'a plan');
   const leavesOf = (plan: Plan): number => (plan.inputs.length === 0 ? 1 : sumOf(plan.inputs, leavesOf));
@@ -47,7 +47,7 @@ export const isWorkerCount = (value: unknown): value is number =>
   Number.isInteger(value) && (value as number) >= 1 && (value as number) <= MAX_WORKERS;
 
 export function askWorkers({ parallelism }: QueryPolicies, stage: Stage, cluster: ClusterView): number {
-  if (!parallelism.has('workers')) return stage.workers;
+  if (!parallelism.hasOptional) return stage.workers;
   const { query } = stage.pipeline[0]!;
   const answer = parallelism.ask(query, (policy) => policy.workers!(stage, cluster));
   if (isWorkerCount(answer)) return answer;
@@ -102,7 +102,7 @@ export function askEligible(
   cluster: ClusterView,
 ): readonly NodeView[] {
   const { assignment } = policies;
-  if (!assignment.has('eligible')) return pool;
+  if (!assignment.hasOptional) return pool;
   const answer = assignment.ask(operator.query, (policy) => policy.eligible!(count, operator, cluster));
   const eligible = new Set(idsOf(policies, operator.query, answer, cluster.nodes));
   const left = pool.filter((node) => eligible.has(node.id));

@@ -50,7 +50,7 @@ export class StageRunner {
   survey(query: Query, plan: Plan, isSerial = false): { root: Operator; account: Account | undefined } {
     const root = new Operator(plan, { query, clusterBytes: this.cluster.memoryBytes, isSerial });
     let needy: Operator[] | undefined;
-    for (const operator of root.subtree()) {
+    for (const operator of root.inputs.length > 0 ? root.subtree() : [root]) {
       if (operator.plan.workingSet) this.cluster.addWorkingSet(operator.plan.workingSet);
       if (operator.needsMemory) (needy ??= []).push(operator);
     }
@@ -157,6 +157,7 @@ export class StageRunner {
       this.#heldBack.delete(job);
     }
     for (const picked of chosen) {
+      if (this.#refusals.size > 0) this.#refusals.set(keyOf(job, picked), undefined);
       const stage = picked.fused(job.stages);
       stage.state = 'chosen';
       stage.reason = reason;
@@ -194,7 +195,6 @@ export class StageRunner {
     stage.workers = askWorkers(job.queryClass, stage, this.cluster.view);
     stage.state = 'running';
     job.waitReason = undefined;
-    if (this.#refusals.size > 0) this.#refusals.set(keyOf(job, stage), undefined);
     job.startedSeconds ??= loop.nowSeconds;
     loop.listeners?.next({
       type: 'stage-started',
@@ -231,10 +231,12 @@ export class StageRunner {
       stage: id,
       rows,
     });
-    for (const { kind, nodes } of stage.pipeline) {
-      if (kind !== 'join') continue;
+    for (const operator of stage.pipeline) {
+      if (operator.kind !== 'join') continue;
       job.joins++;
-      job.joinInstances += sumOf(nodes!, (id) => Math.min(stage.workers, this.cluster.nodes[id]!.cores));
+      job.joinInstances += sumOf(operator.nodes!, (id) =>
+        Math.min(stage.workers, this.cluster.nodes[id]!.cores),
+      );
     }
     if (!stage.sink) return this.end(job, 'completed');
     stage.pipeline.at(-1)!.seenRows = rows;

@@ -43,6 +43,7 @@ export class Stage implements StageView {
 
 /** Cuts a tree into stages at its blocking inputs and its spools. The last stage gives the result. */
 export function stagesOf(root: Operator): Stage[] {
+  if (root.inputs.length === 0) return [new Stage(0, [root], undefined, 0, [])];
   const stages: Stage[] = [];
   addStage(stages, root, undefined, 0);
   return stages;

@@ -39,7 +39,7 @@ export class WorkloadManager {
   readonly #waiting = new Line<Query>();
   readonly #waitingView = viewOf(this.#waiting);
   /** Arrivals that the admission policy has not yet had its say on. */
-  readonly #newcomers: Job[] = [];
+  #newcomers: Job[] = [];
   #admissionIsDue = false;
   #lastId = 0;
 
@@ -140,7 +140,10 @@ export class WorkloadManager {
     const answer = first && admission.ask(first, (policy) => policy.next(this.#waitingView, this.cluster));
     if (answer === undefined) {
       this.#admissionIsDue = false;
-      for (const job of this.#newcomers.splice(0)) {
+      if (this.#newcomers.length === 0) return true;
+      const newcomers = this.#newcomers;
+      this.#newcomers = [];
+      for (const job of newcomers) {
         if (job.line === this.#waiting) this.#runner.reportWait(job, 'admission', admission.reason);
       }
       return true;
