@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { loadScenario, simulate, type ClassResult, type PointResult } from 'mixload';
 import { formatSeconds, type Figure } from 'mixload/core';
@@ -41,7 +42,9 @@ export const loadBeside = (moduleUrl: string, file: string, set: readonly string
 export function scenariosBeside(moduleUrl: string): (file: string, ...set: string[]) => Promise<Points> {
   const runs = new Map<string, Promise<Points>>();
   const run = async (file: string, set: string[]) =>
-    new Points((await simulate(await loadBeside(moduleUrl, file, set))).points);
+    new Points(
+      (await simulate(await loadBeside(moduleUrl, file, set), { workers: availableParallelism() })).points,
+    );
   return (file, ...set) => {
     const key = JSON.stringify([file, set]);
     if (!runs.has(key)) runs.set(key, run(file, set));

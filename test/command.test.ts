@@ -101,11 +101,43 @@ test.each([
   [['validate', 'none.yaml'], 'mixload: none.yaml: there is no such file\n'],
   [['run', '.'], 'mixload: .: it is a folder; expected a scenario file\n'],
   [['init', 'a.yaml'], 'mixload: a.yaml: it exists already, and was left as it is\n'],
+  [
+    ['run', 'a.yaml', '--workers', '0'],
+    'mixload: --workers: got "0"; expected a whole number of 1 or more\n',
+  ],
   [['rnu'], "error: unknown command 'rnu'\n(Did you mean run?)\n"],
 ])('%j is bad input', (args, stderr) => {
   const folder = folderWith({ 'a.yaml': JOBS });
   expect(mixload(folder, ...args)).toMatchObject({ status: 2, stdout: '', stderr });
   expect(readFileSync(join(folder, 'a.yaml'), 'utf8')).toBe(JOBS);
+});
+
+const SLOW = `classes: { a: { arrivals: { rate: 100/s }, query: { work: { cpu: { exponential: 5 ms }, memory: 1 MB } } } }
+policies: { memory: { use: ./mine.js, bytes: $bytes } }
+run: { duration: 5 min, replications: 4 }
+`;
+const MINE = `import { isMainThread } from 'node:worker_threads';
+export default { kind: 'memory', name: 'mine', create({ options, logger }) {
+  if (!isMainThread) logger.warn('on a worker');
+  return { grant: () => (isMainThread ? 2 ** 20 : options.bytes) };
+} };`;
+
+test('any number of workers gives the same bytes', () => {
+  const folder = folderWith({ 'a.yaml': `${SLOW}sweep: { $bytes: [1048576] }`, 'mine.js': MINE });
+  const [one, three] = ['1', '3'].map((count) =>
+    mixload(folder, 'run', 'a.yaml', '--json', '--workers', count),
+  );
+  expect([one.stderr, three.stderr]).toEqual(['', expect.stringContaining('on a worker')]);
+  expect(three).toMatchObject({ status: 0, stdout: one.stdout });
+});
+
+test("a policy's fault on a worker fails the run, with its name", () => {
+  const folder = folderWith({ 'a.yaml': `${SLOW}sweep: { $bytes: [7] }`, 'mine.js': MINE });
+  const { status, stdout, stderr } = mixload(folder, 'run', 'a.yaml', '--workers', '2', '--log', 'error');
+  expect([status, stdout]).toEqual([1, '']);
+  expect(stderr).toMatch(
+    /^mixload: memory policy "mine", on query 1 \(a\) at [\d.]+ s: it answered 7;[^\n]*\n$/,
+  );
 });
 
 test('what init writes runs', () => {

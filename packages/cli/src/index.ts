@@ -21,6 +21,7 @@ program
   .argument('<file>', 'a scenario, in YAML or JSON')
   .option('--json', 'print the whole result as JSON')
   .addOption(setOption())
+  .option('--workers <count>', 'threads to run on; one for each core by default')
   .addOption(
     new Option('--log <level>', 'log to standard error, stamped with virtual time')
       .choices(['debug', 'info', 'warn', 'error', 'silent'])

@@ -1,3 +1,5 @@
+import { availableParallelism } from 'node:os';
+import { read, within } from '@mixload/core';
 import {
   loadScenario,
   predict,
@@ -13,10 +15,12 @@ import { plural } from './text.js';
 export interface RunFlags {
   readonly json?: boolean;
   readonly set?: string[];
+  readonly workers?: string;
   readonly log: LogOptions['level'];
 }
 
-export async function run(file: string, { json, set, log }: RunFlags): Promise<void> {
+export async function run(file: string, { json, set, log, workers }: RunFlags): Promise<void> {
+  const threads = within(['--workers'], () => read.count(workers ?? availableParallelism(), 1));
   const scenario = await loadScenario(file, { set });
   const bar = new ProgressBar(process.stderr);
   const write = (line: string) => {
@@ -24,6 +28,7 @@ export async function run(file: string, { json, set, log }: RunFlags): Promise<v
     process.stderr.write(line);
   };
   const result = await simulate(scenario, {
+    workers: threads,
     log: { level: log, destination: { write } },
     onProgress: (share) => bar.draw(share),
   }).finally(() => bar.clear());

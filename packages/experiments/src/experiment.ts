@@ -2,7 +2,7 @@ import { InputError } from '@mixload/core';
 import { ScenarioFile } from './file/scenario-file.js';
 import { Replication } from './run/replication.js';
 import { readModel, type Model } from './scenario/model.js';
-import { childOf, startsWith } from './scenario/paths.js';
+import { childOf, isPlainData, startsWith } from './scenario/paths.js';
 import { PlugIns } from './scenario/plug-ins.js';
 import { expandSweep, type SweepPoint } from './scenario/sweep.js';
 import type { Scenario } from './scenario/types.js';
@@ -10,12 +10,16 @@ import type { Scenario } from './scenario/types.js';
 export interface Point {
   readonly params: SweepPoint['params'];
   readonly model: Model;
+  /** What the model was read from, if that holds no code and so can be sent to another thread. */
+  readonly data: unknown;
   /** Adds the file and line to an InputError about this point. Other errors pass unchanged. */
   readonly locate: (error: unknown) => unknown;
 }
 
 export interface Experiment {
   readonly name: string | null;
+  /** Where its policies' files are found. */
+  readonly directory: string;
   readonly points: readonly Point[];
 }
 
@@ -23,7 +27,8 @@ export interface Experiment {
 export async function prepare(scenario: Scenario | ScenarioFile): Promise<Experiment> {
   const file = scenario instanceof ScenarioFile ? scenario : undefined;
   const data = file ? file.data : scenario;
-  const plugIns = new PlugIns(file?.directory ?? process.cwd());
+  const directory = file?.directory ?? process.cwd();
+  const plugIns = new PlugIns(directory);
   const locator = (origins: SweepPoint['origins']) => (error: unknown) => {
     if (!(error instanceof InputError) || !file) return error;
     const { problem, path } = error;
@@ -41,13 +46,13 @@ export async function prepare(scenario: Scenario | ScenarioFile): Promise<Experi
       locate = locator(origins);
       const model = readModel(await plugIns.resolve(pointData));
       new Replication(model, 0);
-      points.push({ params, model, locate });
+      points.push({ params, model, locate, data: isPlainData(pointData) ? pointData : undefined });
     }
   } catch (error) {
     throw locate(error);
   }
   const name = childOf(data, 'name');
-  return { name: typeof name === 'string' ? name : (points[0]!.model.name ?? null), points };
+  return { name: typeof name === 'string' ? name : (points[0]!.model.name ?? null), directory, points };
 }
 
 /** Checks a scenario without running it, and says how much there is to run. Throws an InputError. */

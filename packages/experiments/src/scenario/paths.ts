@@ -5,6 +5,11 @@ import { isMapping, type Mapping } from './schema.js';
 /** A policy written in code looks like a mapping, but is not the scenario's to look into. */
 const isData = (value: unknown): value is Mapping => isMapping(value) && typeof value.create !== 'function';
 
+export function isPlainData(value: unknown): boolean {
+  if (Array.isArray(value) || isData(value)) return Object.values(value).every(isPlainData);
+  return value === null || (typeof value !== 'object' && typeof value !== 'function');
+}
+
 export function childOf(parent: unknown, key: string | number): unknown {
   if (Array.isArray(parent)) return typeof key === 'number' ? parent[key] : undefined;
   return isData(parent) && Object.hasOwn(parent, key) ? parent[key] : undefined;
