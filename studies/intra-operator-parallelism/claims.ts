@@ -79,6 +79,7 @@ export const claims: Claim[] = [
   },
   {
     id: 'intra-operator-parallelism/4',
+    differs: true,
     expected: 'Medium, 40 terminals: rate-match is within 5% of the best',
     slow: true,
     async check() {
