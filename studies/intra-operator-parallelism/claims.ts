@@ -131,6 +131,7 @@ export const claims: Claim[] = [
   },
   {
     id: 'intra-operator-parallelism/7',
+    differs: true,
     expected:
       'Small, rate-match: random is slowest and cpu-util fastest, 10% ahead of round-robin (within 8 points)',
     slow: true,
