@@ -169,7 +169,7 @@ test.skipIf(lacksShared)('the shared parallelism scenario runs on 128 nodes', ()
     shared,
     'scenarios/parallelism.yaml',
     '--set',
-    'run={duration: 10 s, replications: 1}',
+    'run={duration: 20 s, replications: 1}',
   );
   const degrees = points.map((point) => point.classes.joins.degree.mean);
   expect([points[0].nodes.length, degrees[0]]).toEqual([128, 128]);

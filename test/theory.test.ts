@@ -60,8 +60,11 @@ test.each([
   ['the disk', { cluster: { disk: { priority: true } } }, { disk: service }],
 ])("non-preemptive priority at %s, by Cobham's formula", async (_, setting, work) => {
   const classOf = (priority) => ({ arrivals: { rate: '0.3/s' }, query: { work }, priority });
-  const [{ classes }] = (await simulate({ classes: { high: classOf(1), low: classOf(0) }, ...setting, run }))
-    .points;
+  // The low class's wait varies so much that it takes this many runs to know it to 2%.
+  const long = { ...run, replications: 20 };
+  const [{ classes }] = (
+    await simulate({ classes: { high: classOf(1), low: classOf(0) }, ...setting, run: long })
+  ).points;
   const residual = 0.6;
   expectNear({ mean: classes.high.response.mean - 1 }, residual / (1 - 0.3));
   expectNear({ mean: classes.low.response.mean - 1 }, residual / ((1 - 0.3) * (1 - 0.6)));
