@@ -81,3 +81,10 @@ test('a policy can reject queries, and ask to be woken', () => {
     [2, 'completed', undefined, 4],
   ]);
 });
+
+test('balance-point picks the most extreme pair from all that arrive together', () => {
+  const { submit, run } = rig({ policies: { admission: 'balance-point' } });
+  for (const diskSeconds of [2, 3, 0.5, 9, 0.1])
+    submit(plan(1, { demand: () => ({ cpuSeconds: 1, diskSeconds }) }));
+  expect(story(run('admitted')).slice(0, 2)).toEqual(['4 at 0', '5 at 0']);
+});

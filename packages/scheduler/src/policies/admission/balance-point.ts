@@ -41,9 +41,14 @@ export const balancePointPolicy = definePolicy({
       read: read.fraction,
     },
   },
-  create({ options: { order, randomShare }, events$, resize, explain, wake }) {
+  create({ options: { order, randomShare }, clock, events$, resize, explain, wake }) {
     let view: ClusterView | undefined;
-    let isSettled = false;
+    /** An idle node waits out the present instant, so that queries which arrive together are seen together. */
+    let pause: 'none' | 'begun' | 'over' = 'none';
+    const endPause = () => {
+      pause = 'over';
+      wake();
+    };
 
     const pair = (a: Chore, b: Chore, capacity: Capacity) => {
       if (isDiskBound(a, capacity) === isDiskBound(b, capacity)) return undefined;
@@ -76,8 +81,12 @@ export const balancePointPolicy = definePolicy({
       next(waiting, cluster) {
         view = cluster;
         if (cluster.runningCount() >= 2) return void explain('balance-point: two are running');
-        // Queries that arrive together should be seen together.
-        if (cluster.runningCount() === 0 && (isSettled = !isSettled)) return void wake();
+        if (cluster.runningCount() === 0 && pause !== 'over') {
+          if (pause === 'none') clock.schedule(endPause);
+          pause = 'begun';
+          return undefined;
+        }
+        pause = 'none';
         const capacity = capacityOf(cluster);
         const queue: { query: Query; chore: Chore }[] = [];
         for (const query of waiting)

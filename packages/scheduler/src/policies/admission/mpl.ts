@@ -2,6 +2,7 @@ import { describeValue, findNamed, InputError, read, unknownName, within, type Q
 import TinyQueue from 'tinyqueue';
 import { workSeconds } from '../../estimate.js';
 import { definePolicy } from '../../policy.js';
+import type { Waiting } from '../../views.js';
 
 /** Lower ranks go first. */
 const RANKS = {
@@ -42,17 +43,25 @@ export const mpl = definePolicy({
       queues.get(query.className)!.push({ query, rank: order(query) });
     });
 
+    const headOf = (className: string, waiting: Waiting) => {
+      let queue = queues.get(className)!;
+      // Queries that time out behind the head would otherwise stay for good.
+      if (queue.length > 2 * waiting.size + 64) {
+        queue = new TinyQueue(
+          queue.data.filter(({ query }) => waiting.has(query)),
+          byRank,
+        );
+        queues.set(className, queue);
+      }
+      while (queue.length > 0 && !waiting.has(queue.peek()!.query)) queue.pop();
+      return queue.peek();
+    };
+
     return {
       next(waiting, cluster) {
         let best: Ranked | undefined;
-        for (const [className, queue] of queues) {
-          if (queue.length > 2 * waiting.size + 64) {
-            // Queries that time out behind the head would otherwise stay for good.
-            const left = queue.data.filter(({ query }) => waiting.has(query));
-            Object.assign(queue, new TinyQueue(left, byRank));
-          }
-          while (queue.length > 0 && !waiting.has(queue.peek()!.query)) queue.pop();
-          const head = queue.peek();
+        for (const className of queues.keys()) {
+          const head = headOf(className, waiting);
           if (!head || cluster.runningCount(className) >= (limits.get(className) ?? Infinity)) continue;
           if (!best || byRank(head, best) < 0) best = head;
         }
