@@ -79,14 +79,13 @@ export const claims: Claim[] = [
   },
   {
     id: 'intra-operator-parallelism/4',
-    differs: true,
     expected: 'Medium, 40 terminals: rate-match is within 5% of the best',
     slow: true,
     async check() {
       const points = await run(
         'medium.yaml',
         FORTY,
-        'run={duration: 13 min, warmup: 5 min, replications: 2}',
+        'run={duration: 26 min, warmup: 6 min, replications: 2}',
       );
       const times = POLICIES.map((policy) => responseOf(points, policy));
       const behind = percentBehind(times[0]!, Math.min(...times));
