@@ -30,10 +30,10 @@ export function workSeconds(plan: Plan, bytes = Infinity): number {
 
 /** Each of a stage's operators with its demand, and the share of that which falls in this stage. */
 export function partsOf(
-  { pipeline, sink }: StageView,
+  { pipeline, operators }: StageView,
   cachingOf?: (operator: OperatorView) => Partial<Sizing>,
 ) {
-  return [...pipeline, ...(sink ? [sink] : [])].map((operator, at) => {
+  return operators.map((operator, at) => {
     const { plan, inputs, inputRows, nodes } = operator;
     const demand = plan.demand({ ...sizingOf(operator, nodes?.length ?? 1), ...cachingOf?.(operator) });
     // Each input is a phase that weighs its size. Stated work is all done after its inputs.

@@ -72,6 +72,8 @@ export interface StageView {
   readonly pipeline: readonly OperatorView[];
   /** The operator that takes the rows in whole, such as a join's build. Absent if they are the result. */
   readonly sink: OperatorView | undefined;
+  /** The pipeline, and then the sink. */
+  readonly operators: readonly OperatorView[];
   /** The stages that must end before it starts. */
   readonly after: readonly StageView[];
 }

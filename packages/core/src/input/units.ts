@@ -63,6 +63,12 @@ export const read = {
     return share;
   },
 
+  flag(this: void, value: unknown): boolean {
+    const word = typeof value === 'string' || typeof value === 'boolean' ? String(value).toLowerCase() : '';
+    if (['true', 'yes', 'false', 'no'].includes(word)) return word === 'true' || word === 'yes';
+    throw new InputError(`got ${describeValue(value)}; expected true or false`);
+  },
+
   count(this: void, value: unknown, least = 0, most = Number.MAX_SAFE_INTEGER): number {
     const range = most < Number.MAX_SAFE_INTEGER ? `from ${least} to ${most}` : `of ${least} or more`;
     const count = parse(value, NO_UNITS, `a whole number ${range}`);

@@ -1,18 +1,7 @@
 import { findNamed, InputError, presets, read, sumOf } from '@mixload/core';
 import type { ClusterSpec, Costs, NodeSpec, Preset } from '@mixload/core';
 import { LIMITS } from '../limits.js';
-import {
-  choice,
-  count,
-  flag,
-  list,
-  mapping,
-  optional,
-  override,
-  positive,
-  required,
-  text,
-} from './schema.js';
+import { choice, count, list, mapping, optional, override, positive, required, text } from './schema.js';
 
 const DEFAULT_PRESET: Preset = presets['wisconsin-1992'];
 
@@ -24,14 +13,14 @@ const nodeKeys = {
       mips: optional(positive(read.number)),
       queue: optional(choice('CPU queue', ['round-robin', 'fcfs', 'processor-sharing'])),
       slice: optional(positive(read.seconds)),
-      priority: optional(flag),
+      priority: optional(read.flag),
     }),
   ),
   disk: optional(
     mapping({
       count: optional(count(0, LIMITS.coresOrDisksPerNode)),
       queue: optional(choice('disk queue', ['elevator', 'fcfs', 'none'])),
-      priority: optional(flag),
+      priority: optional(read.flag),
       stripe: optional(positive(read.bytes)),
       size: optional(positive(read.bytes)),
       cylinder: optional(positive(read.bytes)),
@@ -63,7 +52,7 @@ const readKeys = mapping({
   hashTableFactor: optional(positive(read.number)),
   writeBehind: optional(count(0, 1024)),
   readAhead: optional(count(0, 1024)),
-  commit: optional(flag),
+  commit: optional(read.flag),
   reportEvery: optional(positive(read.seconds)),
   network: optional(
     mapping({

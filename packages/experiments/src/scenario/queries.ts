@@ -7,7 +7,6 @@ import { randomAmount, randomCount, randomSeconds, worstOf } from './random-valu
 import {
   choice,
   count,
-  flag,
   list,
   mapping,
   oneOf,
@@ -135,7 +134,7 @@ class QueryReader {
       graph: optional((graph) =>
         Array.isArray(graph) ? list(readPredicate)(graph) : choice('graph', ['chain', 'star'])(graph),
       ),
-      filter: optional(flag),
+      filter: optional(read.flag),
       fanout: optional((fanout) => (Array.isArray(fanout) ? list(read.number)(fanout) : read.number(fanout))),
       rowSize: optional(positive(read.bytes)),
     })(value);

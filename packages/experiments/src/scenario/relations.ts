@@ -1,9 +1,9 @@
 import { defineRelation, InputError, read, rowsPerPage, unknownName } from '@mixload/core';
 import type { ClusterSpec, Relation } from '@mixload/core';
 import { LIMITS } from '../limits.js';
-import { choice, count, flag, list, mapping, mismatch, named, optional, positive, text } from './schema.js';
+import { choice, count, list, mapping, mismatch, named, optional, positive, text } from './schema.js';
 
-const readIndex = mapping({ size: optional(positive(read.bytes)), clustered: optional(flag) });
+const readIndex = mapping({ size: optional(positive(read.bytes)), clustered: optional(read.flag) });
 
 const readKeys = mapping({
   size: optional(read.bytes),

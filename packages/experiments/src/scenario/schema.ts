@@ -94,12 +94,6 @@ export function text(value: unknown): string {
   throw mismatch(value, 'a name');
 }
 
-export function flag(value: unknown): boolean {
-  const word = typeof value === 'string' || typeof value === 'boolean' ? String(value).toLowerCase() : '';
-  if (!['true', 'yes', 'false', 'no'].includes(word)) throw mismatch(value, 'true or false');
-  return word === 'true' || word === 'yes';
-}
-
 export function choice<const Name extends string>(what: string, names: readonly Name[]) {
   return (value: unknown): Name => {
     const name = text(value) as Name;

@@ -1,3 +1,5 @@
+import { sumOf } from '@mixload/core';
+import { inLeanestOrder, type Footprint } from '../stages.js';
 import type { Operator } from './operator.js';
 
 export type Weigh = (operator: Operator) => number;
@@ -8,28 +10,25 @@ export type Weigh = (operator: Operator) => number;
  */
 export function peakOf(top: Operator, weigh: Weigh, isSerial = false): number {
   // All the operators of a pipeline stand together when it runs.
-  const parts: { peak: number; left: number }[] = [];
+  const parts: Footprint[] = [];
   for (let operator: Operator | undefined = top; operator; operator = operator.streamingInput) {
     const feeders = operator.inputs.slice(0, operator.plan.blockingInputs);
-    const left = weigh(operator);
+    const leftBytes = weigh(operator);
     const peaks = feeders.map((feeder) => peakOf(feeder, weigh, isSerial));
     if (feeders.length === 1) {
       // It is placed only when the pipeline that feeds it starts, and by then all below that has gone.
-      parts.push({ left, peak: Math.max(peaks[0]!, left + pipelineWeight(feeders[0], weigh)) });
+      parts.push({
+        leftBytes,
+        peakBytes: Math.max(peaks[0]!, leftBytes + pipelineWeight(feeders[0], weigh)),
+      });
     } else {
       parts.push({
-        left,
-        peak: left + (isSerial ? Math.max(0, ...peaks) : peaks.reduce((a, b) => a + b, 0)),
+        leftBytes,
+        peakBytes: leftBytes + (isSerial ? Math.max(0, ...peaks) : peaks.reduce((a, b) => a + b, 0)),
       });
     }
   }
-  if (!isSerial) return parts.reduce((sum, part) => sum + part.peak, 0);
-  let [peak, held] = [0, 0];
-  for (const part of parts.sort((a, b) => b.peak - b.left - (a.peak - a.left))) {
-    peak = Math.max(peak, held + part.peak);
-    held += part.left;
-  }
-  return peak;
+  return isSerial ? inLeanestOrder(parts).peakBytes : sumOf(parts, (part) => part.peakBytes);
 }
 
 /** The most that the query's other operators can weigh while this one stands. */

@@ -1,5 +1,6 @@
 import { sumOf } from '@mixload/core';
 import type { Executor, Outcome, Plan, Query, WaitingEvent } from '@mixload/core';
+import { isUnderWay } from '../stages.js';
 import type { Cluster } from './cluster.js';
 import { Job } from './job.js';
 import { Account, Ledger } from './ledger.js';
@@ -151,7 +152,7 @@ export class StageRunner {
     if (ready.length === 0 || job.ended) return void this.#heldBack.delete(job);
     const chosen = askStart(job.queryClass, ready, job.query, this.cluster.view);
     const { reason } = job.queryClass.tree;
-    if (chosen.length === 0 && !job.stages.some(({ state }) => state === 'chosen' || state === 'running')) {
+    if (chosen.length === 0 && !job.stages.some(isUnderWay)) {
       this.#holdBack(job, ready[0]!);
     } else if (this.#heldBack.size > 0) {
       this.#heldBack.delete(job);

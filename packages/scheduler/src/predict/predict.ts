@@ -1,6 +1,6 @@
 import { sumOf, type Demand, type NodeCapacity } from '@mixload/core';
 import { partsOf } from '../estimate.js';
-import type { OperatorView, StageView } from '../views.js';
+import type { OperatorView } from '../views.js';
 import { cachingOf } from './caching.js';
 import { solve, type Chain, type Station } from './mva.js';
 import type { Schedule } from './schedule.js';
@@ -37,7 +37,6 @@ const ROUNDS = 3;
 /** Mechanical accesses vary little, so on average a bit over half of one is left. */
 const MECHANICAL_RESIDUAL = 0.55;
 
-const operatorsOf = (stage: StageView) => [...stage.pipeline, ...(stage.sink ? [stage.sink] : [])];
 const meanOf = <T>(items: readonly T[], valueOf: (item: T) => number) => sumOf(items, valueOf) / items.length;
 
 /**
@@ -57,7 +56,7 @@ export function predict(loads: readonly Load[], nodes: readonly NodeCapacity[]):
     const peaks = queries.map((query) => peakBytesOn(query, nodes.length));
     return nodes.map((_, node) => meanOf(peaks, (peak) => peak[node]!));
   });
-  const operators = loads.flatMap(({ queries }) => queries.flat(2).flatMap(operatorsOf));
+  const operators = loads.flatMap(({ queries }) => queries.flat(2).flatMap((stage) => stage.operators));
   let running = loads.map(() => 0);
   let isLimited = loads.map(() => false);
 
@@ -115,7 +114,7 @@ export function predict(loads: readonly Load[], nodes: readonly NodeCapacity[]):
 
 /** An operator holds its grant from its first step to its last. */
 function peakBytesOn(query: Schedule, nodeCount: number): number[] {
-  const steps = query.map((step) => new Set(step.flatMap(operatorsOf)));
+  const steps = query.map((step) => new Set(step.flatMap((stage) => stage.operators)));
   const all = [...new Set(steps.flatMap((step) => [...step]))];
   const peak = Array<number>(nodeCount).fill(0);
   for (const at of steps.keys()) {

@@ -1,24 +1,18 @@
 import { sumOf } from '@mixload/core';
 import { definePolicy, type TreePolicy } from '../../policy.js';
+import { inLeanestOrder, isUnderWay, type Footprint } from '../../stages.js';
 import type { StageView } from '../../views.js';
 import { bushy, reshape } from './shapes.js';
 
-export const isUnderWay = ({ state }: StageView) => state === 'chosen' || state === 'running';
-
-/** The best order for a stage and all before it, and the most memory that is then held at once. */
-function bestOrder(stage: StageView): { order: StageView[]; peakBytes: number; leftBytes: number } {
+/** The best order for a stage and all before it. */
+function bestOrder(stage: StageView): Footprint & { order: StageView[] } {
   const leftBytes = stage.sink?.maxBytes ?? 0;
-  // What needs most beyond what it leaves behind goes first, while least else is held (Sethi and Ullman).
-  const before = stage.after
-    .map(bestOrder)
-    .sort((a, b) => b.peakBytes - b.leftBytes - (a.peakBytes - a.leftBytes));
-  let peakBytes = leftBytes + sumOf(stage.pipeline, (operator) => operator.maxBytes);
-  let heldBytes = 0;
-  for (const part of before) {
-    peakBytes = Math.max(peakBytes, heldBytes + part.peakBytes);
-    heldBytes += part.leftBytes;
-  }
-  return { order: [...before.flatMap((part) => part.order), stage], peakBytes, leftBytes };
+  const before = inLeanestOrder(stage.after.map(bestOrder));
+  const peakBytes = Math.max(
+    before.peakBytes,
+    sumOf(stage.operators, (operator) => operator.maxBytes),
+  );
+  return { order: [...before.order.flatMap((part) => part.order), stage], peakBytes, leftBytes };
 }
 
 /** Runs a query's stages one by one, in the order that holds least memory. */

@@ -1,7 +1,7 @@
-import { describeValue, InputError, sumOf, type Plan } from '@mixload/core';
+import { read, sumOf, type Plan } from '@mixload/core';
+import { isUnderWay } from '../../stages.js';
 import { definePolicy, type TreePolicy } from '../../policy.js';
 import type { ClusterView, StageView } from '../../views.js';
-import { isUnderWay } from './one-at-a-time.js';
 import { linear, reshape, rightDeep as shape } from './shapes.js';
 
 /** Tables round up to whole pages on each node, and some memory must stay for reading. */
@@ -27,10 +27,7 @@ const options = {
   disjoint: {
     about: 'Whether builds run side by side only if their scans share no node.',
     default: false,
-    read(value: unknown) {
-      if (typeof value === 'boolean') return value;
-      throw new InputError(`got ${describeValue(value)}; expected true or false`);
-    },
+    read: read.flag,
   },
 };
 
