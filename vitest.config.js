@@ -10,5 +10,9 @@ export default defineConfig({
       { find: /^mixload$/, replacement: sourceOf('experiments') },
     ],
   },
-  test: { include: ['packages/*/test/**/*.test.ts', 'test/**/*.test.ts'], testTimeout: 300_000 },
+  test: {
+    include: ['packages/*/test/**/*.test.ts', 'test/**/*.test.ts'],
+    testTimeout: 300_000,
+    maxWorkers: '100%',
+  },
 });

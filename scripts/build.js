@@ -8,7 +8,7 @@ import ts from 'typescript';
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const names = readdirSync('packages').filter((name) => !name.startsWith('.'));
 const entryOf = (name) => `packages/${name}/src/index.ts`;
-const worker = { worker: 'packages/experiments/src/threads/worker.ts' };
+const thread = { thread: 'packages/experiments/src/sweep/thread.ts' };
 const shared = {
   bundle: true,
   splitting: true,
@@ -25,13 +25,13 @@ for (const folder of ['.', ...names.map((name) => `packages/${name}`)]) {
 // The root finds its parts through tsconfig's paths, so it builds even where npm, not pnpm, installed it.
 await build({
   ...shared,
-  entryPoints: { ...Object.fromEntries(names.map((name) => [name, entryOf(name)])), ...worker },
+  entryPoints: { ...Object.fromEntries(names.map((name) => [name, entryOf(name)])), ...thread },
   outdir: 'dist',
 });
 for (const name of names) {
   await build({
     ...shared,
-    entryPoints: { index: entryOf(name), ...(name === 'experiments' && worker) },
+    entryPoints: { index: entryOf(name), ...(name === 'experiments' && thread) },
     outdir: `packages/${name}/dist`,
     external: ['@mixload/*'],
   });

@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
-import { loadScenario, simulate, type ClassResult, type PointResult } from 'mixload';
+import { loadScenario, simulate, type ClassResult, type PointResult, type Result, type toSvg } from 'mixload';
 import { formatSeconds, type Figure } from 'mixload/core';
 
 export interface Finding {
@@ -18,9 +18,20 @@ export interface Claim {
   readonly differs?: boolean;
 }
 
+/** A figure on a study's page. */
+export interface StudyFigure {
+  readonly file: string;
+  readonly points: () => Promise<Points>;
+  readonly chart?: Parameters<typeof toSvg>[1];
+}
+
 /** The points of one of a study's scenarios. */
 export class Points {
-  constructor(readonly all: readonly PointResult[]) {}
+  readonly all: readonly PointResult[];
+
+  constructor(readonly result: Result) {
+    this.all = result.points;
+  }
 
   /** The one point that has these sweep values, given in the sweep's order. */
   at(...values: unknown[]): PointResult {
@@ -42,9 +53,7 @@ export const loadBeside = (moduleUrl: string, file: string, set: readonly string
 export function scenariosBeside(moduleUrl: string): (file: string, ...set: string[]) => Promise<Points> {
   const runs = new Map<string, Promise<Points>>();
   const run = async (file: string, set: string[]) =>
-    new Points(
-      (await simulate(await loadBeside(moduleUrl, file, set), { workers: availableParallelism() })).points,
-    );
+    new Points(await simulate(await loadBeside(moduleUrl, file, set), { workers: availableParallelism() }));
   return (file, ...set) => {
     const key = JSON.stringify([file, set]);
     if (!runs.has(key)) runs.set(key, run(file, set));

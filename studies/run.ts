@@ -1,7 +1,8 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { Command } from 'commander';
+import { toSvg } from 'mixload';
 import { unknownName } from 'mixload/core';
-import type { Claim, Finding } from './claim.js';
+import type { Claim, Finding, StudyFigure } from './claim.js';
 
 type Outcome = Claim & Finding;
 
@@ -15,10 +16,11 @@ const command = new Command('npm run study --')
   .argument('[names...]', `any of ${studies.join(', ')}; all by default`)
   .option('--json', 'print a list of { id, expected, measured, holds }')
   .option('--quick', 'leave out the claims that take minutes')
-  .option('--write', "put the results into each study's page")
+  .option('--write', "put the results and the figures into each study's page")
+  .option('--figures', 'only draw the figures')
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
   .parse();
-const { json, quick, write } = command.opts<{ json?: boolean; quick?: boolean; write?: boolean }>();
+const { json, quick, write, figures: onlyDraws } = command.opts<Partial<Record<string, boolean>>>();
 for (const name of command.args)
   if (!studies.includes(name)) command.error(unknownName('study', name, studies));
 if (quick && write) command.error("a study's page needs all its claims, so --write cannot go with --quick");
@@ -39,9 +41,12 @@ function writePage(study: string, outcomes: readonly Outcome[]): void {
 
 const all: Outcome[] = [];
 for (const study of command.args.length > 0 ? command.args : studies) {
-  const { claims } = (await import(fileOf(study, 'claims.ts').href)) as { claims: Claim[] };
+  const { claims, figures } = (await import(fileOf(study, 'claims.ts').href)) as {
+    claims: Claim[];
+    figures: StudyFigure[];
+  };
   const outcomes: Outcome[] = [];
-  for (const claim of claims.filter(({ slow }) => !(quick && slow))) {
+  for (const claim of claims.filter(({ slow }) => !onlyDraws && !(quick && slow))) {
     const outcome = { ...claim, ...(await claim.check()) };
     outcomes.push(outcome);
     if (json) continue;
@@ -50,13 +55,16 @@ for (const study of command.args.length > 0 ? command.args : studies) {
     );
   }
   if (write) writePage(study, outcomes);
+  for (const { file, points, chart } of write || onlyDraws ? figures : [])
+    writeFileSync(fileOf(study, file), await toSvg((await points()).result, chart));
   all.push(...outcomes);
 }
 
 const brief = all.map(({ id, expected, measured, holds }) => ({ id, expected, measured, holds }));
-console.log(
-  json
-    ? JSON.stringify(brief, null, 2)
-    : `\n${all.filter(({ holds }) => holds).length} of ${all.length} hold`,
-);
+if (!onlyDraws)
+  console.log(
+    json
+      ? JSON.stringify(brief, null, 2)
+      : `\n${all.filter(({ holds }) => holds).length} of ${all.length} hold`,
+  );
 process.exitCode = all.some((outcome) => verdictOf(outcome) === 'FAILS') ? 1 : 0;

@@ -1,9 +1,10 @@
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { delimiter, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { onTestFinished } from 'vitest';
+import { onTestFinished, vi } from 'vitest';
 
 export const root = fileURLToPath(new URL('..', import.meta.url));
 export const cli = join(root, 'dist/cli.js');
@@ -34,3 +35,24 @@ export function resultOf(cwd, ...args) {
   if (status !== 0) throw new Error(stderr);
   return JSON.parse(stdout);
 }
+
+/** Starts a program that is killed when the test ends. `output` gathers all that it prints. */
+export function started(cwd, program, ...args) {
+  const child = spawn(program, args, { cwd });
+  const own = Object.assign(child, { output: { stdout: '', stderr: '' }, ended: once(child, 'close') });
+  for (const name of ['stdout', 'stderr']) child[name].on('data', (text) => (own.output[name] += text));
+  onTestFinished(() => void child.kill('SIGKILL'));
+  return own;
+}
+
+export const startMixload = (cwd, ...args) => started(cwd, process.execPath, cli, ...args);
+
+export const until = (isSo) => vi.waitUntil(isSo, { timeout: 120_000, interval: 10 });
+
+export const programNamed = (...names) =>
+  names
+    .flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name)))
+    .find(existsSync);
+
+/** A test that needs a program skips where it is not installed, but not under CI. */
+export const lacks = (program) => !program && !process.env.CI;

@@ -105,7 +105,7 @@ test.each([
     ['run', 'a.yaml', '--workers', '0'],
     'mixload: --workers: got "0"; expected a whole number of 1 or more\n',
   ],
-  [['rnu'], "error: unknown command 'rnu'\n(Did you mean run?)\n"],
+  [['rnu'], "mixload: unknown command 'rnu'\n(Did you mean run?)\n"],
 ])('%j is bad input', (args, stderr) => {
   const folder = folderWith({ 'a.yaml': JOBS });
   expect(mixload(folder, ...args)).toMatchObject({ status: 2, stdout: '', stderr });

@@ -36,9 +36,16 @@ test.each(pages.filter((page) => /^```(yaml|js)$/m.test(textOf(page))))('the exa
   const folder = folderWith(Object.fromEntries([...plugIns, ...scenarios, ...programs]));
   mkdirSync(join(folder, 'node_modules'));
   symlinkSync(root, join(folder, 'node_modules/mixload'));
-  symlinkSync(join(root, 'node_modules/rxjs'), join(folder, 'node_modules/rxjs'));
+  for (const name of ['rxjs', 'vitest'])
+    symlinkSync(join(root, 'node_modules', name), join(folder, 'node_modules', name));
 
-  for (const [name] of plugIns) expect(scenarios.some(([, text]) => text.includes(name))).toBe(true);
+  for (const [name] of plugIns) {
+    if (name.endsWith('.test.ts'))
+      expect(node(folder, join(root, 'node_modules/vitest/vitest.mjs'), 'run', name)).toMatchObject({
+        status: 0,
+      });
+    else expect(scenarios.some(([, text]) => text.includes(name))).toBe(true);
+  }
   for (const [name] of scenarios) expect(completedIn(resultOf(folder, name))).toBeGreaterThan(0);
   for (const [name, text] of programs) {
     // A program states what it prints, in comments that start with an arrow.

@@ -5,7 +5,22 @@ import { builtInPolicies } from 'mixload/scheduler';
 import { prepare } from '../packages/experiments/src/experiment.js';
 import { Replication } from '../packages/experiments/src/run/replication.js';
 import { ACTUAL_ROWS } from '../packages/operators/src/operator.js';
-import { crowdedJoins, scenarios } from './scenarios.js';
+import { builtIn, scenarios } from '../packages/experiments/src/conformance/scenarios.js';
+
+const crowdedJoins = (tree, memory) =>
+  fc
+    .tuple(
+      scenarios(2),
+      fc.array(fc.constantFrom('r', 's', 't'), { minLength: 3, maxLength: 6 }),
+      builtIn('memory', memory),
+    )
+    .map(([scenario, join, policy]) => ({
+      ...scenario,
+      classes: {
+        a: { ...scenario.classes.a, arrivals: { every: '40 ms', until: '0.5 s' }, query: { join } },
+      },
+      policies: { ...scenario.policies, admission: 'fcfs', tree, memory: policy },
+    }));
 
 const settings = (numRuns) => ({
   seed: Number(process.env.SEED ?? 1),
@@ -71,7 +86,7 @@ async function expectCleanRun(scenario) {
 }
 
 test('every run ends, with the right rows, memory never over-committed, and nothing left held', async () => {
-  await fc.assert(fc.asyncProperty(scenarios, expectCleanRun), settings(500));
+  await fc.assert(fc.asyncProperty(scenarios(2), expectCleanRun), settings(500));
 });
 
 test.each(Object.keys(builtInPolicies.tree))(
@@ -85,7 +100,7 @@ test.each(Object.keys(builtInPolicies.tree))(
 
 test('a run cut short accounts for every query, and the same seed gives the same bytes', async () => {
   await fc.assert(
-    fc.asyncProperty(scenarios, async (whole) => {
+    fc.asyncProperty(scenarios(2), async (whole) => {
       const scenario = {
         ...whole,
         run: { ...whole.run, duration: '1.5 s', warmup: '0.2 s', replications: 2 },

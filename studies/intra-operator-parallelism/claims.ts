@@ -1,5 +1,15 @@
 import { formatSeconds } from 'mixload/core';
-import { allOf, isWithin, mean, ranked, scenariosBeside, time, type Claim, type Points } from '../claim.js';
+import {
+  allOf,
+  isWithin,
+  mean,
+  ranked,
+  scenariosBeside,
+  time,
+  type StudyFigure,
+  type Claim,
+  type Points,
+} from '../claim.js';
 
 const run = scenariosBeside(import.meta.url);
 
@@ -156,4 +166,8 @@ export const claims: Claim[] = [
       };
     },
   },
+];
+
+export const figures: StudyFigure[] = [
+  { file: 'response.svg', points: () => run('small.yaml', 'sweep.$terminals=[10, 20, 40]') },
 ];

@@ -8,6 +8,7 @@ import {
   ranked,
   scenariosBeside,
   time,
+  type StudyFigure,
   type Claim,
   Points,
 } from '../claim.js';
@@ -185,9 +186,7 @@ export const claims: Claim[] = [
     expected: 'The predictor ranks the three policies for the query as the simulation does',
     async check() {
       const simulated = await run('one-join.yaml');
-      const predicted = new Points(
-        (await predict(await loadBeside(import.meta.url, 'one-join.yaml'))).points,
-      );
+      const predicted = new Points(await predict(await loadBeside(import.meta.url, 'one-join.yaml')));
       return allOf(
         ['16 MB', '45 MB', '92 MB'].map((size) => {
           const secondsOf = (points: Points, policy: string) =>
@@ -207,5 +206,12 @@ export const claims: Claim[] = [
         }),
       );
     },
+  },
+];
+
+export const figures: StudyFigure[] = [
+  {
+    file: 'response.svg',
+    points: () => run('one-join.yaml', 'sweep.$size=[8 MB, 16 MB, 24 MB, 28 MB, 32 MB, 45 MB, 64 MB, 92 MB]'),
   },
 ];

@@ -1,6 +1,15 @@
 import type { PointResult } from 'mixload';
 import { formatSeconds, sumOf } from 'mixload/core';
-import { allOf, isWithin, mean, scenariosBeside, time, type Claim, type Points } from '../claim.js';
+import {
+  allOf,
+  isWithin,
+  mean,
+  scenariosBeside,
+  time,
+  type StudyFigure,
+  type Claim,
+  type Points,
+} from '../claim.js';
 
 const run = scenariosBeside(import.meta.url);
 
@@ -204,3 +213,5 @@ export const claims: Claim[] = [
     },
   },
 ];
+
+export const figures: StudyFigure[] = [{ file: 'response.svg', points: () => run('halves.yaml') }];

@@ -1,6 +1,14 @@
 import { simulate, type ClassResult } from 'mixload';
 import { formatSeconds } from 'mixload/core';
-import { allOf, isRising, loadBeside, mean, scenariosBeside, type Claim } from '../claim.js';
+import {
+  allOf,
+  isRising,
+  loadBeside,
+  mean,
+  scenariosBeside,
+  type StudyFigure,
+  type Claim,
+} from '../claim.js';
 
 const run = scenariosBeside(import.meta.url);
 
@@ -147,5 +155,12 @@ export const claims: Claim[] = [
       const [left, right] = points.all.map((point) => ios(point.classes.query!));
       return { measured: `${left} and ${right} pages`, holds: left === right };
     },
+  },
+];
+
+export const figures: StudyFigure[] = [
+  {
+    file: 'response.svg',
+    points: () => run('chain.yaml', 'sweep.$memory=[1 MB, 2 MB, 3 MB, 4 MB, 6 MB, 8 MB, 12 MB]'),
   },
 ];

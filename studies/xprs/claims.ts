@@ -1,6 +1,6 @@
 import { Random, sumOf } from 'mixload/core';
 import { balancePoint, splitByCoefficient } from 'mixload/scheduler';
-import { allOf, isWithin, type Claim } from '../claim.js';
+import { allOf, isWithin, scenariosBeside, type StudyFigure, type Claim } from '../claim.js';
 import { fluidSeconds } from './fluid.js';
 import { anyPlan, measure, randomQuery, withWorkers, type Query } from './plans.js';
 import { LAYOUTS, updateSeconds } from './raid.js';
@@ -310,4 +310,8 @@ export const claims: Claim[] = [
       };
     },
   },
+];
+
+export const figures: StudyFigure[] = [
+  { file: 'response.svg', points: () => scenariosBeside(import.meta.url)('speed-up.yaml') },
 ];

@@ -1,7 +1,9 @@
 #!/usr/bin/env node
+import { inspect } from 'node:util';
 import { Command, CommanderError, Option } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
-import type { RunFlags } from './run.js';
+import type { ExplainFlags } from './explain.js';
+import type { RunFlags, WorkerFlags } from './run.js';
 import { printable } from './text.js';
 
 const EXIT = { failedRun: 1, badInput: 2 };
@@ -9,10 +11,16 @@ const collect = (value: string, earlier: string[] = []) => [...earlier, value];
 const setOption = () =>
   new Option('--set <path=value>', 'override one value, read as YAML; may be repeated').argParser(collect);
 
+const workersOption = () =>
+  new Option('--workers <count>', 'threads to run on; one for each core by default');
+const timeLimitOption = () =>
+  new Option('--policy-time-limit <time>', 'stop a policy that has not returned after this; 20 s by default');
+
 // Each command loads its code when it runs, so that --help starts at once.
 const program = new Command('mixload')
   .description('What will this scheduling policy do to this mix of queries?')
   .version(manifest.version)
+  .configureOutput({ outputError() {} })
   .exitOverride();
 
 program
@@ -21,13 +29,44 @@ program
   .argument('<file>', 'a scenario, in YAML or JSON')
   .option('--json', 'print the whole result as JSON')
   .addOption(setOption())
-  .option('--workers <count>', 'threads to run on; one for each core by default')
+  .option('--out <folder>', 'save each point, the result and report.html there; resume from what is saved')
+  .option('--csv <file>', 'write a row for each class at each point')
+  .option('--queries <file>', 'write a CSV row for each query')
+  .option('--trace <file>', 'write a trace of one replication, for Perfetto')
+  .option('--point <number>', 'the point of the sweep to trace; 1 by default')
+  .addOption(workersOption())
+  .option('--queue <url>', 'run on the workers of this Redis server')
+  .addOption(timeLimitOption())
   .addOption(
     new Option('--log <level>', 'log to standard error, stamped with virtual time')
       .choices(['debug', 'info', 'warn', 'error', 'silent'])
       .default('warn'),
   )
   .action(async (file: string, flags: RunFlags) => (await import('./run.js')).run(file, flags));
+
+program
+  .command('explain')
+  .description("tell one query's life: every decision and wait, with its reason")
+  .argument('<file>', 'a scenario, in YAML or JSON')
+  .option('--class <name>', 'the slowest query of this class; by default, of all')
+  .option('--query <number>', 'this query, counted in order of arrival')
+  .option('--point <number>', 'at this point of the sweep; 1 by default')
+  .option('--replication <number>', 'in this replication; 1 by default')
+  .option('--json', 'print it as JSON')
+  .addOption(setOption())
+  .addOption(timeLimitOption())
+  .action(async (file: string, flags: ExplainFlags) => (await import('./explain.js')).tell(file, flags));
+
+program
+  .command('worker')
+  .description('run the jobs of sweeps that are started with --queue, until stopped')
+  .requiredOption('--queue <url>', 'a Redis server, such as redis://host:6379')
+  .option(
+    '--dir <folder>',
+    "where this machine's copies of the policy files are; the current folder by default",
+  )
+  .addOption(workersOption())
+  .action(async (flags: WorkerFlags) => (await import('./run.js')).work(flags));
 
 program
   .command('predict')
@@ -64,17 +103,22 @@ program
   )
   .action(async (file: string | undefined, flags: object) => (await import('./init.js')).init(file, flags));
 
-function report(error: unknown): number {
-  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT.badInput;
+async function report(error: unknown): Promise<number> {
+  const isUsage = error instanceof CommanderError;
+  if (isUsage && (error.exitCode === 0 || error.code === 'commander.help'))
+    return error.exitCode && EXIT.badInput;
+  const { hidePasswords } = await import('@mixload/core');
   const { name, message } = error instanceof Error ? error : new Error(String(error));
-  process.stderr.write(`mixload: ${message.split('\n').map(printable).join('\n')}\n`);
-  if (process.env.MIXLOAD_DEBUG) console.error(error);
-  return name === 'InputError' ? EXIT.badInput : EXIT.failedRun;
+  const lines = hidePasswords(isUsage ? message.replace(/^error: /, '') : message).split('\n');
+  process.stderr.write(`mixload: ${lines.map(printable).join('\n')}\n`);
+  if (process.env.MIXLOAD_DEBUG) console.error(hidePasswords(inspect(error)));
+  return isUsage || name === 'InputError' ? EXIT.badInput : EXIT.failedRun;
 }
 
+const abort = (error: unknown) => void report(error).then((status) => process.exit(status));
 // A reader such as `head` may close the pipe once it has enough.
 process.stdout.on('error', (error: NodeJS.ErrnoException) =>
-  process.exit(error.code === 'EPIPE' ? 0 : report(error)),
+  error.code === 'EPIPE' ? process.exit(0) : abort(error),
 );
-process.on('uncaughtException', (error) => process.exit(report(error)));
+process.on('uncaughtException', abort);
 process.exitCode = await program.parseAsync().then(() => 0, report);

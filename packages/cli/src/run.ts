@@ -1,41 +1,67 @@
-import { availableParallelism } from 'node:os';
-import { read, within } from '@mixload/core';
+import { join } from 'node:path';
+import { hidePasswords } from '@mixload/core';
 import {
   loadScenario,
   predict,
+  serveQueue,
   simulate,
   validate,
   type LogOptions,
   type Result,
 } from '@mixload/experiments';
+import { countOf, timeLimitOf, workersOf } from './flags.js';
+import { interruptible } from './interruption.js';
 import { ProgressBar } from './progress-bar.js';
 import { formatResult } from './table.js';
-import { plural } from './text.js';
+import { plural, printable } from './text.js';
 
-export interface RunFlags {
+type Texts<Name extends string> = Readonly<Partial<Record<Name, string>>>;
+
+export interface ScenarioFlags {
   readonly json?: boolean;
   readonly set?: string[];
-  readonly workers?: string;
-  readonly log: LogOptions['level'];
 }
 
-export async function run(file: string, { json, set, log, workers }: RunFlags): Promise<void> {
-  const threads = within(['--workers'], () => read.count(workers ?? availableParallelism(), 1));
-  const scenario = await loadScenario(file, { set });
+export type RunFlags = ScenarioFlags & { readonly log: LogOptions['level'] } & Texts<
+    'workers' | 'queue' | 'out' | 'csv' | 'queries' | 'trace' | 'point' | 'policyTimeLimit'
+  >;
+
+export type WorkerFlags = { readonly queue: string } & Texts<'workers' | 'dir'>;
+
+const noticeOf = (text: string) => `mixload: ${printable(hidePasswords(text))}\n`;
+
+export async function run(file: string, flags: RunFlags): Promise<void> {
+  const { json, set, log, queue, out, csv, queries, trace } = flags;
   const bar = new ProgressBar(process.stderr);
   const write = (line: string) => {
     bar.clear();
     process.stderr.write(line);
   };
-  const result = await simulate(scenario, {
-    workers: threads,
+  const options = {
+    ...{ queue, out, csv, queries, trace },
+    workers: workersOf(flags.workers),
+    point: countOf('--point', flags.point),
+    policyTimeLimitSeconds: timeLimitOf(flags.policyTimeLimit),
     log: { level: log, destination: { write } },
-    onProgress: (share) => bar.draw(share),
-  }).finally(() => bar.clear());
-  print(result, json);
+    onProgress: (share: number) => bar.draw(share),
+    onNotice: (text: string) => write(noticeOf(text)),
+  };
+  const scenario = await loadScenario(file, { set });
+  const start = (signal?: AbortSignal) =>
+    simulate(scenario, { ...options, signal }).finally(() => bar.clear());
+  // Only queued jobs and half-written rows need clearing away. Otherwise Ctrl-C is best left to act at once.
+  print(await ((queue ?? queries) === undefined ? start() : interruptible(start)), json);
+  if (out !== undefined && process.stderr.isTTY) write(noticeOf(`the report is ${join(out, 'report.html')}`));
 }
 
-export async function workOut(file: string, { json, set }: Omit<RunFlags, 'log'>): Promise<void> {
+export async function work({ queue, dir, workers }: WorkerFlags): Promise<void> {
+  const onNotice = (text: string) => process.stderr.write(noticeOf(text));
+  await interruptible((signal) =>
+    serveQueue(queue, { directory: dir, workers: workersOf(workers), signal, onNotice }),
+  );
+}
+
+export async function workOut(file: string, { json, set }: ScenarioFlags): Promise<void> {
   print(await predict(await loadScenario(file, { set })), json);
 }
 
@@ -43,7 +69,7 @@ function print(result: Result, json = false): void {
   process.stdout.write(`${json ? JSON.stringify(result, null, 2) : formatResult(result)}\n`);
 }
 
-export async function check(file: string, { set }: Pick<RunFlags, 'set'>): Promise<void> {
+export async function check(file: string, { set }: ScenarioFlags): Promise<void> {
   const { points, runs } = await validate(await loadScenario(file, { set }));
   process.stdout.write(`${file} is valid: ${plural(points, 'point')}, ${plural(runs, 'run')} in all\n`);
 }

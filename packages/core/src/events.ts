@@ -80,6 +80,8 @@ export interface EndedEvent extends EventOf<'ended'> {
   readonly responseSeconds: number;
   /** From arrival to the start of its first stage; undefined if none started. */
   readonly waitSeconds: number | undefined;
+  /** All the time in which none of its stages ran: before the first, and between them. */
+  readonly queuedSeconds: number;
   /** From arrival; undefined if it gave no row. */
   readonly firstRowSeconds: number | undefined;
   readonly rows: number;

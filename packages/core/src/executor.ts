@@ -1,4 +1,5 @@
 import type { Observable } from 'rxjs';
+import type { Waits } from './kernel/process.js';
 import type { Plan } from './plan.js';
 
 /** What a node is made of, as far as the manager cares. */
@@ -53,6 +54,8 @@ export interface Usage {
   readonly tempPagesWritten: number;
   /** Time spent at full message buffers: the mean over an operator's instances, summed over operators. */
   readonly stalledSeconds: number;
+  /** What its processes have waited for. Absent if the executor cannot tell. */
+  readonly waits?: Readonly<Waits>;
 }
 
 /** One query on an executor. */

@@ -1,11 +1,13 @@
 export { VirtualClock, type RunEnd, type Sleeper } from './kernel/virtual-clock.js';
 export {
   spawn,
+  type Cause,
   type Client,
   type Errand,
   type Process,
   type Steps,
   type Wait,
+  type Waits,
   type Withdrawable,
 } from './kernel/process.js';
 export { Line, type Place } from './kernel/line.js';
@@ -20,7 +22,7 @@ export {
   uniformCount,
   type Distribution,
 } from './random/distribution.js';
-export { figureOf, sumOf, type Figure } from './statistics.js';
+export { figureOf, formatFigure, sumOf, type Figure } from './statistics.js';
 
 export {
   describeValue,
@@ -30,7 +32,8 @@ export {
   within,
   type KeyPath,
 } from './input/input-error.js';
-export { formatBytes, formatSeconds, read } from './input/units.js';
+export { hidePasswords } from './input/passwords.js';
+export { formatAmount, formatBytes, formatSeconds, read } from './input/units.js';
 
 export { createCpu, type Cpu } from './hardware/cpu.js';
 export { Disk } from './hardware/disk.js';

@@ -16,6 +16,14 @@ export function figureOf(observations: readonly (number | null)[]): Figure {
   return { mean, ci95: student95(values.length - 1) * Math.sqrt(variance / values.length) };
 }
 
+/** Such as `254 ms ±0.5%`, or a dash if it is not known. */
+export function formatFigure({ mean, ci95 }: Figure, format: (value: number) => string): string {
+  if (mean === null) return '-';
+  if (mean === 0 || ci95 === null) return format(mean);
+  const percent = Math.abs((100 * ci95) / mean);
+  return `${format(mean)} ±${percent.toFixed(percent < 9.95 ? 1 : 0)}%`;
+}
+
 export function sumOf<T>(items: Iterable<T>, valueOf: (item: T) => number): number {
   let sum = 0;
   for (const item of items) sum += valueOf(item);

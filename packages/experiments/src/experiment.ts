@@ -1,17 +1,21 @@
 import { InputError } from '@mixload/core';
 import { ScenarioFile } from './file/scenario-file.js';
 import { Replication } from './run/replication.js';
+import { comparedKeys } from './scenario/axes.js';
 import { readModel, type Model } from './scenario/model.js';
 import { childOf, isPlainData, startsWith } from './scenario/paths.js';
 import { PlugIns } from './scenario/plug-ins.js';
+import type { SourceHashes } from './scenario/source-hashes.js';
 import { expandSweep, type SweepPoint } from './scenario/sweep.js';
 import type { Scenario } from './scenario/types.js';
+import { Watchdog } from './sweep/watchdog.js';
 
 export interface Point {
   readonly params: SweepPoint['params'];
   readonly model: Model;
-  /** What the model was read from, if that holds no code and so can be sent to another thread. */
+  /** What the model was read from, if that holds no code and so can be saved or sent elsewhere. */
   readonly data: unknown;
+  readonly sources: SourceHashes;
   /** Adds the file and line to an InputError about this point. Other errors pass unchanged. */
   readonly locate: (error: unknown) => unknown;
 }
@@ -21,10 +25,14 @@ export interface Experiment {
   /** Where its policies' files are found. */
   readonly directory: string;
   readonly points: readonly Point[];
+  readonly compared: readonly string[];
 }
 
 /** Expands a scenario's sweep and checks every point, so that a mistake shows before any time is spent. */
-export async function prepare(scenario: Scenario | ScenarioFile): Promise<Experiment> {
+export async function prepare(
+  scenario: Scenario | ScenarioFile,
+  watchdog = new Watchdog(),
+): Promise<Experiment> {
   const file = scenario instanceof ScenarioFile ? scenario : undefined;
   const data = file ? file.data : scenario;
   const directory = file?.directory ?? process.cwd();
@@ -39,20 +47,23 @@ export async function prepare(scenario: Scenario | ScenarioFile): Promise<Experi
     return new InputError(problem, path, file.origin(swept?.from ?? path));
   };
 
-  const points: Point[] = [];
   let locate = locator([]);
   try {
-    for (const { params, data: pointData, origins } of expandSweep(data)) {
+    const swept = expandSweep(data);
+    const points: Point[] = [];
+    for (const { params, data: own, origins } of swept) {
       locate = locator(origins);
-      const model = readModel(await plugIns.resolve(pointData));
-      new Replication(model, 0);
-      points.push({ params, model, locate, data: isPlainData(pointData) ? pointData : undefined });
+      const model = readModel(await plugIns.resolve(own, watchdog));
+      watchdog.run(() => new Replication(model, 0, { turn: watchdog.turn }));
+      const sources = plugIns.hashesFor(own);
+      points.push({ params, model, locate, sources, data: isPlainData(own) ? own : undefined });
     }
+    const written = childOf(data, 'name');
+    const name = typeof written === 'string' ? written : (points[0]!.model.name ?? null);
+    return { name, directory, points, compared: comparedKeys(swept) };
   } catch (error) {
     throw locate(error);
   }
-  const name = childOf(data, 'name');
-  return { name: typeof name === 'string' ? name : (points[0]!.model.name ?? null), directory, points };
 }
 
 /** Checks a scenario without running it, and says how much there is to run. Throws an InputError. */

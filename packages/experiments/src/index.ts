@@ -1,6 +1,11 @@
 export { simulate, type SimulateOptions } from './simulate.js';
 export { predict } from './predict/predict.js';
 export { validate } from './experiment.js';
+export { explain, type ExplainOptions, type Explanation } from './inspect/explain.js';
+export { checkPolicy, ConformanceError, type CheckOptions } from './conformance/index.js';
+export { serveQueue, type ServeOptions } from './queue/index.js';
+export { toHtml, toSvg } from './report/index.js';
+export { toTables, type Table } from './report/tables.js';
 export { loadScenario, type LoadOptions, type ScenarioFile } from './file/scenario-file.js';
 export type { Scenario, ScenarioClass } from './scenario/types.js';
 export type { ArrivalSource } from './scenario/arrivals.js';

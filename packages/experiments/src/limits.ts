@@ -7,6 +7,7 @@ export const LIMITS = {
   aliases: 10_000,
   sweepPoints: 10_000,
   replications: 10_000,
+  workers: 1024,
   nodes: 4096,
   coresOrDisksPerNode: 1024,
   classes: 1000,

@@ -31,13 +31,25 @@ export interface ClassFigures<Value = Figure> {
   /** Time at full message buffers: the mean over an operator's instances, summed over operators. */
   readonly stalled: Value;
   readonly peakMemory: Value;
+  /** The mean response, if unfinished queries that are older than that had ended with the run. */
+  readonly responseWithUnfinished: Value;
+  /** The age of the oldest query that was unfinished at the end. */
+  readonly oldestUnfinished: Value;
 }
+
+/** The parts of the mean response, in seconds. CPU and disk include queueing for them. */
+export type TimeSpent<Value = Figure> = Readonly<Record<'queue' | 'cpu' | 'disk' | 'stall', Value>>;
 
 /** Limits on response time, in seconds. */
 export type Goal = Readonly<Partial<Record<'mean' | 'p50' | 'p95' | 'p99', number>>>;
 
 export interface ClassResult extends ClassFigures {
   readonly counts: Counts;
+  readonly timeSpent: TimeSpent;
+  /** Response times in seconds, by percentile. Empty if they are not known. */
+  readonly percentiles: Readonly<Record<string, number>>;
+  /** The mean response in each replication. */
+  readonly responses: readonly (number | null)[];
   /** Its backlog kept growing, so it has no steady response time, and its times are null. */
   readonly overloaded: boolean;
   /** Null if the class has none. `met` is null if no query gave any evidence. */
@@ -47,6 +59,21 @@ export interface ClassResult extends ClassFigures {
 /** Fractions. That of memory is the share reserved for operators. */
 export type Utilization<Value = Figure> = Readonly<Record<'cpu' | 'disk' | 'memory', Value>>;
 
+/** Utilization over all nodes in the first replication, in slices that end at `seconds`. */
+export interface Timeline extends Utilization<readonly (number | null)[]> {
+  readonly seconds: readonly number[];
+}
+
+/** How a point was measured. */
+export interface RunSummary {
+  readonly replications: number;
+  readonly warmup: number;
+  /** Whether response times had stopped drifting by the end of warm-up; null if that cannot be told. */
+  readonly settled: boolean | null;
+  /** Whether `run.precision` was reached; null if none was asked for, or the point is overloaded. */
+  readonly precise: boolean | null;
+}
+
 export interface PointResult {
   /** The sweep's values, as written. */
   readonly params: Readonly<Record<string, unknown>>;
@@ -55,6 +82,32 @@ export interface PointResult {
   readonly utilization: Utilization;
   /** The utilization of each node. */
   readonly nodes: readonly Utilization[];
+  /** Null in a prediction. */
+  readonly run: RunSummary | null;
+  readonly timeline: Timeline | null;
+}
+
+/**
+ * The last four put a point out of the running: it is `overloaded`, `loses` more queries than another does,
+ * `starves` some until they outweigh its lead, or is `idle`, with no query to measure.
+ */
+export type Verdict = 'best' | 'no clear difference' | 'slower' | 'overloaded' | 'loses' | 'starves' | 'idle';
+
+export interface Standing {
+  /** A position in `points`. */
+  readonly point: number;
+  readonly verdict: Verdict;
+  /** Its mean response less the best's, paired replication by replication. */
+  readonly difference: Figure;
+}
+
+/** One class, over points that differ only in what is compared. */
+export interface Comparison {
+  readonly className: string;
+  /** The sweep's values that the points share. */
+  readonly params: Readonly<Record<string, unknown>>;
+  /** From the best onwards. */
+  readonly standings: readonly Standing[];
 }
 
 export interface Result {
@@ -62,4 +115,7 @@ export interface Result {
   readonly name: string | null;
   /** In sweep order, the last key varying fastest. */
   readonly points: readonly PointResult[];
+  /** The sweep's keys whose values are rivals. */
+  readonly compared: readonly string[];
+  readonly comparisons: readonly Comparison[];
 }

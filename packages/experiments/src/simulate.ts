@@ -1,28 +1,41 @@
-import { setTimeout as after } from 'node:timers/promises';
 import { read, within } from '@mixload/core';
 import { prepare } from './experiment.js';
 import type { ScenarioFile } from './file/scenario-file.js';
+import { pointOf } from './inspect/replay.js';
+import { LIMITS } from './limits.js';
 import type { Result } from './result.js';
 import type { LogOptions } from './run/log.js';
-import type { Sample } from './run/replication.js';
-import { runJob, type Job } from './run/run-job.js';
-import { summarize } from './run/summarize.js';
+import { checkWritable, writeWhole } from './saved/files.js';
+import { ResultFolder } from './saved/folder.js';
+import { QueryTable } from './saved/query-table.js';
 import type { Scenario } from './scenario/types.js';
-import { Pool } from './threads/pool.js';
+import { compare } from './statistics/compare.js';
+import { Sweep } from './sweep/sweep.js';
+import { Watchdog, type TimeLimit } from './sweep/watchdog.js';
 
-export interface SimulateOptions {
+export interface SimulateOptions extends TimeLimit {
   /** Threads to run replications on, the calling one included; 1 by default. The result is the same. */
   readonly workers?: number;
+  /** A Redis URL. The replications then run wherever `serveQueue` does. */
+  readonly queue?: string;
+  /** A folder for each point as it ends, and then the result and its report. Points found there are not run again. */
+  readonly out?: string;
+  /** A file for a CSV row for each class at each point. */
+  readonly csv?: string;
+  /** A file for a CSV row for each query. */
+  readonly queries?: string;
+  /** A file for a trace of one point's first replication, in the trace-event format. */
+  readonly trace?: string;
+  /** The point to trace, counted from 1. The first by default. */
+  readonly point?: number;
   /** Called several times a second, with the share that is done. */
   readonly onProgress?: (share: number) => void;
+  /** Hears what a person waiting would want to know, such as that saved points were found. */
+  readonly onNotice?: (text: string) => void;
   readonly signal?: AbortSignal;
   /** By default, policies' warnings and errors go to standard error. */
   readonly log?: LogOptions;
 }
-
-const MAX_WORKERS = 1024;
-/** A run that is over sooner than a thread could start needs none. */
-const HEAD_START_MS = 300;
 
 /**
  * Runs every point of a scenario. The same scenario and seed give the same result.
@@ -36,53 +49,43 @@ export async function simulate(
   scenario: Scenario | ScenarioFile,
   options: SimulateOptions = {},
 ): Promise<Result> {
-  const { onProgress, log = { level: 'warn' } } = options;
-  const workers = within(['workers'], () => read.count(options.workers ?? 1, 1, MAX_WORKERS));
-  const { name, directory, points } = await prepare(scenario);
-  const jobs = points.flatMap(({ model }, point) =>
-    Array.from({ length: model.run.replications }, (_, replication) => ({ point, replication })),
-  );
-  const samples = points.map((): Sample[] => []);
-  const ending = new AbortController();
-  const signal = options.signal ? AbortSignal.any([options.signal, ending.signal]) : ending.signal;
-  let [taken, done] = [0, 0];
+  const {
+    queue,
+    out,
+    csv,
+    queries,
+    trace,
+    onProgress,
+    onNotice = () => {},
+    log = { level: 'warn' },
+  } = options;
+  const { signal = new AbortController().signal } = options;
+  const workers = within(['workers'], () => read.count(options.workers ?? 1, 1, LIMITS.workers));
+  const watchdog = Watchdog.for(options);
+  const experiment = await prepare(scenario, watchdog);
+  const traced = pointOf(experiment, options.point);
 
-  const takeJobs = async (run: (job: Job) => Promise<Sample>) => {
-    for (let job; (job = jobs[taken++]);) {
-      signal.throwIfAborted();
-      const { point, replication } = job;
-      samples[point]![replication] = await run(job).catch((error: unknown) => {
-        throw points[point]!.locate(error);
-      });
-      done++;
-      onProgress?.(done / jobs.length);
-    }
-  };
-  const here = takeJobs((job) =>
-    runJob(points[job.point]!.model, job, log, (share) => {
-      signal.throwIfAborted();
-      onProgress?.((done + share) / jobs.length);
-    }),
-  );
-  // Code cannot be sent to a thread, and a log of every query must stay in order.
-  const canShare = !['debug', 'info'].includes(log.level) && points.every(({ data }) => data !== undefined);
-  const pool = new Pool(workers - 1);
-  const elsewhere = Array.from({ length: canShare ? Math.min(workers, jobs.length) - 1 : 0 }, async () => {
-    await Promise.race([after(HEAD_START_MS, undefined, { signal }), here]);
-    await takeJobs((job) => pool.run({ job, data: points[job.point]!.data, directory }, log));
-  });
-  const aborted = new Promise<never>((_, reject) =>
-    signal.addEventListener('abort', () => reject(signal.reason as Error)),
-  );
-  try {
-    await Promise.race([Promise.all([here, ...elsewhere]), aborted]);
-  } finally {
-    ending.abort();
-    await pool.close();
+  for (const file of [csv, queries, trace]) if (file !== undefined) checkWritable(file);
+  const folder = out === undefined ? undefined : await ResultFolder.open(out, experiment, onNotice);
+  if (queries !== undefined || trace !== undefined) folder?.checkVersion();
+  // A trace goes first, since it is most wanted when the run then fails.
+  if (trace !== undefined) {
+    const { writeTrace } = await import('./inspect/trace.js');
+    await writeTrace(trace, experiment, traced, { watchdog, signal, onNotice });
   }
-  return {
-    version: 1,
-    name,
-    points: points.map(({ params, model }, at) => ({ params, ...summarize(model, samples[at]!) })),
-  };
+
+  const table = queries === undefined ? undefined : await QueryTable.open(queries, experiment);
+  try {
+    const timeLimitSeconds = watchdog.limitSeconds;
+    const settings = { workers, queue, folder, table, log, signal, timeLimitSeconds, onNotice, onProgress };
+    const points = await new Sweep(experiment, settings).run();
+    const { name, compared } = experiment;
+    const result: Result = { version: 1, name, points, compared, comparisons: compare(points, compared) };
+    await folder?.finish(result);
+    await table?.finish(points);
+    if (csv !== undefined) writeWhole(csv, (await import('./report/csv.js')).toCsv(result));
+    return result;
+  } finally {
+    await table?.discardParts();
+  }
 }

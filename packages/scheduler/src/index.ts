@@ -1,5 +1,5 @@
 export { WorkloadManager } from './manager/workload-manager.js';
-export type { ClassOptions, ManagerOptions, Submission } from './manager/options.js';
+export type { ClassOptions, ManagerOptions, PolicyTurn, Submission } from './manager/options.js';
 export { PolicyError } from './manager/policy-error.js';
 
 export { definePolicy } from './policy.js';

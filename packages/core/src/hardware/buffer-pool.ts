@@ -110,7 +110,7 @@ export class BufferPool {
     if (current === LISTS.reading) {
       const reading = this.#readings.find((each) => each.frame === frame)!;
       (reading.others ??= []).push(process);
-      return process.waitFor(reading);
+      return process.waitFor(reading, 'disk');
     }
     // A scan that passes over a page which look-ups use does not make it the next victim.
     this.#frames.moveToEnd(frame, Math.max(list, current));
@@ -139,7 +139,7 @@ export class BufferPool {
     reading.first = process;
     reading.others = undefined;
     reading.position = this.#readings.push(reading) - 1;
-    if (file.read(reading, page, pagesAhead)) return process.waitFor(reading);
+    if (file.read(reading, page, pagesAhead)) return process.waitFor(reading, 'disk');
     this.endReading(reading, true);
     return false;
   }

@@ -79,7 +79,7 @@ export class Disk {
     if (readySeconds < 0) return this.#submit(request);
     request.state = 'cached';
     this.clock.wakeAfter(readySeconds - this.clock.nowSeconds, request);
-    return client.waitFor(request);
+    return client.waitFor(request, 'disk');
   }
 
   write(client: Client, address: number, pages: number): Wait {
@@ -148,7 +148,7 @@ export class Disk {
       if (this.#serving++ === 0) this.#meter.set(1);
       this.#serve(request);
     }
-    return request.client!.waitFor(request);
+    return request.client!.waitFor(request, 'disk');
   }
 
   #finish(done: Request): void {

@@ -74,7 +74,7 @@ export class QueuedCpu implements Cpu {
       this.#lineOf(burst).pushPlace(burst.place);
       if (this.#unsliced.size > 0) this.#resumeSlicing();
     }
-    return process.waitFor(burst);
+    return process.waitFor(burst, 'cpu');
   }
 
   endTurn(burst: Burst): void {

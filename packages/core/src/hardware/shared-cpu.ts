@@ -42,7 +42,7 @@ export class SharedCpu implements Cpu, Sleeper, Withdrawable {
     this.#present.set(process, burst);
     this.#byEnd.push(burst);
     this.#awaitNextEnd();
-    return process.waitFor(this);
+    return process.waitFor(this, 'cpu');
   }
 
   wake(): void {

@@ -77,15 +77,16 @@ export const read = {
   },
 };
 
-const threeDigits = (value: number) =>
+/** To three digits, or all its whole ones. */
+export const formatAmount = (value: number) =>
   String(value >= 100 ? Math.round(value) : Number(value.toPrecision(3)));
 
 export function formatSeconds(seconds: number): string {
-  if (seconds === 0 || seconds >= 0.9995) return `${threeDigits(seconds)} s`;
-  return seconds >= 1e-4 ? `${threeDigits(seconds * 1e3)} ms` : `${threeDigits(seconds * 1e6)} us`;
+  if (seconds === 0 || seconds >= 0.9995) return `${formatAmount(seconds)} s`;
+  return seconds >= 1e-4 ? `${formatAmount(seconds * 1e3)} ms` : `${formatAmount(seconds * 1e6)} us`;
 }
 
 export function formatBytes(bytes: number): string {
   const power = Math.max(0, Math.min(5, Math.floor(Math.log2(bytes) / 10)));
-  return `${threeDigits(bytes / 1024 ** power)} ${['B', 'KB', 'MB', 'GB', 'TB', 'PB'][power]!}`;
+  return `${formatAmount(bytes / 1024 ** power)} ${['B', 'KB', 'MB', 'GB', 'TB', 'PB'][power]!}`;
 }

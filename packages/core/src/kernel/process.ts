@@ -18,11 +18,17 @@ export interface Withdrawable {
   withdraw(client: Client): void;
 }
 
+/** What a wait is put down to. A stall is a wait for room in a consumer's buffer. */
+export type Cause = 'cpu' | 'disk' | 'stall';
+
+/** Seconds of queueing and service, summed over some processes. */
+export type Waits = Record<Cause, number>;
+
 /** Whoever waits for a resource: a process, or something that waits in its place. */
 export interface Client extends Sleeper {
   /** Higher goes first, at resources that heed it. */
   readonly priority: number;
-  waitFor(request: Withdrawable): Wait;
+  waitFor(request: Withdrawable, cause?: Cause): Wait;
 }
 
 /** One thread of simulated activity. `spawn` makes them. */
@@ -34,11 +40,14 @@ export class Process implements Client {
   #errand: Errand | undefined;
   #request: Withdrawable | undefined;
   #ticket = NO_TICKET;
+  #cause: Cause | undefined;
+  #sinceSeconds = 0;
 
   constructor(
     readonly clock: VirtualClock,
     readonly priority: number,
     private readonly observer: Pick<Observer<never>, 'complete' | 'error'>,
+    private readonly waits: Waits,
   ) {}
 
   start(steps: Steps): void {
@@ -54,8 +63,10 @@ export class Process implements Client {
   }
 
   /** Waits until the holder of `request` calls `wake` or `sleep`. */
-  waitFor(request: Withdrawable): Wait {
+  waitFor(request: Withdrawable, cause?: Cause): Wait {
     this.#request = request;
+    this.#cause = cause;
+    this.#sinceSeconds = this.clock.nowSeconds;
     return true;
   }
 
@@ -77,6 +88,7 @@ export class Process implements Client {
   wake(): void {
     this.#request = undefined;
     this.#ticket = NO_TICKET;
+    this.#countWait();
     try {
       if (this.#errand?.advance() === false) this.#errand = undefined;
       while (this.#steps !== undefined && this.#errand === undefined) {
@@ -103,11 +115,19 @@ export class Process implements Client {
     this.#ticket = NO_TICKET;
     request?.withdraw(this);
   }
+
+  #countWait(): void {
+    const seconds = this.clock.nowSeconds - this.#sinceSeconds;
+    if (this.#cause === 'cpu') this.waits.cpu += seconds;
+    else if (this.#cause === 'disk') this.waits.disk += seconds;
+    else if (this.#cause === 'stall') this.waits.stall += seconds;
+    this.#cause = undefined;
+  }
 }
 
 /**
  * A process as an Observable: subscribing starts it, and unsubscribing cancels it and withdraws whatever it
- * waits for.
+ * waits for. Its time is added to `waits`.
  *
  * @example
  * const job$ = spawn<number>(clock, function* (process, output) {
@@ -119,9 +139,10 @@ export function spawn<T = never>(
   clock: VirtualClock,
   body: (process: Process, output: Pick<Observer<T>, 'next'>) => Steps,
   priority = 0,
+  waits: Waits = { cpu: 0, disk: 0, stall: 0 },
 ): Observable<T> {
   return new Observable<T>((subscriber) => {
-    const process = new Process(clock, priority, subscriber);
+    const process = new Process(clock, priority, subscriber, waits);
     process.start(body(process, subscriber));
     return () => process.cancel();
   });

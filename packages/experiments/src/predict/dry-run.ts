@@ -4,6 +4,7 @@ import { WorkloadManager, type Schedule, type StageView } from '@mixload/schedul
 import { map, timer } from 'rxjs';
 import { RunError } from '../run/replication.js';
 import type { Model } from '../scenario/model.js';
+import type { Watchdog } from '../sweep/watchdog.js';
 
 export interface Decisions {
   readonly queries: Schedule[];
@@ -23,6 +24,7 @@ const MAX_EVENTS = 1_000_000;
 export function dryRun(
   model: Model,
   present: readonly number[],
+  watchdog: Watchdog,
 ): { nodes: readonly NodeCapacity[]; classes: Decisions[] } {
   const clock = new VirtualClock();
   const random = new Random(model.run.seed);
@@ -50,6 +52,7 @@ export function dryRun(
     executor,
     classes: Object.fromEntries(classes),
     policies: model.policies,
+    turn: watchdog.turn,
   });
   const decisions = new Map(specs.map(([name]): [string, Decisions] => [name, { queries: [], limit: 0 }]));
 
@@ -84,14 +87,14 @@ export function dryRun(
     if ([...decisions.values()].every(({ queries }) => queries.length >= SAMPLES)) break;
     for (const [at, [className, { query }]] of specs.entries()) {
       for (let count = 0; count < present[at]! && !failure; count++)
-        manager.submit({ className, plan: query!.plan(random, random) });
+        watchdog.run(() => manager.submit({ className, plan: query!.plan(random, random) }));
     }
     for (
       let events = 0;
       manager.unfinished().length > 0 && clock.pending > 0 && events < MAX_EVENTS;
       events += 100
     )
-      clock.run(Infinity, 100);
+      watchdog.run(() => clock.run(Infinity, 100));
     if (failure) throw failure;
   }
   const barren = [...decisions].find(([, { queries }]) => queries.length === 0);

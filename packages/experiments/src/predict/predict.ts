@@ -3,9 +3,10 @@ import { predict as predictLoads, type Load, type Prediction, type Schedule } fr
 import { prepare } from '../experiment.js';
 import type { ScenarioFile } from '../file/scenario-file.js';
 import type { ClassResult, Goal, PointResult, Result } from '../result.js';
-import { utilizationOf } from '../run/summarize.js';
+import { utilizationOf } from '../statistics/summarize.js';
 import type { Model } from '../scenario/model.js';
 import type { Scenario } from '../scenario/types.js';
+import { Watchdog } from '../sweep/watchdog.js';
 import { dryRun } from './dry-run.js';
 
 /** Beyond this many at once, more of a class change no decision that the analysis could use. */
@@ -13,25 +14,26 @@ const MAX_PRESENT = 64;
 
 /** The analytic answer to a scenario, in the form of `simulate`'s. What the analysis cannot give is null. */
 export async function predict(scenario: Scenario | ScenarioFile): Promise<Result> {
-  const { name, points } = await prepare(scenario);
+  const { name, points, compared } = await prepare(scenario);
+  const watchdog = new Watchdog();
   const results = points.map(({ params, model, locate }) => {
     try {
-      return { params, ...predictPoint(model) };
+      return { params, ...predictPoint(model, watchdog), run: null, timeline: null };
     } catch (error) {
       throw locate(error);
     }
   });
-  return { version: 1, name, points: results };
+  return { version: 1, name, points: results, compared, comparisons: [] };
 }
 
-function predictPoint(model: Model): Omit<PointResult, 'params'> {
+function predictPoint(model: Model, watchdog: Watchdog): Omit<PointResult, 'params' | 'run' | 'timeline'> {
   const specs = [...model.classes];
   const arrivals = specs.map(([name, { arrivals }]) => {
     if (arrivals.steady) return arrivals.steady;
     throw new InputError('arrivals from code cannot be predicted', ['classes', name, 'arrivals']);
   });
   const solveWith = (present: readonly number[]) => {
-    const { nodes, classes } = dryRun(model, present);
+    const { nodes, classes } = dryRun(model, present, watchdog);
     const loads = classes.map(({ queries, limit }, at): Load => ({
       ...arrivals[at],
       queries,
@@ -98,6 +100,11 @@ function classResult(
     degree: each(sumOf(degrees, (degree) => degree) / degrees.length),
     stalled: figure(),
     peakMemory: each(peakBytes),
+    responseWithUnfinished: figure(),
+    oldestUnfinished: figure(),
+    timeSpent: { queue: figure(), cpu: figure(), disk: figure(), stall: figure() },
+    percentiles: {},
+    responses: [],
     overloaded,
     goal: goal ? { limits: goal, met: isMissed ? false : isMet ? true : null } : null,
   };

@@ -52,9 +52,9 @@ export class ClassDriver {
     private readonly run: RunState,
     private readonly random: Random,
   ) {
-    const { durationSeconds, warmupSeconds } = run.model.run;
+    const { durationSeconds } = run.model.run;
     const { kind, span } = spec.arrivals;
-    this.tally = new Tally(warmupSeconds, spec.goal);
+    this.tally = new Tally(run.model.run, spec.goal);
     this.#backlog = kind === 'closed' ? undefined : new Backlog(span.fromSeconds ?? 0, durationSeconds);
     this.#plans = random.stream('plans');
     this.#errors = random.stream('estimates');

@@ -1,18 +1,21 @@
 import { Random, sumOf, VirtualClock, type Logger } from '@mixload/core';
 import { SimulatedExecutor } from '@mixload/operators';
-import { WorkloadManager } from '@mixload/scheduler';
+import { WorkloadManager, type PolicyTurn } from '@mixload/scheduler';
 import { Subscription } from 'rxjs';
-import type { Utilization } from '../result.js';
+import type { Timeline, Utilization } from '../result.js';
 import type { Model } from '../scenario/model.js';
 import type { Growth } from './backlog.js';
 import { ClassDriver, type RunState } from './class-driver.js';
 import type { ClassSample } from './tally.js';
+import { TimelineRecorder } from './timeline.js';
 
 /** One replication, as plain numbers. */
 export interface Sample {
   /** In the scenario's order. */
   readonly classes: readonly (ClassSample & { readonly growth: Growth })[];
   readonly nodes: readonly Utilization<number | null>[];
+  /** Of the first replication alone. */
+  readonly timeline: Timeline | null;
 }
 
 /** A run that cannot go on, though its input was valid. */
@@ -20,9 +23,15 @@ export class RunError extends Error {
   override readonly name = 'RunError';
 }
 
-const EVENTS_PER_STEP = 200_000;
-/** This many steps in which no query gets anywhere mean that none ever will. */
-const MAX_FRUITLESS_STEPS = 25;
+export interface ReplicationOptions {
+  readonly createLogger?: (clock: VirtualClock) => Logger;
+  readonly turn?: PolicyTurn;
+}
+
+const EVENTS_PER_STEP = 256;
+const STEPS_PER_CHECK = 800;
+/** This many checks between which no query gets anywhere mean that none ever will. */
+const MAX_FRUITLESS_CHECKS = 25;
 /** A stage first held back after this share of the run may simply not have had its turn. */
 const LATE_SHARE = 0.9;
 /** A resource this busy has nothing to spare. */
@@ -36,18 +45,23 @@ export class Replication implements RunState {
   readonly manager: WorkloadManager;
   unfinished = 0;
   readonly #drivers: readonly ClassDriver[];
+  readonly #turn: PolicyTurn;
+  readonly #timeline: TimelineRecorder | undefined;
+  #steps = 0;
   #sources: Subscription | undefined;
   #failure: { error: unknown } | undefined;
   #busyAtWarmup: Utilization<number>[] | undefined;
   #lastEndSeconds = 0;
-  #progress = { mark: '', fruitlessSteps: 0 };
+  #progress = { mark: '', fruitlessChecks: 0 };
 
   constructor(
     readonly model: Model,
     number: number,
-    createLogger?: (clock: VirtualClock) => Logger,
+    { createLogger, turn = { isOver: true } }: ReplicationOptions = {},
   ) {
     const { clock } = this;
+    this.#turn = turn;
+    if (number === 0) this.#timeline = new TimelineRecorder(model, () => this.#busySeconds());
     const random = new Random(model.run.seed).stream(`replication ${number}`);
     const relations = [...model.relations.values()];
     const seedOf = (name: string) => random.stream(name).nextSeed();
@@ -67,6 +81,7 @@ export class Replication implements RunState {
       policies: model.policies,
       seed: seedOf('policies'),
       logger: createLogger?.(clock),
+      turn,
     });
     this.manager.ended$.subscribe({ error: (error) => this.fail(error) });
     this.#drivers = classes.map(
@@ -83,7 +98,7 @@ export class Replication implements RunState {
     return this.clock.nowSeconds / this.model.run.durationSeconds;
   }
 
-  /** Simulates for a fraction of a second of real time. Returns the sample once the run is over. */
+  /** Simulates a few events. Returns the sample once the run is over. */
   step(): Sample | undefined {
     const { durationSeconds, warmupSeconds } = this.model.run;
     if (!this.#sources) {
@@ -91,10 +106,14 @@ export class Replication implements RunState {
       for (const driver of this.#drivers) this.#sources.add(driver.start());
     }
     const isWarm = this.#busyAtWarmup !== undefined;
-    const end = this.clock.run(isWarm ? durationSeconds : warmupSeconds, EVENTS_PER_STEP);
+    const phaseEndSeconds = isWarm ? durationSeconds : warmupSeconds;
+    const sliceEndSeconds =
+      this.clock.pending > 0 || durationSeconds < Infinity ? this.#timeline?.dueSeconds : undefined;
+    const end = this.clock.run(Math.min(phaseEndSeconds, sliceEndSeconds ?? Infinity), EVENTS_PER_STEP);
     if (this.#failure) throw this.#failure.error;
     if (end === 'paused') return void this.#checkProgress();
     if (this.clock.pending === 0 && this.unfinished > 0) throw this.#stall('nothing can move');
+    if (end === 'reached' && this.clock.nowSeconds < phaseEndSeconds) return void this.#timeline!.mark();
     if (!isWarm) this.#busyAtWarmup = this.#busySeconds();
     if (!isWarm && end === 'reached') return undefined;
     this.#checkTreePolicies();
@@ -118,16 +137,21 @@ export class Replication implements RunState {
   }
 
   #checkProgress(): void {
+    if (++this.#steps % STEPS_PER_CHECK > 0) return;
     const hasEnd = this.model.run.durationSeconds < Infinity;
     const arrivals = sumOf(this.#drivers, (driver) => driver.tally.counts.submitted);
     const work = hasEnd ? this.clock.nowSeconds : sumOf(this.#busySeconds(), ({ cpu, disk }) => cpu + disk);
     const mark = `${arrivals} ${this.unfinished} ${work}`;
     this.#progress = {
       mark,
-      fruitlessSteps: mark === this.#progress.mark ? this.#progress.fruitlessSteps + 1 : 0,
+      fruitlessChecks: mark === this.#progress.mark ? this.#progress.fruitlessChecks + 1 : 0,
     };
-    if (this.#progress.fruitlessSteps < MAX_FRUITLESS_STEPS) return;
-    throw this.#stall(`${MAX_FRUITLESS_STEPS * EVENTS_PER_STEP} events in a row moved no query`);
+    if (this.#progress.fruitlessChecks < MAX_FRUITLESS_CHECKS) return;
+    const { policy } = this.#turn;
+    const suspect = policy ? `; the last policy to act was the ${policy.kind} policy "${policy.name}"` : '';
+    throw this.#stall(
+      `${MAX_FRUITLESS_CHECKS * STEPS_PER_CHECK * EVENTS_PER_STEP} events in a row moved no query${suspect}`,
+    );
   }
 
   /** Other classes can keep a run going while a tree policy leaves one of them standing for good. */
@@ -167,6 +191,6 @@ export class Replication implements RunState {
       ...tally.sample(measuredSeconds, ages.get(name)!),
       growth: growth === 'slight' && !isSaturated ? 'none' : growth,
     }));
-    return { classes, nodes };
+    return { classes, nodes, timeline: this.#timeline?.finish(endSeconds) ?? null };
   }
 }

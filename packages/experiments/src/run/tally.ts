@@ -1,9 +1,14 @@
-import type { EndedEvent } from '@mixload/core';
-import type { ClassFigures, Counts, Goal } from '../result.js';
+import { sumOf, type EndedEvent } from '@mixload/core';
+import type { ClassFigures, Counts, Goal, TimeSpent } from '../result.js';
+import type { RunSettings } from '../scenario/run-settings.js';
 import { Percentiles } from './percentiles.js';
+import { timeSpentBy } from './time-spent.js';
 
 /** Times are differences of clock readings, so one may pass a limit by this share and still be on it. */
 export const ROUNDING = 1e-9;
+
+/** The equal parts of a run in which responses are added up, to show any drift. */
+export const SLICES = 50;
 
 /** What one replication showed about one of a goal's limits. */
 export interface GoalEvidence {
@@ -18,6 +23,10 @@ export interface GoalEvidence {
 export interface ClassSample {
   readonly counts: Counts;
   readonly figures: ClassFigures<number | null>;
+  readonly timeSpent: TimeSpent<number | null>;
+  readonly percentiles: Readonly<Record<string, number>>;
+  /** By the slice of the run that they ended in, warm-up included: completed queries, and their responses' sum. */
+  readonly slices: { readonly counts: readonly number[]; readonly seconds: readonly number[] };
   /** After warm-up: how many completed, and how many ended in another way. */
   readonly measured: number;
   readonly lost: number;
@@ -58,11 +67,13 @@ export class Tally {
     peakMemory: new Mean(),
   };
   readonly #limits: { readonly seconds: number; late: number }[];
+  readonly #spentSeconds = { queue: 0, cpu: 0, disk: 0, stall: 0 };
+  readonly #slices = { counts: Array<number>(SLICES).fill(0), seconds: Array<number>(SLICES).fill(0) };
   #percentiles: Percentiles | undefined;
   #lost = 0;
 
   constructor(
-    private readonly warmupSeconds: number,
+    private readonly run: RunSettings,
     goal: Goal = {},
   ) {
     this.#limits = Object.values(goal).map((seconds) => ({ seconds: seconds * (1 + ROUNDING), late: 0 }));
@@ -71,7 +82,10 @@ export class Tally {
   add(event: EndedEvent): void {
     if (event.outcome !== 'completed') return this.addLost(event.outcome, event.atSeconds);
     this.counts.completed++;
-    if (event.atSeconds < this.warmupSeconds) return;
+    const slice = Math.min(SLICES - 1, Math.floor((SLICES * event.atSeconds) / this.run.durationSeconds));
+    this.#slices.counts[slice]!++;
+    this.#slices.seconds[slice]! += event.responseSeconds;
+    if (event.atSeconds < this.run.warmupSeconds) return;
     const means = this.#means;
     const { responseSeconds, usage } = event;
     (this.#percentiles ??= new Percentiles()).add(responseSeconds);
@@ -85,17 +99,26 @@ export class Tally {
     means.degree.add(event.degree);
     means.stalled.add(usage.stalledSeconds);
     means.peakMemory.add(event.peakBytes);
+    const { queue, cpu, disk, stall } = timeSpentBy(event);
+    const spent = this.#spentSeconds;
+    spent.queue += queue;
+    spent.cpu += cpu;
+    spent.disk += disk;
+    spent.stall += stall;
     for (const limit of this.#limits) if (responseSeconds > limit.seconds) limit.late++;
   }
 
   addLost(outcome: 'rejected' | 'cancelled' | 'failed', atSeconds: number): void {
     this.counts[outcome]++;
-    if (atSeconds >= this.warmupSeconds) this.#lost++;
+    if (atSeconds >= this.run.warmupSeconds) this.#lost++;
   }
 
   sample(measuredSeconds: number, unfinishedAges: readonly number[]): ClassSample {
     const { response, ...others } = this.#means;
-    const percentile = (percent: number) => this.#percentiles?.at(percent) ?? null;
+    const percentiles = this.#percentiles?.all() ?? {};
+    const percentile = (percent: number) => percentiles[percent] ?? null;
+    const each = (seconds: number) => (response.count > 0 ? seconds / response.count : null);
+    const { queue, cpu, disk, stall } = this.#spentSeconds;
     const values = Object.entries(others).map(([name, mean]) => [name, mean.value]);
     return {
       counts: { ...this.counts, unfinished: unfinishedAges.length },
@@ -106,7 +129,12 @@ export class Tally {
         p95: percentile(95),
         p99: percentile(99),
         ...(Object.fromEntries(values) as Record<keyof typeof others, number | null>),
+        responseWithUnfinished: withUnfinished(response, unfinishedAges),
+        oldestUnfinished: unfinishedAges.reduce<number | null>((most, age) => Math.max(most ?? 0, age), null),
       },
+      timeSpent: { queue: each(queue), cpu: each(cpu), disk: each(disk), stall: each(stall) },
+      percentiles,
+      slices: this.#slices,
       measured: response.count,
       lost: this.#lost,
       evidence: this.#limits.map(({ seconds, late }) => {
@@ -115,4 +143,10 @@ export class Tally {
       }),
     };
   }
+}
+
+function withUnfinished({ value, count }: Mean, ages: readonly number[]): number | null {
+  const older = ages.filter((age) => age > (value ?? 0));
+  if (older.length === 0) return value;
+  return ((value ?? 0) * count + sumOf(older, (age) => age)) / (count + older.length);
 }

@@ -7,8 +7,8 @@ import { readCluster } from './cluster.js';
 import { readQuery, RIGHT_ESTIMATES, type Catalog, type Estimates, type QueryTemplate } from './queries.js';
 import { randomAmount } from './random-values.js';
 import { readRelation } from './relations.js';
+import { readRun, type RunSettings } from './run-settings.js';
 import {
-  count,
   integer,
   isMapping,
   mapping,
@@ -32,14 +32,6 @@ export interface ClassModel {
   readonly policies: PolicyChoices | undefined;
 }
 
-export interface RunSettings {
-  /** Infinity if the run ends with its last query. */
-  readonly durationSeconds: number;
-  readonly warmupSeconds: number;
-  readonly replications: number;
-  readonly seed: number;
-}
-
 /** One point of a scenario: checked, in plain units, and with the defaults filled in. */
 export interface Model extends Catalog {
   readonly name: string | undefined;
@@ -47,10 +39,6 @@ export interface Model extends Catalog {
   readonly policies: PolicyChoices | undefined;
   readonly run: RunSettings;
 }
-
-const DEFAULT_DURATION_SECONDS = 600;
-const DEFAULT_WARMUP_SHARE = 0.1;
-const DEFAULT_REPLICATIONS = 3;
 
 const later = optional((value) => value);
 
@@ -99,7 +87,12 @@ export function readModel(scenario: unknown): Model {
   );
   const classes = within(['classes'], () => readClasses(top.classes));
   if (classes.size === 0) throw new InputError('there is none; expected at least one class', ['classes']);
-  const run = within(['run'], () => readRun(top.run ?? {}, [...classes.values()]));
+  const run = within(['run'], () =>
+    readRun(
+      top.run ?? {},
+      [...classes.values()].some(({ arrivals }) => arrivals.isEndless),
+    ),
+  );
   checkVolume(classes, run);
   return { name: top.name, ...catalog, classes, policies: top.policies, run };
 }
@@ -148,25 +141,6 @@ function readClass(value: unknown, catalog: Catalog, common: Estimates): ClassMo
     );
   }
   return { arrivals, query, estimates, priority, goal, timeoutSeconds: timeout, policies };
-}
-
-const readRunKeys = mapping({
-  duration: optional(positive(read.seconds)),
-  warmup: optional(read.seconds),
-  replications: optional(count(1, LIMITS.replications)),
-  seed: optional(integer),
-});
-
-function readRun(value: unknown, classes: readonly ClassModel[]): RunSettings {
-  const { duration, warmup, replications = DEFAULT_REPLICATIONS, seed = 1 } = readRunKeys(value);
-  const isEndless = classes.some(({ arrivals }) => arrivals.isEndless);
-  const durationSeconds = duration ?? (isEndless ? DEFAULT_DURATION_SECONDS : Infinity);
-  const warmupSeconds = warmup ?? (isEndless ? DEFAULT_WARMUP_SHARE * durationSeconds : 0);
-  if (warmupSeconds >= durationSeconds) {
-    const problem = `it leaves nothing to measure; expected less than the duration, ${durationSeconds} s`;
-    throw new InputError(problem, ['warmup']);
-  }
-  return { durationSeconds, warmupSeconds, replications, seed };
 }
 
 function checkVolume(classes: ReadonlyMap<string, ClassModel>, { durationSeconds }: RunSettings): void {

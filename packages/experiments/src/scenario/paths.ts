@@ -3,7 +3,8 @@ import { LIMITS } from '../limits.js';
 import { isMapping, type Mapping } from './schema.js';
 
 /** A policy written in code looks like a mapping, but is not the scenario's to look into. */
-const isData = (value: unknown): value is Mapping => isMapping(value) && typeof value.create !== 'function';
+export const isData = (value: unknown): value is Mapping =>
+  isMapping(value) && typeof value.create !== 'function';
 
 export function isPlainData(value: unknown): boolean {
   if (Array.isArray(value) || isData(value)) return Object.values(value).every(isPlainData);

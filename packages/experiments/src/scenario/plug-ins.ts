@@ -1,56 +1,93 @@
-import { existsSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError, type KeyPath } from '@mixload/core';
 import type { Jiti } from 'jiti';
+import type { Watchdog } from '../sweep/watchdog.js';
 import { childOf, withValue } from './paths.js';
 import { isMapping } from './schema.js';
+import { hashSources, isFile, type SourceHashes } from './source-hashes.js';
 
 const FILE_NAME = /[/\\]|\.[cm]?[jt]s$/i;
+
 const entriesOf = (value: unknown) => (isMapping(value) ? Object.entries(value) : []);
+
+/** The policies that a scenario names by file, and where it does. */
+export function policyFilesOf(scenario: unknown): { name: string; path: KeyPath }[] {
+  const scopes: KeyPath[] = [
+    [],
+    ...entriesOf(childOf(scenario, 'classes')).map(([name]) => ['classes', name]),
+  ];
+  return scopes.flatMap((scope) =>
+    entriesOf([...scope, 'policies'].reduce(childOf, scenario)).flatMap(([kind, choice]) => {
+      const use = childOf(choice, 'use');
+      const name = use ?? choice;
+      if (typeof name !== 'string' || !FILE_NAME.test(name)) return [];
+      return {
+        name: name.replaceAll('\\', '/'),
+        path: [...scope, 'policies', kind, ...(use === undefined ? [] : ['use'])],
+      };
+    }),
+  );
+}
+
+/** Node keeps the JavaScript that it has imported, so an edit to such a helper cannot reach this thread. */
+const importedHashes = new Map<string, string>();
 
 /** Loads the policies that a scenario names by file, each file once. */
 export class PlugIns {
   readonly #loaded = new Map<string, unknown>();
+  readonly #hashes = new Map<string, SourceHashes>();
   #loader: Jiti | undefined;
 
   constructor(private readonly directory: string) {}
 
+  /** Of the scenario's policy files and their helpers, as they were when first asked about. It loads none. */
+  hashesFor(scenario: unknown): SourceHashes {
+    const entries = policyFilesOf(scenario).flatMap(({ name }) => {
+      const file = resolve(this.directory, name);
+      if (!this.#hashes.has(file)) this.#hashes.set(file, hashSources(file, this.directory));
+      return Object.entries(this.#hashes.get(file)!);
+    });
+    return Object.fromEntries(entries);
+  }
+
   /** The scenario with each file's name replaced by the file's default export. */
-  async resolve(scenario: unknown): Promise<unknown> {
-    const scopes: KeyPath[] = [
-      [],
-      ...entriesOf(childOf(scenario, 'classes')).map(([name]) => ['classes', name]),
-    ];
-    for (const scope of scopes) {
-      for (const [kind, choice] of entriesOf([...scope, 'policies'].reduce(childOf, scenario))) {
-        const use = childOf(choice, 'use');
-        const file = use ?? choice;
-        if (typeof file !== 'string' || !FILE_NAME.test(file)) continue;
-        const path = [...scope, 'policies', kind, ...(use === undefined ? [] : ['use'])];
-        scenario = withValue(scenario, path, await this.#load(file, path));
-      }
+  async resolve(scenario: unknown, watchdog: Watchdog): Promise<unknown> {
+    this.hashesFor(scenario);
+    for (const { name, path } of policyFilesOf(scenario)) {
+      const file = resolve(this.directory, name);
+      if (!this.#loaded.has(file)) this.#loaded.set(file, await this.#load(name, file, path, watchdog));
+      scenario = withValue(scenario, path, this.#loaded.get(file));
     }
     return scenario;
   }
 
-  async #load(name: string, path: KeyPath): Promise<unknown> {
-    const file = resolve(this.directory, name.replaceAll('\\', '/'));
-    if (this.#loaded.has(file)) return this.#loaded.get(file);
-    if (!existsSync(file)) throw new InputError(`there is no file ${file}`, path);
-    this.#loader ??= await createLoader();
+  async #load(name: string, file: string, path: KeyPath, watchdog: Watchdog): Promise<unknown> {
+    if (!isFile(file)) throw new InputError(`there is no file ${file}`, path);
+    const loader = (this.#loader ??= await createLoader());
     let policy: unknown;
     try {
-      policy = await this.#loader.import(file, { default: true });
+      this.#checkHelpers(file);
+      const options = { filename: file, async: true, forceTranspile: true };
+      const exports = await watchdog.run(() => loader.evalModule(readFileSync(file, 'utf8'), options));
+      policy = (exports as { default?: unknown } | undefined)?.default ?? exports;
     } catch (error) {
       const lines = (error instanceof Error ? error.message : String(error)).split(/\nRequire stack/)[0]!;
       throw new InputError(`cannot load ${name}: ${lines.replace(/\s+/g, ' ').trim()}`, path);
     }
-    if (typeof (policy as { create?: unknown } | null | undefined)?.create !== 'function') {
-      const expected = 'expected export default { kind, name, create }';
-      throw new InputError(`the default export of ${name} is not a policy; ${expected}`, path);
+    if (typeof (policy as { create?: unknown } | null | undefined)?.create === 'function') return policy;
+    const expected = 'expected export default { kind, name, create }';
+    throw new InputError(`the default export of ${name} is not a policy; ${expected}`, path);
+  }
+
+  #checkHelpers(file: string): void {
+    for (const [name, hash] of Object.entries(this.#hashes.get(file)!)) {
+      const helper = resolve(this.directory, name);
+      if (helper === file || !/\.[cm]?js$/.test(name)) continue;
+      if ((importedHashes.get(helper) ?? hash) !== hash)
+        throw new Error(`${name} has changed since this process imported it; start the process again`);
+      importedHashes.set(helper, hash);
     }
-    this.#loaded.set(file, policy);
-    return policy;
   }
 }
 

@@ -1,4 +1,4 @@
-import { InputError, unknownName, within, type KeyPath } from '@mixload/core';
+import { hidePasswords, InputError, unknownName, within, type KeyPath } from '@mixload/core';
 import { LIMITS } from '../limits.js';
 import { childOf, mapTexts, parsePath, withValue } from './paths.js';
 import { isMapping, list, mismatch, named, type Mapping } from './schema.js';
@@ -90,8 +90,9 @@ function pointOf(base: Mapping, settings: readonly Setting[]): SweepPoint {
   };
 }
 
-/** Code cannot stand in a result, so a policy or a function goes by its name. */
-function asWritten(value: unknown): unknown {
+/** A value as a result may show it: a policy or a function goes by its name, and a URL loses its password. */
+export function asWritten(value: unknown): unknown {
+  if (typeof value === 'string') return hidePasswords(value);
   if (typeof value === 'function') return value.name;
   if (Array.isArray(value)) return value.map(asWritten);
   if (!isMapping(value)) return value;

@@ -1,4 +1,4 @@
-import { pagesOf, spawn, type Process, type Steps, type Wait } from '@mixload/core';
+import { pagesOf, type Process, type Steps, type Wait } from '@mixload/core';
 import { merge, mergeAll, type Observable, type Observer } from 'rxjs';
 import type { Node } from '../machine/node.js';
 import { Inbox } from './inbox.js';
@@ -35,12 +35,7 @@ export class Coordinator {
 
   /** Sends the orders out one by one, and ends when all have reported to `reports`. */
   run(orders: readonly Order[], reports: Inbox, result?: Result): Observable<never> {
-    const { clock } = this.query.machine;
-    const started$ = spawn<Observable<never>>(
-      clock,
-      (process, out) => this.#send(process, orders, out),
-      this.query.priority,
-    );
+    const started$ = this.query.spawn<Observable<never>>((process, out) => this.#send(process, orders, out));
     return merge(
       this.query.spawn((process) => this.#collect(process, reports, result)),
       started$.pipe(mergeAll()),

@@ -27,7 +27,7 @@ export class Inbox implements RowSource, Errand, Withdrawable {
       return false;
     }
     this.#stalled.push({ process, pages });
-    return process.waitFor(this);
+    return process.waitFor(this, 'stall');
   }
 
   /** `instructions` is what receiving the message costs. */

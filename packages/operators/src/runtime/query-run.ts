@@ -7,7 +7,7 @@ import {
   type Placement,
 } from '@mixload/core';
 import type { Process, Steps, VirtualClock } from '@mixload/core';
-import type { Observable } from 'rxjs';
+import type { Observable, Observer } from 'rxjs';
 import type { Node } from '../machine/node.js';
 import { Operator, type Behaviour } from '../operator.js';
 import { Coordinator } from './coordinator.js';
@@ -28,7 +28,13 @@ export interface Machine {
 
 /** One query on the simulator: what lasts from one of its stages to the next. */
 export class QueryRun implements Execution, QueryContext {
-  readonly usage = { pagesRead: 0, tempPagesRead: 0, tempPagesWritten: 0, stalledSeconds: 0 };
+  readonly usage = {
+    pagesRead: 0,
+    tempPagesRead: 0,
+    tempPagesWritten: 0,
+    stalledSeconds: 0,
+    waits: { cpu: 0, disk: 0, stall: 0 },
+  };
   readonly cluster: ClusterSpec;
   readonly random: Random;
   /** The operators that have taken an input in and not yet given their rows. */
@@ -57,8 +63,8 @@ export class QueryRun implements Execution, QueryContext {
     this.machine.countQueries(-1);
   }
 
-  spawn(body: (process: Process) => Steps): Observable<never> {
-    return spawn(this.machine.clock, body, this.priority);
+  spawn<T = never>(body: (process: Process, output: Pick<Observer<T>, 'next'>) => Steps): Observable<T> {
+    return spawn(this.machine.clock, body, this.priority, this.usage.waits);
   }
 
   /** What beginning the query costs, the first time that it is asked. */

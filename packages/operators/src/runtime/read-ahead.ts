@@ -87,7 +87,7 @@ export class ReadAhead implements Errand, Withdrawable {
     const slot = slots[this.#turn++ % slots.length]!;
     if (!slot.request) return false;
     slot.scan = task.process;
-    return task.process.waitFor(this);
+    return task.process.waitFor(this, 'disk');
   }
 
   /** Pages already asked for still arrive. */

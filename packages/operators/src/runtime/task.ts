@@ -16,7 +16,7 @@ export interface RowSource {
 /** What all the tasks of one query share. */
 export interface QueryContext {
   readonly cluster: ClusterSpec;
-  readonly usage: { -readonly [Key in keyof Usage]: number };
+  readonly usage: { -readonly [Key in keyof Usage]: Usage[Key] };
   readonly random: Random;
   /** A file for a node to write to, which is freed with the query at the latest. */
   createFile(node: Node, rowBytes: number, purpose: 'temp' | 'result'): TempFile;

@@ -43,6 +43,6 @@ export class WriteBehind implements Client, Withdrawable {
   #waitUntil(pages: number): Wait {
     if (this.#underWay <= pages) return false;
     this.#wakeAt = pages;
-    return this.writer.waitFor(this);
+    return this.writer.waitFor(this, 'disk');
   }
 }

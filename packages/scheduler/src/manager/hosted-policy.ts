@@ -5,6 +5,7 @@ import type { ResolvedPolicy } from '../resolve-policy.js';
 import { GuardedObservable } from './guarded-observable.js';
 import type { Loop } from './loop.js';
 import { Operator } from './operator.js';
+import type { PolicyTurn } from './options.js';
 import { PolicyError } from './policy-error.js';
 import { isWorkerCount } from './questions.js';
 import { Stage } from './stage.js';
@@ -22,6 +23,7 @@ const METHODS: Readonly<Record<PolicyKind, readonly [string, string?]>> = {
 export interface Host {
   readonly loop: Loop;
   readonly logger: Logger;
+  readonly turn: PolicyTurn;
   /** False if the query was not waiting for admission. */
   reject(query: Query, reason: string): boolean;
   resize(stage: Stage, workers: number, reason: string): void;
@@ -35,7 +37,8 @@ export class HostedPolicy<Kind extends PolicyKind> {
   readonly requires: PolicyDefinition['requires'];
   /** Whether it has its kind's optional method. */
   readonly hasOptional: boolean;
-  readonly #kind: Kind;
+  readonly #identity: { readonly kind: Kind; readonly name: string };
+  readonly #turn: PolicyTurn;
   readonly #loop: Loop;
   readonly #policy: Policies[Kind];
   /** By their length. */
@@ -48,40 +51,45 @@ export class HostedPolicy<Kind extends PolicyKind> {
     const { loop, logger } = host;
     this.name = this.reason = definition.name;
     this.requires = definition.requires;
-    this.#kind = definition.kind;
+    this.#identity = { kind: definition.kind, name: definition.name };
+    this.#turn = host.turn;
     this.#loop = loop;
     try {
-      this.#policy = definition.create({
-        options,
-        random,
-        logger,
-        clock: this.#guardedClock(),
-        events$: new GuardedObservable(loop.events, (error) => loop.fail(this.#blame(undefined, error))),
-        explain: (reason) => void (this.reason = reason),
-        reject: (query, reason = this.name) => {
-          if (!host.reject(query, reason)) throw this.error(undefined, 'it can only reject a waiting query');
-        },
-        resize: (stage, workers) => {
-          if (stage instanceof Stage && isWorkerCount(workers)) return host.resize(stage, workers, this.name);
-          throw this.error(
-            undefined,
-            `it asked for ${describeValue(workers)} workers; expected a stage and a whole number from 1`,
-          );
-        },
-        regrant: (operator, bytes) => {
-          if (operator instanceof Operator && bytes >= 0) return host.regrant(operator, bytes, this.name);
-          throw this.error(
-            undefined,
-            `it asked to grant ${describeValue(bytes)}; expected an operator and bytes`,
-          );
-        },
-        wake: (afterSeconds = 0) => {
-          if (!(Number.isFinite(afterSeconds) && afterSeconds >= 0)) {
-            throw this.error(undefined, `it asked to be woken after ${describeValue(afterSeconds)} s`);
-          }
-          this.#wakeAfter(afterSeconds, host);
-        },
-      });
+      this.#policy = this.#takeTurn(undefined, () =>
+        definition.create({
+          options,
+          random,
+          logger,
+          clock: this.#guardedClock(),
+          events$: new GuardedObservable(loop.events, (call) => this.#guard(call)),
+          explain: (reason) => void (this.reason = reason),
+          reject: (query, reason = this.name) => {
+            if (!host.reject(query, reason))
+              throw this.error(undefined, 'it can only reject a waiting query');
+          },
+          resize: (stage, workers) => {
+            if (stage instanceof Stage && isWorkerCount(workers))
+              return host.resize(stage, workers, this.name);
+            throw this.error(
+              undefined,
+              `it asked for ${describeValue(workers)} workers; expected a stage and a whole number from 1`,
+            );
+          },
+          regrant: (operator, bytes) => {
+            if (operator instanceof Operator && bytes >= 0) return host.regrant(operator, bytes, this.name);
+            throw this.error(
+              undefined,
+              `it asked to grant ${describeValue(bytes)}; expected an operator and bytes`,
+            );
+          },
+          wake: (afterSeconds = 0) => {
+            if (!(Number.isFinite(afterSeconds) && afterSeconds >= 0)) {
+              throw this.error(undefined, `it asked to be woken after ${describeValue(afterSeconds)} s`);
+            }
+            this.#wakeAfter(afterSeconds, host);
+          },
+        }),
+      );
     } catch (error) {
       throw error instanceof InputError ? error : this.#blame(undefined, error);
     }
@@ -97,15 +105,14 @@ export class HostedPolicy<Kind extends PolicyKind> {
   ask(query: Query | undefined, question: (policy: Policies[Kind]) => unknown): unknown {
     this.reason = this.name;
     try {
-      return question(this.#policy);
+      return this.#takeTurn(query, question);
     } catch (error) {
       throw this.#blame(query, error);
     }
   }
 
   error(query: Query | undefined, problem: string, options?: ErrorOptions): PolicyError {
-    const policy = { kind: this.#kind, name: this.name };
-    return new PolicyError(policy, query, this.#loop.nowSeconds, problem, options);
+    return new PolicyError(this.#identity, query, this.#loop.nowSeconds, problem, options);
   }
 
   badAnswer(query: Query | undefined, answer: unknown, expected: string): PolicyError {
@@ -126,23 +133,41 @@ export class HostedPolicy<Kind extends PolicyKind> {
     });
   }
 
+  #takeTurn<T>(query: Query | undefined, call: (policy: Policies[Kind]) => T): T {
+    const turn = this.#turn;
+    // One policy's action can make an event that another listens to.
+    const { policy: outer, query: outerQuery, isOver } = turn;
+    turn.policy = this.#identity;
+    turn.query = query;
+    turn.isOver = false;
+    const answer = call(this.#policy);
+    if (isOver) turn.isOver = true;
+    else [turn.policy, turn.query] = [outer, outerQuery];
+    return answer;
+  }
+
+  /** For code of the policy's that runs when nobody has asked it anything. */
+  #guard(call: () => void): void {
+    try {
+      this.#takeTurn(undefined, call);
+    } catch (error) {
+      this.#loop.fail(this.#blame(undefined, error));
+    }
+  }
+
   #blame(query: Query | undefined, cause: unknown): PolicyError {
     return cause instanceof PolicyError ? cause : this.error(query, `it threw ${String(cause)}`, { cause });
   }
 
   #guardedClock(): SchedulerLike {
     const { clock } = this.#loop;
-    const fail = (error: unknown) => this.#loop.fail(this.#blame(undefined, error));
+    const guard = (call: () => void) => this.#guard(call);
     return {
       now: () => clock.now(),
       schedule: <T>(work: (this: SchedulerAction<T>, state: T) => void, delayMs = 0, state?: T) =>
         clock.schedule<T>(
           function (current) {
-            try {
-              work.call(this, current as T);
-            } catch (error) {
-              fail(error);
-            }
+            guard(() => work.call(this, current as T));
           },
           delayMs,
           state,

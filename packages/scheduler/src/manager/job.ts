@@ -24,6 +24,9 @@ export class Job {
   firstRowSeconds: number | undefined;
   joins = 0;
   joinInstances = 0;
+  #runningStages = 0;
+  #queuedSeconds = 0;
+  #idleSinceSeconds: number;
 
   constructor(
     id: number,
@@ -34,6 +37,7 @@ export class Job {
     readonly onEnd: Submission['onEnd'],
   ) {
     this.query = new SubmittedQuery(id, className, queryClass.priority, submittedSeconds, plan, this);
+    this.#idleSinceSeconds = submittedSeconds;
   }
 
   static of(query: unknown): Job | undefined {
@@ -42,6 +46,17 @@ export class Job {
 
   get ended(): boolean {
     return this.line === undefined;
+  }
+
+  /** Notes that one of its stages starts or ends. */
+  countStage(change: 1 | -1, nowSeconds: number): void {
+    this.#queuedSeconds = this.queuedSeconds(nowSeconds);
+    this.#idleSinceSeconds = nowSeconds;
+    this.#runningStages += change;
+  }
+
+  queuedSeconds(nowSeconds: number): number {
+    return this.#queuedSeconds + (this.#runningStages === 0 ? nowSeconds - this.#idleSinceSeconds : 0);
   }
 
   moveTo(line: Line<Query> | undefined): void {

@@ -1,5 +1,6 @@
-import type { EndedEvent, Executor, Logger, Plan } from '@mixload/core';
+import type { EndedEvent, Executor, Logger, Plan, Query } from '@mixload/core';
 import type { SchedulerLike } from 'rxjs';
+import type { PolicyKind } from '../policy.js';
 import type { PolicyChoices } from '../resolve-policy.js';
 
 export interface ClassOptions {
@@ -13,6 +14,13 @@ export interface ClassOptions {
   readonly plans?: readonly Plan[];
 }
 
+/** The policy whose code was called last, and the query that it was asked about. */
+export interface PolicyTurn {
+  policy?: { readonly kind: PolicyKind; readonly name: string };
+  query?: Query;
+  isOver: boolean;
+}
+
 export interface ManagerOptions {
   readonly clock: SchedulerLike;
   readonly executor: Executor;
@@ -21,6 +29,8 @@ export interface ManagerOptions {
   /** For the policies' random streams. 1 by default. */
   readonly seed?: number;
   readonly logger?: Logger;
+  /** Kept up to date, so that a watchdog can name a policy that never returns. */
+  readonly turn?: PolicyTurn;
 }
 
 export interface Submission {

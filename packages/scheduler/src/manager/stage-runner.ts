@@ -197,6 +197,7 @@ export class StageRunner {
     stage.state = 'running';
     job.waitReason = undefined;
     job.startedSeconds ??= loop.nowSeconds;
+    job.countStage(1, loop.nowSeconds);
     loop.listeners?.next({
       type: 'stage-started',
       atSeconds: loop.nowSeconds,
@@ -225,6 +226,7 @@ export class StageRunner {
     if (job.ended) return;
     const { id, rows } = stage;
     stage.state = 'ended';
+    job.countStage(-1, this.loop.nowSeconds);
     this.loop.listeners?.next({
       type: 'stage-ended',
       atSeconds: this.loop.nowSeconds,

@@ -44,7 +44,7 @@ export class WorkloadManager {
   #lastId = 0;
 
   constructor(options: ManagerOptions) {
-    const { clock, executor, seed = 1, logger = SILENT } = options;
+    const { clock, executor, seed = 1, logger = SILENT, turn = { isOver: true } } = options;
     const random = new Random(seed);
     const loop = new Loop(
       clock,
@@ -58,6 +58,7 @@ export class WorkloadManager {
     ({ admission: this.#admission, classes: this.#classes } = createClasses(options, random, {
       loop,
       logger,
+      turn,
       reject: (query, reason) => this.#reject(query, reason),
       resize: (stage, workers, reason) => this.#runner.resize(stage, workers, reason),
       regrant: (operator, bytes, reason) => this.#runner.regrant(operator, bytes, reason),
@@ -192,6 +193,7 @@ export class WorkloadManager {
       error,
       responseSeconds: atSeconds - query.submittedSeconds,
       waitSeconds: startedSeconds === undefined ? undefined : startedSeconds - query.submittedSeconds,
+      queuedSeconds: job.queuedSeconds(atSeconds),
       firstRowSeconds: firstRowSeconds === undefined ? undefined : firstRowSeconds - query.submittedSeconds,
       rows: job.stages.at(-1)?.rows ?? 0,
       degree: job.joins > 0 ? job.joinInstances / job.joins : undefined,

@@ -1,15 +1,16 @@
 import { figureOf, sumOf, type Figure, type NodeSpec } from '@mixload/core';
-import type { ClassResult, Counts, Goal, PointResult, Utilization } from '../result.js';
+import type { ClassResult, Counts, Goal, PointResult } from '../result.js';
 import type { Model } from '../scenario/model.js';
+import { overAllNodes } from '../run/timeline.js';
 import { meetsGoal } from './goals.js';
-import type { Sample } from './replication.js';
+import type { Sample } from '../run/replication.js';
 
-const UNKNOWN: Figure = { mean: null, ci95: null };
+export const UNKNOWN: Figure = { mean: null, ci95: null };
 /** The figures that depend on how long an overloaded run went on. */
-const TIMES = ['response', 'p50', 'p95', 'p99', 'wait', 'firstRow', 'stalled'];
+const TIMES = ['response', 'p50', 'p95', 'p99', 'wait', 'firstRow', 'stalled', 'responseWithUnfinished'];
 
 /** Combines a point's replications. Each gives one observation of each figure. */
-export function summarize(model: Model, samples: readonly Sample[]): Omit<PointResult, 'params'> {
+export function summarize(model: Model, samples: readonly Sample[]): Omit<PointResult, 'params' | 'run'> {
   const classes = [...model.classes].map(([name, { goal }], at) => {
     const ownSamples = samples.map((sample) => sample.classes[at]!);
     return [name, summarizeClass(ownSamples, goal)] as const;
@@ -21,6 +22,7 @@ export function summarize(model: Model, samples: readonly Sample[]): Omit<PointR
       samples.map((sample) => sample.nodes),
       model.cluster.nodes,
     ),
+    timeline: samples[0]!.timeline,
   };
 }
 
@@ -55,7 +57,15 @@ function summarizeClass(samples: Sample['classes'], goal: Goal | undefined): Cla
     (values, key) => (overloaded && TIMES.includes(key) ? UNKNOWN : figureOf(values)),
   );
   const verdict = goal && { limits: goal, met: overloaded ? false : meetsGoal(goal, figures, samples) };
-  return { counts, ...figures, overloaded, goal: verdict ?? null };
+  const timeSpent = combine(
+    samples.map((sample) => sample.timeSpent),
+    (values) => (overloaded ? UNKNOWN : figureOf(values)),
+  );
+  const known = samples.filter((sample) => sample.measured > 0).map((sample) => sample.percentiles);
+  const percentiles =
+    overloaded || known.length === 0 ? {} : combine(known, (values) => figureOf(values).mean!);
+  const responses = samples.map((sample) => (overloaded ? null : sample.figures.response));
+  return { counts, ...figures, timeSpent, percentiles, responses, overloaded, goal: verdict ?? null };
 }
 
 /** Like records, merged key by key. */
@@ -72,19 +82,4 @@ function combine<Key extends string, Value, Merged>(
     ),
   ]);
   return Object.fromEntries(entries) as Record<Key, Merged>;
-}
-
-/** Weighs each node by its cores, its disks or its memory. */
-function overAllNodes(shares: Sample['nodes'], nodes: readonly NodeSpec[]): Utilization<number | null> {
-  const mean = (key: keyof Utilization, weigh: (node: NodeSpec) => number) => {
-    if (shares.every((share) => share[key] === null)) return null;
-    return (
-      sumOf(nodes.entries(), ([id, node]) => weigh(node) * (shares[id]![key] ?? 0)) / sumOf(nodes, weigh)
-    );
-  };
-  return {
-    cpu: mean('cpu', (node) => node.cpu.cores),
-    disk: mean('disk', (node) => node.disk.count),
-    memory: mean('memory', (node) => node.memoryBytes),
-  };
 }

@@ -1,7 +1,7 @@
 import { sumOf } from '@mixload/core';
 import type { ClassFigures, Goal } from '../result.js';
-import { PERCENTILE_ERROR } from './percentiles.js';
-import { ROUNDING, type ClassSample } from './tally.js';
+import { PERCENTILE_ERROR } from '../run/percentiles.js';
+import { ROUNDING, type ClassSample } from '../run/tally.js';
 
 /** The share of queries that each percentile lets be late. */
 const LATE_SHARE = { p50: 0.5, p95: 0.05, p99: 0.01 };

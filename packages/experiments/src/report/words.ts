@@ -1,0 +1,79 @@
+import { formatSeconds } from '@mixload/core';
+import type { Comparison, Goal, PointResult, Result, Standing } from '../result.js';
+
+// What the table in the terminal and the report both say.
+
+export function formatParam(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(formatParam).join(', ')}]`;
+  if (typeof value !== 'object' || value === null) return String(value);
+  return Object.entries(value)
+    .map(([key, child]) => (key === 'use' ? formatParam(child) : `${key}=${formatParam(child)}`))
+    .join(' ');
+}
+
+/** Such as `$size = 2 MB, policies.memory = greedy`. */
+export const formatParams = (params: PointResult['params']) =>
+  Object.entries(params)
+    .map(([key, value]) => `${key} = ${formatParam(value)}`)
+    .join(', ');
+
+export const formatGoal = (limits: Goal) =>
+  Object.entries(limits)
+    .map(([key, seconds]) => `${key} ${formatSeconds(seconds)}`)
+    .join(', ');
+
+const FAULTS = {
+  overloaded: 'overloaded',
+  loses: 'loses queries',
+  starves: 'starves queries',
+  idle: 'no queries',
+};
+
+/** Such as `+161 ms ± 1.4 ms`. The best is only the `lowest` while another is not clearly behind. */
+export function formatStanding({ verdict, difference }: Standing, { standings }: Comparison): string {
+  if (verdict === 'best')
+    return standings.some((other) => other.verdict === 'no clear difference') ? 'lowest' : 'best';
+  if (verdict === 'slower')
+    return `+${formatSeconds(difference.mean!)} ± ${formatSeconds(Number(difference.ci95!.toPrecision(2)))}`;
+  return verdict === 'no clear difference' ? verdict : FAULTS[verdict];
+}
+
+/** What a reader must know before acting on the figures. */
+export function warningsOf({ points, comparisons }: Result): string[] {
+  const at = (has: (point: PointResult) => boolean) => {
+    const count = points.filter(has).length;
+    return count === 0 ? undefined : points.length === 1 ? '' : ` at ${count} of ${points.length} points`;
+  };
+  const has = (verdict: Standing['verdict']) =>
+    comparisons.some(({ standings }) => standings.some((standing) => standing.verdict === verdict));
+  const drifting = at(({ run }) => run?.settled === false);
+  const imprecise = at(({ run }) => run?.precise === false);
+  return [
+    points.some((point) => point.overloaded) &&
+      'Overloaded: queries arrived faster than they ended, so there is no steady response time.',
+    has('loses') &&
+      'Loses queries: more were rejected or cancelled than under another choice, so it is not ranked.',
+    has('starves') &&
+      'Starves queries: it leads only because its slowest never finished, so it is not ranked.',
+    comparisons.length > 0 &&
+      points.some(({ run }) => run?.replications === 1) &&
+      'With one replication there is no interval, so no difference can be clear.',
+    drifting !== undefined &&
+      `Response times still drifted after the warm-up${drifting}. Try run.warmup: auto, or a longer run.`,
+    imprecise !== undefined && `The precision was not reached within run.maxReplications${imprecise}.`,
+  ].filter((text) => text !== false);
+}
+
+/** Where a class stands at a point, in words; undefined if it was not compared there. */
+export function standingsOf({
+  comparisons,
+}: Result): (className: string, point: number) => string | undefined {
+  const texts = new Map<string, string>();
+  for (const comparison of comparisons) {
+    for (const standing of comparison.standings)
+      texts.set(`${standing.point} ${comparison.className}`, formatStanding(standing, comparison));
+  }
+  return (className, point) => texts.get(`${point} ${className}`);
+}
+
+export const paramCell = (value: unknown) => (typeof value === 'number' ? value : formatParam(value));

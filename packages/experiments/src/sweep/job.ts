@@ -1,0 +1,47 @@
+import type { Logger } from '@mixload/core';
+import { logEvents, loggerFactory, type LogOptions } from '../run/log.js';
+import { Replication, type Sample } from '../run/replication.js';
+import type { Model } from '../scenario/model.js';
+import { Watchdog } from './watchdog.js';
+
+/** One replication of one point of a sweep. */
+export interface Job {
+  readonly point: number;
+  readonly replication: number;
+  readonly warmupSeconds: number;
+  readonly timeLimitSeconds: number;
+  /** Where to write a row for each query, and the cells that start each. */
+  readonly rows?: { readonly file: string; readonly cells: readonly (string | number)[] };
+}
+
+export type RunJob = (job: Job) => Promise<Sample>;
+
+/** Runs a job in this thread. `onSlice` may throw to stop it. */
+export async function runJob(
+  model: Model,
+  { point, replication, warmupSeconds, timeLimitSeconds, rows }: Job,
+  log: LogOptions,
+  onSlice?: (doneShare: number) => void,
+): Promise<Sample> {
+  const createLogger = await loggerFactory(log);
+  const watchdog = new Watchdog(timeLimitSeconds);
+  let logger!: Logger;
+  const run = watchdog.run(
+    () =>
+      new Replication({ ...model, run: { ...model.run, warmupSeconds } }, replication, {
+        turn: watchdog.turn,
+        createLogger: (clock) => (logger = createLogger(clock, { point, replication })),
+      }),
+  );
+  if (log.level === 'debug') logEvents(run.manager.events$, logger);
+  if (log.level === 'info') logEvents(run.manager.ended$, logger);
+  const writer = rows && (await (await import('../saved/query-rows.js')).QueryRows.open(run, rows));
+
+  const sample = await watchdog.finish(run, async () => {
+    await writer?.flush();
+    onSlice?.(run.doneShare);
+    return true;
+  });
+  await writer?.addUnfinished();
+  return sample!;
+}
