@@ -1,8 +1,7 @@
 import type { Client, Wait, Withdrawable } from '../kernel/process.js';
 import type { VirtualClock } from '../kernel/virtual-clock.js';
 import { BusyMeter } from './busy-meter.js';
-import { Frames, LISTS } from './frames.js';
-import { PageTable } from './page-table.js';
+import { Frames, LISTS, PageTable } from './frames.js';
 
 /** Hated pages are evicted first, then plain ones, and loved ones last; each kind least recently used first. */
 export type Hint = 'hate' | 'plain' | 'love';
@@ -15,7 +14,12 @@ export interface PoolClient extends Client {
 /** A file whose pages one buffer pool can cache. */
 export abstract class PagedFile {
   /** @internal */
-  readonly table = new PageTable();
+  readonly table: PageTable;
+
+  /** With `blockPages`, what the pool takes for one page is a block of so many. */
+  constructor(blockPages = 1) {
+    this.table = new PageTable(blockPages);
+  }
 
   /** Starts to read a page from wherever it lies. See `Disk.read`. */
   abstract read(client: Client, page: number, pagesAhead: number): Wait;
@@ -24,6 +28,7 @@ export abstract class PagedFile {
 /** A page on its way from the disk, and whoever waits for it. */
 class Reading implements Client, Withdrawable {
   frame = 0;
+  pages = 0;
   list = 0;
   /** Among the pool's readings. */
   position = 0;
@@ -63,11 +68,10 @@ export class BufferPool {
   /** How many pages have had to be read. */
   misses = 0;
   readonly #frames = new Frames();
-  /** By frame. */
-  readonly #tables: (PageTable | undefined)[] = Array<undefined>(4).fill(undefined);
-  readonly #pages: number[] = [0, 0, 0, 0];
+
   readonly #readings: Reading[] = [];
   readonly #spareReadings: Reading[] = [];
+  #nextReading = new Reading(this);
   readonly #reserved: BusyMeter;
   #capacityPages: number;
   #cachedPages = 0;
@@ -98,12 +102,12 @@ export class BufferPool {
 
   /** Whether the page is here, or already on its way for another reader. */
   has(file: PagedFile, page: number): boolean {
-    return file.table.get(page) !== 0;
+    return this.#frames.find(file.table, page) !== 0;
   }
 
   /** Waits until the page is here, reading it if nobody else is. */
   fetch(process: PoolClient, file: PagedFile, page: number, hint: Hint, pagesAhead = 0): Wait {
-    const frame = file.table.get(page);
+    const frame = this.#frames.find(file.table, page);
     const list = hint === 'hate' ? LISTS.hate : hint === 'love' ? LISTS.love : LISTS.plain;
     if (frame === 0) return this.#read(process, file, page, list, pagesAhead);
     const current = this.#frames.listOf(frame);
@@ -122,34 +126,37 @@ export class BufferPool {
     const last = this.#readings.pop()!;
     if (last !== reading) (this.#readings[reading.position] = last).position = reading.position;
     this.#spareReadings.push(reading);
-    if (!hasArrived || this.#capacityPages === 0) return this.#drop(reading.frame);
-    this.#evictDownTo(this.#capacityPages - 1);
-    this.#frames.moveToEnd(reading.frame, reading.list);
-    this.#cachedPages++;
+    if (hasArrived && this.#makeRoom(reading.pages)) this.#frames.moveToEnd(reading.frame, reading.list);
+    else this.#frames.free(reading.frame);
   }
 
   #read(process: PoolClient, file: PagedFile, page: number, list: number, pagesAhead: number): Wait {
-    const reading = this.#spareReadings.pop() ?? new Reading(this);
-    const frame = (reading.frame = this.#frames.allocate(LISTS.reading));
+    const { table } = file;
+    const reading = this.#nextReading;
     this.misses++;
-    this.#tables[frame] = file.table;
-    this.#pages[frame] = page;
-    file.table.add(page, frame);
-    reading.list = list;
     reading.first = process;
+    if (!file.read(reading, page, pagesAhead)) {
+      if (this.#makeRoom(table.framePages)) this.#frames.add(table, page, list);
+      return false;
+    }
+    this.#nextReading = this.#spareReadings.pop() ?? new Reading(this);
+    reading.frame = this.#frames.add(table, page, LISTS.reading);
+    reading.pages = table.framePages;
+    reading.list = list;
     reading.others = undefined;
     reading.position = this.#readings.push(reading) - 1;
-    if (file.read(reading, page, pagesAhead)) return process.waitFor(reading, 'disk');
-    this.endReading(reading, true);
-    return false;
+    return process.waitFor(reading, 'disk');
+  }
+
+  /** False if the pool is too small to keep that many at all. */
+  #makeRoom(pages: number): boolean {
+    if (pages > this.#capacityPages) return false;
+    this.#evictDownTo(this.#capacityPages - pages);
+    this.#cachedPages += pages;
+    return true;
   }
 
   #evictDownTo(pages: number): void {
-    for (; this.#cachedPages > pages; this.#cachedPages--) this.#drop(this.#frames.victim);
-  }
-
-  #drop(frame: number): void {
-    this.#tables[frame]!.delete(this.#pages[frame]!);
-    this.#frames.free(frame);
+    while (this.#cachedPages > pages) this.#cachedPages -= this.#frames.free(this.#frames.victim);
   }
 }

@@ -1,36 +1,69 @@
-/** The lists that a frame can be on. All but the last are in order of use, and are evicted in this order. */
-export const LISTS = { hate: 0, plain: 1, love: 2, reading: 3 } as const;
-const LIST_COUNT = 4;
+/** The lists that a frame can be on. Those of cached pages are in order of use, and are evicted in this order. */
+export const LISTS = { none: 0, hate: 1, plain: 2, love: 3, reading: 4 } as const;
 
-/** A buffer pool's frames, as numbers on linked lists. The first few numbers are the lists' own heads. */
+const CHUNK_BITS = 5;
+const CHUNK_FRAMES = 2 ** CHUNK_BITS;
+
+/** Where one file's pages are in a pool. Neighbours share a chunk of frames, so a scan seldom has to search. */
+export class PageTable {
+  readonly chunks = new Map<number, number>();
+  lastKey = -1;
+  /** 0 for none. */
+  lastChunk = 0;
+
+  /** A frame holds a block of this many pages. */
+  constructor(readonly framePages: number) {}
+
+  chunkOf(key: number): number {
+    if (key !== this.lastKey) {
+      this.lastKey = key;
+      this.lastChunk = this.chunks.get(key) ?? 0;
+    }
+    return this.lastChunk;
+  }
+}
+
+/**
+ * A buffer pool's frames, as numbers on linked lists. A page's frame follows from its chunk, so a scanned page
+ * costs nine bytes. Chunk 0 holds the lists' own heads.
+ */
 export class Frames {
-  /** For each frame: the one before it, the one after it, and its list. */
-  #links = new Int32Array(3 * 16);
-  #count = LIST_COUNT;
-  #firstFree = 0;
+  /** For each frame: the one before it and the one after it. */
+  #links = new Int32Array(2 * CHUNK_FRAMES);
+  #lists = new Uint8Array(CHUNK_FRAMES);
+  /** By chunk. */
+  readonly #tables: (PageTable | undefined)[] = [undefined];
+  readonly #keys = [0];
+  readonly #used = [0];
+  readonly #freeChunks: number[] = [];
 
   constructor() {
-    for (let list = 0; list < LIST_COUNT; list++) this.#links.fill(list, 3 * list, 3 * list + 3);
+    for (const list of Object.values(LISTS)) this.#links.fill(list, 2 * list, 2 * list + 2);
+  }
+
+  /** The frame that holds a page, or 0. */
+  find(table: PageTable, page: number): number {
+    const key = Math.floor(page / CHUNK_FRAMES);
+    const frame = table.chunkOf(key) * CHUNK_FRAMES + (page & (CHUNK_FRAMES - 1));
+    return this.#lists[frame] === LISTS.none ? 0 : frame;
   }
 
   listOf(frame: number): number {
-    return this.#links[3 * frame + 2]!;
+    return this.#lists[frame]!;
   }
 
   /** The least recently used frame of the first list that has one. There must be one. */
   get victim(): number {
-    let list = 0;
-    while (this.#links[3 * list + 1] === list) list++;
-    return this.#links[3 * list + 1]!;
+    let list: number = LISTS.hate;
+    while (this.#links[2 * list + 1] === list) list++;
+    return this.#links[2 * list + 1]!;
   }
 
-  allocate(list: number): number {
-    const frame = this.#firstFree || this.#count++;
-    if (3 * frame === this.#links.length) {
-      const old = this.#links;
-      (this.#links = new Int32Array(2 * old.length)).set(old);
-    }
-    if (frame === this.#firstFree) this.#firstFree = this.#links[3 * frame + 1]!;
+  add(table: PageTable, page: number, list: number): number {
+    const key = Math.floor(page / CHUNK_FRAMES);
+    const chunk = table.chunkOf(key) || this.#openChunk(table, key);
+    const frame = chunk * CHUNK_FRAMES + (page & (CHUNK_FRAMES - 1));
+    this.#used[chunk]!++;
     this.#append(frame, list);
     return frame;
   }
@@ -40,25 +73,47 @@ export class Frames {
     this.#append(frame, list);
   }
 
-  free(frame: number): void {
+  /** Returns how many pages the frame held. */
+  free(frame: number): number {
+    const chunk = frame >> CHUNK_BITS;
+    const table = this.#tables[chunk]!;
     this.#unlink(frame);
-    this.#links[3 * frame + 1] = this.#firstFree;
-    this.#firstFree = frame;
+    this.#lists[frame] = LISTS.none;
+    if (--this.#used[chunk]! === 0) {
+      table.chunks.delete(this.#keys[chunk]!);
+      table.lastKey = -1;
+      this.#freeChunks.push(chunk);
+    }
+    return table.framePages;
+  }
+
+  #openChunk(table: PageTable, key: number): number {
+    const chunk = this.#freeChunks.pop() ?? this.#used.push(0) - 1;
+    if (chunk * CHUNK_FRAMES === this.#lists.length) {
+      const [links, lists] = [this.#links, this.#lists];
+      const frames = Math.ceil(1.5 * chunk) * CHUNK_FRAMES;
+      (this.#links = new Int32Array(2 * frames)).set(links);
+      (this.#lists = new Uint8Array(frames)).set(lists);
+    }
+    this.#tables[chunk] = table;
+    this.#keys[chunk] = key;
+    table.chunks.set(key, chunk);
+    return (table.lastChunk = chunk);
   }
 
   #append(frame: number, list: number): void {
     const links = this.#links;
-    const last = links[3 * list]!;
-    links[3 * frame] = last;
-    links[3 * frame + 1] = links[3 * frame + 2] = list;
-    links[3 * last + 1] = links[3 * list] = frame;
+    const last = links[2 * list]!;
+    links[2 * frame] = last;
+    links[2 * frame + 1] = this.#lists[frame] = list;
+    links[2 * last + 1] = links[2 * list] = frame;
   }
 
   #unlink(frame: number): void {
     const links = this.#links;
-    const before = links[3 * frame]!;
-    const after = links[3 * frame + 1]!;
-    links[3 * before + 1] = after;
-    links[3 * after] = before;
+    const before = links[2 * frame]!;
+    const after = links[2 * frame + 1]!;
+    links[2 * before + 1] = after;
+    links[2 * after] = before;
   }
 }

@@ -1,21 +1,30 @@
 /** A queue for each priority, of which the highest with anything in it is served. */
 export class PriorityQueues<Queue extends { readonly size: number }> {
-  /** Highest first. */
-  readonly #levels: { priority: number; queue: Queue }[] = [];
+  /** That of priority 0, which is nearly always the only one. */
+  readonly #usual: Queue;
+  /** Highest first; undefined while there is no other. */
+  #levels: { priority: number; queue: Queue }[] | undefined;
 
-  constructor(private readonly create: () => Queue) {}
+  constructor(private readonly create: () => Queue) {
+    this.#usual = create();
+  }
 
   of(priority: number): Queue {
-    for (const level of this.#levels) if (level.priority === priority) return level.queue;
-    const queue = this.create();
-    this.#levels.push({ priority, queue });
-    this.#levels.sort((a, b) => b.priority - a.priority);
-    return queue;
+    return priority === 0 ? this.#usual : this.#levelOf(priority);
   }
 
   /** Undefined if nothing waits. */
   get first(): Queue | undefined {
-    for (const { queue } of this.#levels) if (queue.size > 0) return queue;
-    return undefined;
+    if (this.#levels) return this.#levels.find(({ queue }) => queue.size > 0)?.queue;
+    return this.#usual.size > 0 ? this.#usual : undefined;
+  }
+
+  #levelOf(priority: number): Queue {
+    const levels = (this.#levels ??= [{ priority: 0, queue: this.#usual }]);
+    for (const level of levels) if (level.priority === priority) return level.queue;
+    const queue = this.create();
+    levels.push({ priority, queue });
+    levels.sort((a, b) => b.priority - a.priority);
+    return queue;
   }
 }

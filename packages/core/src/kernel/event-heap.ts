@@ -1,5 +1,5 @@
 /**
- * A binary min-heap of integer ids, ordered by time and then by order of insertion.
+ * A binary min-heap of integer ids, ordered by time and then by a rising serial number.
  *
  * `pop` leaves the root vacant, because the event being handled nearly always schedules another that is due
  * soon. Sinking that one from the root takes a step or two however many distant events wait below.
@@ -9,24 +9,26 @@ export class EventHeap {
   #orders = new Float64Array(64);
   #ids = new Int32Array(64);
   #length = 0;
-  #nextOrder = 0;
   #rootVacant = false;
 
   /** The time of the first entry, or Infinity when there is none. */
   firstTime(): number {
-    this.#fillRoot();
+    if (this.#rootVacant) this.#fillRoot();
     return this.#length > 0 ? this.#times[0]! : Infinity;
   }
 
-  /** Removes the first entry and returns its id. The heap must not be empty. */
+  /** The serial number of the entry whose time was last asked for. */
+  firstOrder(): number {
+    return this.#orders[0]!;
+  }
+
+  /** Removes the entry whose time was last asked for, and returns its id. */
   pop(): number {
-    this.#fillRoot();
     this.#rootVacant = true;
     return this.#ids[0]!;
   }
 
-  push(time: number, id: number): void {
-    const order = this.#nextOrder++;
+  push(time: number, order: number, id: number): void {
     if (this.#rootVacant) {
       this.#rootVacant = false;
       this.#sink(0, time, order, id);
@@ -44,7 +46,7 @@ export class EventHeap {
 
   /** Drops every entry whose id fails `keep`. */
   retain(keep: (id: number) => boolean): void {
-    this.#fillRoot();
+    if (this.#rootVacant) this.#fillRoot();
     let kept = 0;
     for (let at = 0; at < this.#length; at++) if (keep(this.#ids[at]!)) this.#move(at, kept++);
     this.#length = kept;
@@ -54,7 +56,6 @@ export class EventHeap {
   }
 
   #fillRoot(): void {
-    if (!this.#rootVacant) return;
     this.#rootVacant = false;
     const last = --this.#length;
     if (last > 0) this.#sink(0, this.#times[last]!, this.#orders[last]!, this.#ids[last]!);

@@ -25,7 +25,10 @@ const MIN_CANCELLED_TO_SWEEP = 1024;
  */
 export class VirtualClock implements SchedulerLike {
   #nowSeconds = 0;
-  readonly #heap = new EventHeap();
+  /** Think times and timeouts are many and distant. Kept apart, they do not slow the events of busy resources. */
+  readonly #timers = new EventHeap();
+  readonly #services = new EventHeap();
+  #nextOrder = 0;
   /** By ticket. A cancelled ticket stays in the heap, with no sleeper, until it surfaces or is swept. */
   readonly #sleepers: (Sleeper | undefined)[] = [];
   readonly #freeTickets: number[] = [];
@@ -54,12 +57,21 @@ export class VirtualClock implements SchedulerLike {
 
   /** Wakes `sleeper` after a delay. The ticket is good for one `cancel`, until the event fires. */
   wakeAfter(delaySeconds: number, sleeper: Sleeper): number {
-    if (!(delaySeconds >= 0)) throw new RangeError(`cannot schedule an event ${delaySeconds} s from now`);
+    return this.#add(this.#services, delaySeconds, sleeper);
+  }
+
+  /** @internal */
+  setTimer(delaySeconds: number, sleeper: Sleeper): number {
+    return this.#add(this.#timers, delaySeconds, sleeper);
+  }
+
+  #add(heap: EventHeap, delaySeconds: number, sleeper: Sleeper): number {
+    if (!(delaySeconds >= 0)) refuse(delaySeconds);
     const ticket =
       this.#lastFired === NO_TICKET ? (this.#freeTickets.pop() ?? this.#sleepers.length) : this.#lastFired;
     this.#lastFired = NO_TICKET;
     this.#sleepers[ticket] = sleeper;
-    this.#heap.push(this.#nowSeconds + delaySeconds, ticket);
+    heap.push(this.#nowSeconds + delaySeconds, this.#nextOrder++, ticket);
     this.#pending++;
     return ticket;
   }
@@ -78,13 +90,19 @@ export class VirtualClock implements SchedulerLike {
   run(untilSeconds = Infinity, maxEvents = Infinity): RunEnd {
     for (let fired = 0; fired < maxEvents; fired++) {
       if (this.#stopping) break;
-      const time = this.#heap.firstTime();
+      const services = this.#services;
+      const timers = this.#timers;
+      const serviceTime = services.firstTime();
+      const timerTime = timers.firstTime();
+      const isService =
+        serviceTime < timerTime || (serviceTime === timerTime && services.firstOrder() < timers.firstOrder());
+      const time = isService ? serviceTime : timerTime;
       if (this.#pending === 0 || time > untilSeconds || time === Infinity) {
         if (untilSeconds === Infinity) return 'idle';
         this.#nowSeconds = Math.max(this.#nowSeconds, untilSeconds);
         return 'reached';
       }
-      const ticket = this.#heap.pop();
+      const ticket = (isService ? services : timers).pop();
       const sleeper = this.#sleepers[ticket];
       this.#sleepers[ticket] = undefined;
       if (this.#lastFired !== NO_TICKET) this.#freeTickets.push(this.#lastFired);
@@ -109,13 +127,19 @@ export class VirtualClock implements SchedulerLike {
 
   /** Long timeouts that never fire would otherwise fill the heap. */
   #sweep(): void {
-    this.#heap.retain((ticket) => {
+    const keep = (ticket: number) => {
       if (this.#sleepers[ticket] !== undefined) return true;
       this.#freeTickets.push(ticket);
       return false;
-    });
+    };
+    this.#services.retain(keep);
+    this.#timers.retain(keep);
     this.#cancelled = 0;
   }
+}
+
+function refuse(delaySeconds: number): never {
+  throw new RangeError(`cannot schedule an event ${delaySeconds} s from now`);
 }
 
 class VirtualAction<T> extends Subscription implements SchedulerAction<T>, Sleeper {
@@ -133,7 +157,7 @@ class VirtualAction<T> extends Subscription implements SchedulerAction<T>, Sleep
     if (this.closed) return this;
     this.clock.cancel(this.#ticket);
     this.#state = state;
-    this.#ticket = this.clock.wakeAfter(Math.max(0, delayMs) / 1000, this);
+    this.#ticket = this.clock.setTimer(Math.max(0, delayMs) / 1000, this);
     return this;
   }
 

@@ -1,4 +1,6 @@
+import { createRequire } from 'node:module';
 import type { Logger, QueryEvent, VirtualClock } from '@mixload/core';
+import type { pino } from 'pino';
 import type { Observable } from 'rxjs';
 
 export interface LogOptions {
@@ -8,12 +10,22 @@ export interface LogOptions {
   readonly destination?: { write(line: string): void };
 }
 
-/** Gives pino loggers whose `time` is virtual, in seconds. */
-export async function loggerFactory({ level, destination = process.stderr }: LogOptions) {
-  const { pino } = await import('pino');
+/** A pino logger whose `time` is virtual, in seconds. Most runs log nothing, so pino is loaded at the first line. */
+export function createLogger(
+  { level, destination = process.stderr }: LogOptions,
+  clock: VirtualClock,
+  base: object,
+): Logger {
   const formatters = { level: (label: string) => ({ level: label }) };
-  return (clock: VirtualClock, base: Record<string, number>): Logger =>
-    pino({ level, base, formatters, timestamp: () => `,"time":${clock.nowSeconds}` }, destination);
+  const options = { level, base, formatters, timestamp: () => `,"time":${clock.nowSeconds}` };
+  let logger: Logger | undefined;
+  const logAt =
+    (name: keyof Logger): Logger[keyof Logger] =>
+    (...parts) => {
+      logger ??= (createRequire(import.meta.url)('pino') as typeof pino)(options, destination);
+      logger[name](...parts);
+    };
+  return { debug: logAt('debug'), info: logAt('info'), warn: logAt('warn'), error: logAt('error') };
 }
 
 export function logEvents(events$: Observable<QueryEvent>, logger: Logger): void {

@@ -18,6 +18,8 @@ export interface Settings {
 
 /** A run that is over sooner than a thread could start needs none. */
 const HEAD_START_MS = 300;
+/** Other threads wait for the calling one to give them their next job. */
+const SHARED_SLICE_MS = 25;
 /** The jobs that one sweep keeps in a queue at a time, and so the most threads that it can keep busy. */
 const QUEUE_LANES = 1024;
 
@@ -45,9 +47,12 @@ export class Dispatcher {
     const threads = canShare ? settings.workers - 1 : 0;
     const dispatcher = new Dispatcher(experiment, settings, new Threads(threads), threads + 1);
     dispatcher.#lanes.add((job) =>
-      runJob(experiment.points[job.point]!.model, job, log, (share) => {
-        signal.throwIfAborted();
-        onSlice(share);
+      runJob(experiment.points[job.point]!.model, job, log, {
+        sliceMs: threads > 0 ? SHARED_SLICE_MS : undefined,
+        onSlice(share) {
+          signal.throwIfAborted();
+          onSlice(share);
+        },
       }),
     );
     dispatcher.#headStart = setTimeout(() => dispatcher.#addLanes(threads), HEAD_START_MS);

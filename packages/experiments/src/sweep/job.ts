@@ -1,5 +1,5 @@
 import type { Logger } from '@mixload/core';
-import { logEvents, loggerFactory, type LogOptions } from '../run/log.js';
+import { createLogger, logEvents, type LogOptions } from '../run/log.js';
 import { Replication, type Sample } from '../run/replication.js';
 import type { Model } from '../scenario/model.js';
 import { Watchdog } from './watchdog.js';
@@ -16,32 +16,35 @@ export interface Job {
 
 export type RunJob = (job: Job) => Promise<Sample>;
 
-/** Runs a job in this thread. `onSlice` may throw to stop it. */
+/** Runs a job in this thread, in slices of real time. `onSlice` may throw to stop it. */
 export async function runJob(
   model: Model,
   { point, replication, warmupSeconds, timeLimitSeconds, rows }: Job,
   log: LogOptions,
-  onSlice?: (doneShare: number) => void,
+  { onSlice, sliceMs }: { onSlice?: (doneShare: number) => void; sliceMs?: number } = {},
 ): Promise<Sample> {
-  const createLogger = await loggerFactory(log);
   const watchdog = new Watchdog(timeLimitSeconds);
   let logger!: Logger;
   const run = watchdog.run(
     () =>
       new Replication({ ...model, run: { ...model.run, warmupSeconds } }, replication, {
         turn: watchdog.turn,
-        createLogger: (clock) => (logger = createLogger(clock, { point, replication })),
+        createLogger: (clock) => (logger = createLogger(log, clock, { point, replication })),
       }),
   );
   if (log.level === 'debug') logEvents(run.manager.events$, logger);
   if (log.level === 'info') logEvents(run.manager.ended$, logger);
   const writer = rows && (await (await import('../saved/query-rows.js')).QueryRows.open(run, rows));
 
-  const sample = await watchdog.finish(run, async () => {
-    await writer?.flush();
-    onSlice?.(run.doneShare);
-    return true;
-  });
+  const sample = await watchdog.finish(
+    run,
+    async () => {
+      await writer?.flush();
+      onSlice?.(run.doneShare);
+      return true;
+    },
+    sliceMs,
+  );
   await writer?.addUnfinished();
   return sample!;
 }

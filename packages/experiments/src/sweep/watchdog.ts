@@ -13,8 +13,8 @@ export interface TimeLimit {
 export class StuckError extends RunError {}
 
 const DEFAULT_TIME_LIMIT_SECONDS = 20;
-/** How long a run keeps its thread. Other threads wait this long at most to be given their next job. */
-const SLICE_MS = 20;
+/** How long a run keeps its thread. Each slice costs the start of a timer's thread. */
+const SLICE_MS = 200;
 const MAX_TIMEOUT_MS = 2 ** 32 - 1;
 
 let sandbox: { script: Script; context: { work?: () => unknown } } | undefined;
@@ -47,14 +47,18 @@ export class Watchdog {
   }
 
   /**
-   * Steps through a run, giving way to other work many times a second. After each slice, `goesOn` may end it
+   * Steps through a run, giving way to other work several times a second. After each slice, `goesOn` may end it
    * early, by answering false or by throwing.
    */
-  async finish(run: Replication, goesOn: () => boolean | Promise<boolean>): Promise<Sample | undefined> {
+  async finish(
+    run: Replication,
+    goesOn: () => boolean | Promise<boolean>,
+    sliceMs = SLICE_MS,
+  ): Promise<Sample | undefined> {
     for (;;) {
       await nextTurn();
       const sample = this.run(() => {
-        const endMs = performance.now() + SLICE_MS;
+        const endMs = performance.now() + sliceMs;
         let result;
         while (!(result = run.step()) && performance.now() < endMs);
         return result;
