@@ -46,6 +46,17 @@ test('explain takes a query by number, tells of an unfinished one, and refuses w
   );
 });
 
+test('explain looks past a detected warm-up', async () => {
+  const classes = {
+    steady: { arrivals: { every: '0.1 s' }, query: { work: { cpu: '10 ms' } } },
+    early: { arrivals: { terminals: 1, until: '25 s' }, query: { work: { cpu: '10 s' } } },
+  };
+  expect((await explain({ classes, run: { duration: '100 s', warmup: 'auto' } })).response).toBeCloseTo(
+    0.01,
+    9,
+  );
+});
+
 function traceOf(scenario, ...flags) {
   const folder = folderWith({ 's.json': JSON.stringify(scenario) });
   const result = resultOf(folder, 's.json', '--trace', 't.json', ...flags);

@@ -125,12 +125,26 @@ withRedis(
     await startRedis(port);
     const resumed = await runOn(url, home, ...flags);
     expect(resumed.stderr).toMatch(
-      /holds 2 of 4 points[^]*admission policy "gate": it had not returned after 3 s/,
+      /holds 2 of 4 points[^]*admission policy "gate", on query 1 \(jobs\): it had not returned after 3 s/,
     );
     worker.kill('SIGTERM');
     expect(await worker.ended).toEqual([null, 'SIGTERM']);
   },
 );
+
+withRedis("a killed run's jobs are passed over", async () => {
+  const { url } = await startRedis();
+  const folder = folderWith(sweepFiles);
+  const killed = startMixload(folder, 'run', 's.yaml', '--queue', url);
+  await until(() => killed.output.stderr.includes('no worker is connected'));
+  killed.kill('SIGKILL');
+  const redis = new Redis(url);
+  await until(async () => (await redis.keys('mixload:pulse:*')).length === 0);
+  redis.disconnect();
+  const worker = await startWorker(folder, url);
+  expect((await runOn(url, folder, ...SHORT)).status).toBe(0);
+  expect(worker.output.stderr.match(/running point/g)).toHaveLength(8);
+});
 
 withRedis('a wrong password is an error that does not show it', async () => {
   const { url } = await startRedis();

@@ -79,7 +79,7 @@ inBrowser("a figure is well-formed SVG, with users' names as text", async () => 
   for (const chart of ['response', 'distribution', 'timeSpent', 'utilization']) {
     const { page, trouble } = await open(join(folderWith({ 'f.svg': await toSvg(result, chart) }), 'f.svg'));
     expect(await page.locator('parsererror, script').count()).toBe(0);
-    expect(await page.locator('svg.chart').first().textContent()).toContain('</title></text><script>');
+    expect(await page.locator('svg.chart').first().textContent()).toContain('</script><img src=x>&amp;');
     expect(trouble).toEqual([]);
   }
 });

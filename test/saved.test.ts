@@ -43,6 +43,33 @@ test('one worker, two workers, and runs that were killed and resumed give the sa
     expect(filesOf(join(folder, other))).toEqual(filesOf(join(folder, 'one')));
 });
 
+test('of two different runs that begin in one folder, the second to save is refused', async () => {
+  const folder = folderWith({ ...sweepFiles, hold: '' });
+  const slower = startMixload(
+    folder,
+    'run',
+    's.yaml',
+    ...SHORT,
+    '--set',
+    'policies.admission.limit=3',
+    '--out',
+    'out',
+  );
+  await until(() => existsSync(join(folder, 'held')));
+  const { points } = resultOf(
+    folder,
+    's.yaml',
+    ...SHORT,
+    '--set',
+    'policies.admission.limit=1',
+    '--out',
+    'out',
+  );
+  rmSync(join(folder, 'hold'));
+  expect(await slower.ended).toEqual([2, null]);
+  expect(JSON.parse(textOf(folder, 'out/points/00001.json')).result).toEqual(points[0]);
+});
+
 test('a saved point holds its scenario, seed and version, and no password', () => {
   const folder = folderWith(sweepFiles);
   resultOf(
@@ -136,6 +163,8 @@ test("comments and line ends are no change, and another version's whole run stil
 test.each([
   [['--out', 's.yaml/out'], 's.yaml/out: cannot write there: a part of its path is a file'],
   [['--csv', '.'], '.: cannot write there: it is a folder'],
+  [['--csv', 'helper.ts'], 'helper.ts: the run already reads or writes this file'],
+  [['--csv', 'a', '--queries', './a'], './a: the run already reads'],
   [['--out', 'mine'], 'mine: it holds a report.html that no saved run accounts for'],
 ])('%s is refused before the run', (flags, message) => {
   const folder = folderWith({ ...sweepFiles, hold: '', 'mine/report.html': 'my own' });

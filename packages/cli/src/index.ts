@@ -34,6 +34,7 @@ program
   .option('--queries <file>', 'write a CSV row for each query')
   .option('--trace <file>', 'write a trace of one replication, for Perfetto')
   .option('--point <number>', 'the point of the sweep to trace; 1 by default')
+  .option('--replication <number>', 'the replication to trace; 1 by default')
   .addOption(workersOption())
   .option('--queue <url>', 'run on the workers of this Redis server')
   .addOption(timeLimitOption())

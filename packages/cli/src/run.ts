@@ -23,7 +23,7 @@ export interface ScenarioFlags {
 }
 
 export type RunFlags = ScenarioFlags & { readonly log: LogOptions['level'] } & Texts<
-    'workers' | 'queue' | 'out' | 'csv' | 'queries' | 'trace' | 'point' | 'policyTimeLimit'
+    'workers' | 'queue' | 'out' | 'csv' | 'queries' | 'trace' | 'point' | 'replication' | 'policyTimeLimit'
   >;
 
 export type WorkerFlags = { readonly queue: string } & Texts<'workers' | 'dir'>;
@@ -41,6 +41,7 @@ export async function run(file: string, flags: RunFlags): Promise<void> {
     ...{ queue, out, csv, queries, trace },
     workers: workersOf(flags.workers),
     point: countOf('--point', flags.point),
+    replication: countOf('--replication', flags.replication),
     policyTimeLimitSeconds: timeLimitOf(flags.policyTimeLimit),
     log: { level: log, destination: { write } },
     onProgress: (share: number) => bar.draw(share),

@@ -1,3 +1,4 @@
+import { dirname, resolve } from 'node:path';
 import { InputError } from '@mixload/core';
 import { ScenarioFile } from './file/scenario-file.js';
 import { Replication } from './run/replication.js';
@@ -26,6 +27,8 @@ export interface Experiment {
   readonly directory: string;
   readonly points: readonly Point[];
   readonly compared: readonly string[];
+  /** The files that it was read from. */
+  readonly inputs: readonly string[];
 }
 
 /** Expands a scenario's sweep and checks every point, so that a mistake shows before any time is spent. */
@@ -35,7 +38,7 @@ export async function prepare(
 ): Promise<Experiment> {
   const file = scenario instanceof ScenarioFile ? scenario : undefined;
   const data = file ? file.data : scenario;
-  const directory = file?.directory ?? process.cwd();
+  const directory = file ? dirname(file.path) : process.cwd();
   const plugIns = new PlugIns(directory);
   const locator = (origins: SweepPoint['origins']) => (error: unknown) => {
     if (!(error instanceof InputError) || !file) return error;
@@ -60,7 +63,9 @@ export async function prepare(
     }
     const written = childOf(data, 'name');
     const name = typeof written === 'string' ? written : (points[0]!.model.name ?? null);
-    return { name, directory, points, compared: comparedKeys(swept) };
+    const names = new Set(points.flatMap(({ sources }) => Object.keys(sources)));
+    const inputs = [...(file ? [file.path] : []), ...[...names].map((each) => resolve(directory, each))];
+    return { name, directory, points, inputs, compared: comparedKeys(swept) };
   } catch (error) {
     throw locate(error);
   }

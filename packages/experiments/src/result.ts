@@ -68,9 +68,9 @@ export interface Timeline extends Utilization<readonly (number | null)[]> {
 export interface RunSummary {
   readonly replications: number;
   readonly warmup: number;
-  /** Whether response times had stopped drifting by the end of warm-up; null if that cannot be told. */
+  /** Whether response times kept one level after the warm-up; null if that cannot be told. */
   readonly settled: boolean | null;
-  /** Whether `run.precision` was reached; null if none was asked for, or the point is overloaded. */
+  /** Whether `run.precision` was reached; null if none was asked for. */
   readonly precise: boolean | null;
 }
 

@@ -1,11 +1,11 @@
 import { read, within } from '@mixload/core';
 import { prepare } from './experiment.js';
 import type { ScenarioFile } from './file/scenario-file.js';
-import { pointOf } from './inspect/replay.js';
+import { replayOf, type ReplayOptions } from './inspect/replay.js';
 import { LIMITS } from './limits.js';
 import type { Result } from './result.js';
 import type { LogOptions } from './run/log.js';
-import { checkWritable, writeWhole } from './saved/files.js';
+import { checkOutputs, writeWhole } from './saved/files.js';
 import { ResultFolder } from './saved/folder.js';
 import { QueryTable } from './saved/query-table.js';
 import type { Scenario } from './scenario/types.js';
@@ -13,7 +13,7 @@ import { compare } from './statistics/compare.js';
 import { Sweep } from './sweep/sweep.js';
 import { Watchdog, type TimeLimit } from './sweep/watchdog.js';
 
-export interface SimulateOptions extends TimeLimit {
+export interface SimulateOptions extends TimeLimit, ReplayOptions {
   /** Threads to run replications on, the calling one included; 1 by default. The result is the same. */
   readonly workers?: number;
   /** A Redis URL. The replications then run wherever `serveQueue` does. */
@@ -24,10 +24,8 @@ export interface SimulateOptions extends TimeLimit {
   readonly csv?: string;
   /** A file for a CSV row for each query. */
   readonly queries?: string;
-  /** A file for a trace of one point's first replication, in the trace-event format. */
+  /** A file for a trace of the chosen `point` and `replication`, in the trace-event format. */
   readonly trace?: string;
-  /** The point to trace, counted from 1. The first by default. */
-  readonly point?: number;
   /** Called several times a second, with the share that is done. */
   readonly onProgress?: (share: number) => void;
   /** Hears what a person waiting would want to know, such as that saved points were found. */
@@ -63,15 +61,18 @@ export async function simulate(
   const workers = within(['workers'], () => read.count(options.workers ?? 1, 1, LIMITS.workers));
   const watchdog = Watchdog.for(options);
   const experiment = await prepare(scenario, watchdog);
-  const traced = pointOf(experiment, options.point);
+  const traced = replayOf(experiment, options);
 
-  for (const file of [csv, queries, trace]) if (file !== undefined) checkWritable(file);
-  const folder = out === undefined ? undefined : await ResultFolder.open(out, experiment, onNotice);
+  checkOutputs(
+    [csv, queries, trace].filter((file) => file !== undefined),
+    experiment.inputs,
+  );
+  const folder = out === undefined ? undefined : ResultFolder.open(out, experiment, onNotice);
   if (queries !== undefined || trace !== undefined) folder?.checkVersion();
   // A trace goes first, since it is most wanted when the run then fails.
   if (trace !== undefined) {
     const { writeTrace } = await import('./inspect/trace.js');
-    await writeTrace(trace, experiment, traced, { watchdog, signal, onNotice });
+    await writeTrace(trace, traced, { watchdog, signal, onNotice });
   }
 
   const table = queries === undefined ? undefined : await QueryTable.open(queries, experiment);

@@ -131,9 +131,45 @@ test('a policy cannot win by starving or dropping queries', async () => {
 });
 
 test.each([
+  [
+    'all but two terminals',
+    10,
+    (waiting, cluster) => (cluster.runningCount() < 1 ? [...waiting].at(-1) : undefined),
+  ],
+  ['a few of many', 70, (waiting) => [...waiting].find(({ id }) => id > 5)],
+])('nor by starving %s of a closed class', async (_, terminals, next) => {
+  const result = await simulate({
+    classes: { jobs: { arrivals: { terminals }, query: { work: { cpu: { exponential: '100 ms' } } } } },
+    run: { duration: '30 min', warmup: '0 s' },
+    sweep: { 'policies.admission': [admission('starver', next), 'fcfs'] },
+  });
+  expect(verdictsOf(result)).toEqual({ fcfs: 'best', starver: 'starves' });
+});
+
+test('many replications do not make a stable queue overloaded, and an overloaded class does not stop precision', async () => {
+  const busy = { arrivals: { rate: '0.9/s' }, query: { work: { cpu: { exponential: '1 s' } } } };
+  expect((await simulate({ classes: { busy }, run: { replications: 50 } })).points[0].overloaded).toBe(false);
+  const flood = { arrivals: { rate: '2/s' }, query: { work: { disk: '1 s' } } };
+  const light = { arrivals: { rate: '1/s' }, query: { work: { cpu: { exponential: '0.1 s' } } } };
+  const [point] = (await simulate({ classes: { flood, light }, run: { duration: '100 s', precision: '4%' } }))
+    .points;
+  expect(point).toMatchObject({ overloaded: true, run: { precise: true } });
+  expect(point.classes.light.response.ci95 / point.classes.light.response.mean).toBeLessThanOrEqual(0.04);
+});
+
+test('a change late in the run is not called settled', async () => {
+  const late = { arrivals: { terminals: 5, from: '70 s' }, query: { work: { cpu: '1 s' } } };
+  const steady = { arrivals: { rate: '10/s' }, query: { work: { cpu: '10 ms' } } };
+  expect(
+    (await simulate({ classes: { steady, late }, run: { duration: '100 s', warmup: 'auto' } })).points[0].run
+      .settled,
+  ).toBe(false);
+});
+
+test.each([
   [{ $n: [1, 2], 'policies.memory': ['greedy', 'minimum'], $limit: [1, 2] }, ['policies.memory', '$limit']],
   [{ $n: [1, 2], $limit: [1], 'cluster.cpu.queue': ['fcfs', 'round-robin'] }, ['cluster.cpu.queue']],
-  [{ $n: [1, 2], $limit: [1] }, []],
+  [{ $n: [1, 2], $limit: [1], 'classes.jobs.arrivals': [{ at: ['0 s'] }, { at: ['0 s', '0 s'] }] }, []],
 ])('the keys that are compared in %j are %j', async (sweep, compared) => {
   const classes = { jobs: { arrivals: { at: ['0 s'] }, query: { work: { cpu: '$n s' } } } };
   expect(

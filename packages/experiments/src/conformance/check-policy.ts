@@ -80,10 +80,10 @@ const isFinite = ({ classes = {} }: Scenario) =>
 
 /** The manager and the replication hold a policy to most rules. These are the others. */
 async function checkOne(scenario: Scenario, newWatchdog: () => Watchdog): Promise<void> {
-  const { points } = await prepare(scenario, newWatchdog());
+  const experiment = await prepare(scenario, newWatchdog());
   const runOnce = async () => {
     const watchdog = newWatchdog();
-    const run = replayOf(points[0]!, 0, watchdog);
+    const run = replayOf(experiment, {}).start(watchdog);
     const ends: EndedEvent[] = [];
     run.manager.ended$.subscribe({ next: (event) => ends.push(event), error() {} });
     await watchdog.finish(run, () => true);

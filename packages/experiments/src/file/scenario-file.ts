@@ -1,5 +1,5 @@
 import { createReadStream } from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { formatBytes, InputError, type KeyPath } from '@mixload/core';
 import { LIMITS } from '../limits.js';
@@ -12,7 +12,7 @@ import { YamlSource } from './yaml-source.js';
 export class ScenarioFile {
   constructor(
     readonly data: unknown,
-    readonly directory: string,
+    readonly path: string,
     /** The file and line of a value, or the override that gave it. */
     readonly origin: (path: KeyPath) => string,
   ) {}
@@ -40,7 +40,7 @@ export async function loadScenario(file: string, { set = [] }: LoadOptions = {})
       throw error instanceof InputError ? new InputError(error.problem, error.path, origin) : error;
     }
   }
-  return new ScenarioFile(data, dirname(resolve(file)), (path) => {
+  return new ScenarioFile(data, resolve(file), (path) => {
     const isInFile = path.reduce(childOf, source.data) !== undefined;
     const override = overridden.find(
       (each) => startsWith(path, each.path) || (!isInFile && startsWith(each.path, path)),

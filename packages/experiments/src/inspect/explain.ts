@@ -9,18 +9,15 @@ import {
 } from '@mixload/core';
 import { prepare } from '../experiment.js';
 import type { ScenarioFile } from '../file/scenario-file.js';
-import { LIMITS } from '../limits.js';
 import type { TimeSpent } from '../result.js';
 import { timeSpentBy } from '../run/time-spent.js';
 import type { Scenario } from '../scenario/types.js';
+import { warmupOf } from '../sweep/measure.js';
 import { Watchdog, type TimeLimit } from '../sweep/watchdog.js';
-import { describePoint, pointOf, replayOf } from './replay.js';
+import { replayOf, type ReplayOptions } from './replay.js';
 import { describeEvent, reasonOf } from './story.js';
 
-/** Numbers count from 1, as in the CSV files. */
-export interface ExplainOptions extends TimeLimit {
-  readonly point?: number;
-  readonly replication?: number;
+export interface ExplainOptions extends TimeLimit, ReplayOptions {
   /** Left out, the query that took longest after the warm-up, or had waited longest when the run ended. */
   readonly query?: number;
   /** Look among this class's queries only. */
@@ -59,17 +56,17 @@ export async function explain(
 ): Promise<Explanation> {
   const { className } = options;
   const id = options.query === undefined ? undefined : within(['query'], () => read.count(options.query, 1));
-  const replication = within(['replication'], () =>
-    read.count(options.replication ?? 1, 1, LIMITS.replications),
-  );
+
   const watchdog = Watchdog.for(options);
   const experiment = await prepare(scenario, watchdog);
-  const point = pointOf(experiment, options.point);
-  const { classes, run: settings } = point.model;
+  const replay = replayOf(experiment, options);
+  const { point, name: where } = replay;
+  const { classes } = point.model;
   if (className !== undefined)
     within(['class'], () => findNamed('class', className, Object.fromEntries(classes)));
 
-  const run = replayOf(point, replication - 1, watchdog);
+  const warmupSeconds = id === undefined ? await warmupOf(experiment, point, watchdog.limitSeconds) : 0;
+  const run = replay.start(watchdog);
   const open = new Map<Query, QueryEvent[]>();
   let chosen: Life | undefined;
   const consider = (query: Query) => {
@@ -77,7 +74,7 @@ export async function explain(
     const life = {
       events: open.get(query)!,
       seconds: nowSeconds - query.submittedSeconds,
-      isMeasured: nowSeconds >= settings.warmupSeconds,
+      isMeasured: nowSeconds >= warmupSeconds,
     };
     if (!chosen || life.isMeasured !== chosen.isMeasured || life.seconds > chosen.seconds) chosen = life;
     open.delete(query);
@@ -103,7 +100,6 @@ export async function explain(
     });
   for (const query of open.keys()) consider(query);
 
-  const where = `${describePoint(experiment, point)}, replication ${replication}`;
   if (chosen) return { run: where, ...explanationOf(chosen) };
   throw new InputError(
     `no query${id === undefined ? '' : ` ${id}`}${className === undefined ? '' : ` of class "${className}"`} arrives in ${where}`,

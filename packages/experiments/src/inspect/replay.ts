@@ -1,21 +1,35 @@
 import { read, within } from '@mixload/core';
 import type { Experiment, Point } from '../experiment.js';
+import { LIMITS } from '../limits.js';
 import { formatParams } from '../report/words.js';
 import { Replication } from '../run/replication.js';
 import type { Watchdog } from '../sweep/watchdog.js';
 
-/** The point that a user means by a number from 1. */
-export function pointOf({ points }: Experiment, number: unknown = 1): Point {
-  return points[within(['point'], () => read.count(number, 1, points.length)) - 1]!;
+/** Both count from 1, as in the CSV files, and are 1 by default. */
+export interface ReplayOptions {
+  readonly point?: number;
+  readonly replication?: number;
 }
 
-/** Such as `point 2 of 3 (policies.memory = greedy)`. */
-export function describePoint({ points }: Experiment, point: Point): string {
+/** One replication, to watch. Listeners change nothing, so it is the very run that the results come from. */
+export interface Replay {
+  readonly point: Point;
+  /** Such as `point 2 of 3 (policies.memory = greedy), replication 1`. */
+  readonly name: string;
+  start(watchdog: Watchdog): Replication;
+}
+
+export function replayOf({ points }: Experiment, options: ReplayOptions): Replay {
+  const number = within(['point'], () => read.count(options.point ?? 1, 1, points.length));
+  const replication = within(['replication'], () =>
+    read.count(options.replication ?? 1, 1, LIMITS.replications),
+  );
+  const point = points[number - 1]!;
   const params = formatParams(point.params);
-  return `point ${points.indexOf(point) + 1} of ${points.length}${params && ` (${params})`}`;
-}
-
-/** A replication to watch. Listeners change nothing, so it is the very run that the results come from. */
-export function replayOf({ model }: Point, replication: number, watchdog: Watchdog): Replication {
-  return watchdog.run(() => new Replication(model, replication, { turn: watchdog.turn }));
+  return {
+    point,
+    name: `point ${number} of ${points.length}${params && ` (${params})`}, replication ${replication}`,
+    start: (watchdog) =>
+      watchdog.run(() => new Replication(point.model, replication - 1, { turn: watchdog.turn })),
+  };
 }

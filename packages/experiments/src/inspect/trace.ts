@@ -1,14 +1,15 @@
 import { formatSeconds, type Query, type QueryEvent, type StageStartedEvent } from '@mixload/core';
-import type { Experiment, Point } from '../experiment.js';
 import type { Replication } from '../run/replication.js';
 import { writeWhole } from '../saved/files.js';
 import type { Watchdog } from '../sweep/watchdog.js';
-import { describePoint, replayOf } from './replay.js';
+import type { Replay } from './replay.js';
 import { describeEvent, reasonOf } from './story.js';
 import { TraceEvents, Tracks, type Close } from './trace-events.js';
 
 /** What a viewer still opens quickly. The classes share the first two evenly. */
 const MAX = { queries: 5000, events: 300_000, loadEvents: 100_000 };
+/** The most of that which the warm-up may use. */
+const WARMUP_SHARE = 0.2;
 
 interface QueryTrace {
   readonly tracks: Tracks;
@@ -59,9 +60,13 @@ class Tracer {
     const own = this.#classes.get(query.className)!;
     const before = this.trace.all.length;
     if (type === 'submitted') {
-      const share = Math.max(own.queries++ / MAX.queries, own.events / MAX.events);
-      if (share * this.#classes.size < 1) this.#begin(query, own.pid, atSeconds);
-      else if (!this.cutSeconds.has(query.className)) this.cutSeconds.set(query.className, atSeconds);
+      const share = Math.max(own.queries / MAX.queries, own.events / MAX.events);
+      const isWarm = atSeconds >= this.run.model.run.warmupSeconds;
+      if (share * this.#classes.size < (isWarm ? 1 : WARMUP_SHARE)) {
+        own.queries++;
+        this.#begin(query, own.pid, atSeconds);
+      } else if (isWarm && !this.cutSeconds.has(query.className))
+        this.cutSeconds.set(query.className, atSeconds);
     } else if (this.#open.has(query)) {
       this.#follow(this.#open.get(query)!, event);
     }
@@ -134,29 +139,28 @@ class Tracer {
   }
 }
 
-/** Runs a point's first replication and writes its trace, as far as it gets. */
+/** Runs a replication and writes its trace, as far as it gets. */
 export async function writeTrace(
   file: string,
-  experiment: Experiment,
-  point: Point,
+  replay: Replay,
   {
     watchdog,
     signal,
     onNotice,
   }: { watchdog: Watchdog; signal: AbortSignal; onNotice: (text: string) => void },
 ): Promise<void> {
-  const run = replayOf(point, 0, watchdog);
+  const run = replay.start(watchdog);
   const tracer = new Tracer(run);
   try {
     await watchdog.finish(run, () => !signal.aborted && !tracer.isFull);
   } catch (error) {
-    throw point.locate(error);
+    throw replay.point.locate(error);
   } finally {
     tracer.closeAll();
     const events = tracer.trace.all.map((event) => JSON.stringify(event)).join(',\n');
     writeWhole(file, `{"displayTimeUnit":"ms","traceEvents":[\n${events}\n]}\n`);
   }
-  if (experiment.points.length > 1) onNotice(`${file} traces ${describePoint(experiment, point)}`);
+  onNotice(`${file} traces ${replay.name}`);
   for (const [name, seconds] of tracer.cutSeconds)
     onNotice(`${file} has room for the queries of class "${name}" up to ${formatSeconds(seconds)} only`);
 }

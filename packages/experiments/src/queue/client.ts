@@ -6,8 +6,20 @@ import { stringify } from 'yaml';
 import { RunError } from '../run/replication.js';
 import { replyOf, type Order, type Reply, type Site } from '../sweep/order.js';
 import { VERSION } from '../version.js';
-import { addressOf, ANSWER_MS, connect, QUEUE_NAME, redisError, type Parcel } from './connection.js';
+import {
+  addressOf,
+  ANSWER_MS,
+  connect,
+  PASSED_OVER,
+  pulseOf,
+  QUEUE_NAME,
+  redisError,
+  type Parcel,
+} from './connection.js';
 
+type Answer = Reply | typeof PASSED_OVER;
+
+const PULSE_MS = 2000;
 const POLL_MS = 50;
 /** How many polls pass between looks at whether the jobs can still be done. */
 const POLLS_PER_CHECK = 60;
@@ -19,10 +31,10 @@ const KEPT = { age: 3600 };
  * a poll also shows that the server is still there.
  */
 export class QueueClient implements Site {
-  readonly #queue: Queue<Parcel, Reply>;
+  readonly #queue: Queue<Parcel, Answer>;
   readonly #run = randomUUID();
   /** By job id, from when Redis has the job. */
-  readonly #waiting = new Map<string, (reply: Reply) => void>();
+  readonly #waiting = new Map<string, (answer: Answer) => void>();
   readonly #adding = new Set<Promise<unknown>>();
   readonly #polling: Promise<never>;
   #count = 0;
@@ -53,7 +65,7 @@ export class QueueClient implements Site {
       run: this.#run,
       scenario: stringify(data, { aliasDuplicateObjects: false }),
     };
-    const replied = new Promise<Reply>((resolve, reject) => {
+    const replied = new Promise<Answer>((resolve, reject) => {
       const adding = this.#queue
         .add('replication', parcel, { jobId, removeOnComplete: KEPT, removeOnFail: KEPT })
         .then(
@@ -63,7 +75,9 @@ export class QueueClient implements Site {
         .finally(() => this.#adding.delete(adding));
       this.#adding.add(adding);
     });
-    return Promise.race([replied, this.#polling]);
+    const answer = await Promise.race([replied, this.#polling]);
+    // This process was suspended for a while, and taken for dead.
+    return answer === PASSED_OVER ? this.run({ data, ...order }) : answer;
   }
 
   async close(): Promise<void> {
@@ -78,6 +92,7 @@ export class QueueClient implements Site {
   async #poll(): Promise<never> {
     try {
       for (let polls = 1; !this.#isClosed; polls++) {
+        await this.redis.set(pulseOf(this.#run), 1, 'PX', PULSE_MS);
         await after(POLL_MS);
         const ids = await this.#queue.getRanges(['completed', 'failed']);
         await Promise.all(ids.filter((id) => this.#waiting.has(id)).map((id) => this.#collect(id)));

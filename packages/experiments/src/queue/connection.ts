@@ -6,6 +6,10 @@ import type { Order } from '../sweep/order.js';
 export const QUEUE_NAME = 'mixload';
 export const ANSWER_MS = 10_000;
 
+/** The key that a run keeps alive. Workers pass over the jobs of a run that was killed. */
+export const pulseOf = (run: string) => `${QUEUE_NAME}:pulse:${run}`;
+export const PASSED_OVER = 'passed over';
+
 /** What travels through the queue. The scenario is YAML, since JSON has no infinity. */
 export interface Parcel extends Omit<Order, 'data'> {
   readonly mixload: string;

@@ -10,7 +10,7 @@ import { RunError } from '../run/replication.js';
 import { replyOf, type Order, type Reply } from '../sweep/order.js';
 import { Threads } from '../sweep/threads.js';
 import { VERSION } from '../version.js';
-import { addressOf, connect, QUEUE_NAME, reasonOf, type Parcel } from './connection.js';
+import { addressOf, connect, PASSED_OVER, pulseOf, QUEUE_NAME, reasonOf, type Parcel } from './connection.js';
 import { findSources } from './find-sources.js';
 import type { ServeOptions } from './index.js';
 
@@ -31,9 +31,10 @@ export async function serve(url: string, options: ServeOptions): Promise<void> {
   // Once it has been reached, the server is waited for.
   redis.options.retryStrategy = () => RETRY_MS;
   const pools = new Pools(concurrency);
-  const worker = new Worker<Parcel, Reply>(
+  const worker = new Worker<Parcel, Reply | typeof PASSED_OVER>(
     QUEUE_NAME,
     async ({ data }) => {
+      if (!(await redis.exists(pulseOf(data.run)))) return PASSED_OVER;
       const reply = await runParcel(data, root, pools, onNotice);
       // A job that was cut short has no reply. Its lock runs out, and another worker takes it.
       return signal.aborted ? new Promise<never>(() => {}) : reply;

@@ -59,7 +59,7 @@ function rankingOf(comparison: Comparison, { points, compared }: Result, layout:
   const lagOf = (standing: Standing) => {
     const bestSeconds = responseOf(best!).mean!;
     const share = bestSeconds > 0 ? `${formatAmount((100 * standing.difference.mean!) / bestSeconds)}% ` : '';
-    return ` Next is ${nameOf(standing)}, ${share}slower (${unbroken(formatStanding(standing, comparison))})${behind.length > 0 ? `, then ${listOf(behind.map(nameOf))}` : ''}.`;
+    return ` ${level.length > 0 ? 'Clearly behind' : 'Next'} is ${nameOf(standing)}, ${share}slower (${unbroken(formatStanding(standing, comparison))})${behind.length > 0 ? `, then ${listOf(behind.map(nameOf))}` : ''}.`;
   };
   const out = having('overloaded', 'loses', 'starves', 'idle').map(
     (each) => `${nameOf(each)} (${formatStanding(each, comparison)})`,

@@ -2,7 +2,7 @@ import type { PointResult, Result } from '../result.js';
 import { amountsOf, type Amounts } from '../scenario/axes.js';
 import { classNamesOf, groupPoints } from '../statistics/compare.js';
 import { visible } from './markup.js';
-import { formatParam, formatParams } from './words.js';
+import { FAULTS, formatParam, formatParams } from './words.js';
 
 /** Beyond these, a page says less by showing more. */
 const MAX = { classes: 12, groups: 8, series: 16 };
@@ -58,7 +58,7 @@ export class Layout {
     this.classNames = this.#limit(classNamesOf(points), MAX.classes);
 
     const along = this.axis ? [this.axis.key] : [];
-    const rivals = compared.length > 0 ? compared : along;
+    const rivals = compared.length > 0 ? compared : this.axis ? along : this.#varying;
     const besidesAxis = (keys: readonly string[]) => keys.filter((key) => !along.includes(key));
     const others = besidesAxis(besidesAxis(compared).length > 0 ? compared : this.#varying);
     this.groups = this.#group(rivals, rivals);
@@ -73,6 +73,16 @@ export class Layout {
         : `${key.split('.').at(-1)!} ${formatParam(params[key])}`,
     );
     return visible(words.join(', '));
+  }
+
+  /** Why a class's mean at a point is not ranked, if it is not. */
+  faultOf(className: string, point: PointResult): string | undefined {
+    const at = this.result.points.indexOf(point);
+    const standings = this.result.comparisons
+      .filter((each) => each.className === className)
+      .flatMap((each) => each.standings);
+    const verdict = standings.find((standing) => standing.point === at)?.verdict;
+    return verdict === 'loses' || verdict === 'starves' ? FAULTS[verdict] : undefined;
   }
 
   titleOf(params: PointResult['params']): string {

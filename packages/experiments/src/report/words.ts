@@ -1,5 +1,7 @@
 import { formatSeconds } from '@mixload/core';
-import type { Comparison, Goal, PointResult, Result, Standing } from '../result.js';
+import type { ClassResult, Comparison, Goal, PointResult, Result, Standing } from '../result.js';
+
+import { isMapping } from '../scenario/schema.js';
 
 // What the table in the terminal and the report both say.
 
@@ -7,7 +9,11 @@ export function formatParam(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(formatParam).join(', ')}]`;
   if (typeof value !== 'object' || value === null) return String(value);
   return Object.entries(value)
-    .map(([key, child]) => (key === 'use' ? formatParam(child) : `${key}=${formatParam(child)}`))
+    .map(([key, child]) =>
+      key === 'use'
+        ? formatParam(child)
+        : `${key}=${isMapping(child) ? `(${formatParam(child)})` : formatParam(child)}`,
+    )
     .join(' ');
 }
 
@@ -22,7 +28,7 @@ export const formatGoal = (limits: Goal) =>
     .map(([key, seconds]) => `${key} ${formatSeconds(seconds)}`)
     .join(', ');
 
-const FAULTS = {
+export const FAULTS = {
   overloaded: 'overloaded',
   loses: 'loses queries',
   starves: 'starves queries',
@@ -38,6 +44,13 @@ export function formatStanding({ verdict, difference }: Standing, { standings }:
   return verdict === 'no clear difference' ? verdict : FAULTS[verdict];
 }
 
+/** How far within each of its goal's limits a class's figure is; NaN where that is not known. */
+const marginsOf = (result: ClassResult) =>
+  (Object.entries(result.goal?.limits ?? {}) as [keyof Goal, number][]).map(([key, limit]) => {
+    const { mean, ci95 } = result[key === 'mean' ? 'response' : key];
+    return { margin: limit - (mean ?? NaN), ci95: ci95 ?? 0 };
+  });
+
 /** What a reader must know before acting on the figures. */
 export function warningsOf({ points, comparisons }: Result): string[] {
   const at = (has: (point: PointResult) => boolean) => {
@@ -47,6 +60,12 @@ export function warningsOf({ points, comparisons }: Result): string[] {
   const has = (verdict: Standing['verdict']) =>
     comparisons.some(({ standings }) => standings.some((standing) => standing.verdict === verdict));
   const drifting = at(({ run }) => run?.settled === false);
+  const goalsWhere = (isSo: (result: ClassResult) => boolean) =>
+    at(({ classes }) => Object.values(classes).some(isSo));
+  const close = goalsWhere((result) => marginsOf(result).some(({ margin, ci95 }) => Math.abs(margin) < ci95));
+  const forfeit = goalsWhere(
+    (result) => result.goal?.met === false && marginsOf(result).every(({ margin }) => margin >= 0),
+  );
   const imprecise = at(({ run }) => run?.precise === false);
   return [
     points.some((point) => point.overloaded) &&
@@ -59,7 +78,11 @@ export function warningsOf({ points, comparisons }: Result): string[] {
       points.some(({ run }) => run?.replications === 1) &&
       'With one replication there is no interval, so no difference can be clear.',
     drifting !== undefined &&
-      `Response times still drifted after the warm-up${drifting}. Try run.warmup: auto, or a longer run.`,
+      `Response times did not keep one level after the warm-up${drifting}. Unless the load is meant to change, try run.warmup: auto, or a longer run.`,
+    close !== undefined &&
+      `A goal's limit lies within the interval of its figure${close}, so more replications could change the verdict.`,
+    forfeit !== undefined &&
+      `A goal is missed only through queries that were lost or never finished${forfeit}.`,
     imprecise !== undefined && `The precision was not reached within run.maxReplications${imprecise}.`,
   ].filter((text) => text !== false);
 }

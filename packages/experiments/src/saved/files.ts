@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { closeSync, fsyncSync, mkdirSync, openSync, readSync, realpathSync, renameSync } from 'node:fs';
 import { rmSync, statSync, writeFileSync, type Stats } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '@mixload/core';
 import { RunError } from '../run/replication.js';
 
@@ -84,6 +84,17 @@ export function checkWritable(file: string, shownAs = file): void {
     rmSync(draft);
   } catch (error) {
     throw fail(causeOf(error));
+  }
+}
+
+/** Checks files that are to be written, none of which may be an input or another of them. */
+export function checkOutputs(files: readonly string[], inputs: readonly string[]): void {
+  const placeOf = (file: string) => (statOf(file) ? realpathSync(file) : resolve(file));
+  const taken = new Set(inputs.map(placeOf));
+  for (const file of files.filter((each) => !isSpecial(each))) {
+    checkWritable(file);
+    if (taken.has(placeOf(file))) throw new InputError('the run already reads or writes this file', [], file);
+    taken.add(placeOf(file));
   }
 }
 

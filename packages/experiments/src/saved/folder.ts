@@ -1,5 +1,4 @@
-import { existsSync } from 'node:fs';
-import { readdir, readFile, rm } from 'node:fs/promises';
+import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '@mixload/core';
 import type { Experiment } from '../experiment.js';
@@ -52,18 +51,14 @@ export class ResultFolder {
     this.#sources = Object.fromEntries(points.flatMap(({ sources }) => Object.entries(sources)));
   }
 
-  static async open(
-    path: string,
-    experiment: Experiment,
-    onNotice: (text: string) => void,
-  ): Promise<ResultFolder> {
+  static open(path: string, experiment: Experiment, onNotice: (text: string) => void): ResultFolder {
     const { points } = experiment;
     if (points.some(({ data }) => data === undefined))
       throw new InputError('a change to code in a scenario could not be told; name each policy by its file', [
         'out',
       ]);
     const folder = new ResultFolder(path, experiment);
-    await folder.#read();
+    folder.#read();
     const { size } = folder.saved;
     if (size < points.length) folder.checkVersion();
     const by = folder.#otherVersion === undefined ? '' : `, from mixload ${folder.#otherVersion}`;
@@ -78,6 +73,9 @@ export class ResultFolder {
   }
 
   save(point: number, result: PointResult): void {
+    // Another run may have begun in the same empty folder.
+    if (this.saved.size === 0) this.#readPoints();
+    this.saved.set(point, result);
     const { model, data } = this.experiment.points[point]!;
     const content: SavedPoint = {
       version: FORMAT,
@@ -100,25 +98,30 @@ export class ResultFolder {
     writeWhole(join(this.path, OUTPUTS.html), await toHtml(result));
   }
 
-  async #read(): Promise<void> {
+  #read(): void {
     const foreign = Object.values(OUTPUTS).find((name) => existsSync(join(this.path, name)));
     if (foreign !== undefined && !existsSync(this.#points))
       throw this.#refusal(`it holds a ${foreign} that no saved run accounts for`);
     checkWritable(join(this.#points, 'point'), this.path);
     checkWritable(join(this.path, OUTPUTS.json), this.path);
 
-    const names = (await readdir(this.#points)).sort();
-    for (const name of names.filter((each) => POINT_FILE.test(each))) {
-      const { mixload, sweep, sources, point, result } = await readPoint(join(this.#points, name));
+    this.#readPoints();
+    // What a killed run was in the middle of writing.
+    for (const name of readdirSync(this.#points))
+      if (name.endsWith('.draft')) rmSync(join(this.#points, name), { force: true });
+  }
+
+  #readPoints(): void {
+    for (const name of readdirSync(this.#points)
+      .filter((each) => POINT_FILE.test(each))
+      .sort()) {
+      const { mixload, sweep, sources, point, result } = readPoint(join(this.#points, name));
       const changed = differingFile(sources, this.#sources);
       if (sweep !== this.#sweep) throw this.#refusal('it holds points of a different scenario');
       if (changed !== undefined) throw this.#refusal(`${changed} has changed since its points were saved`);
       if (mixload !== VERSION) this.#otherVersion = mixload;
       this.saved.set(point - 1, result);
     }
-    // What a killed run was in the middle of writing.
-    for (const name of names)
-      if (name.endsWith('.draft')) await rm(join(this.#points, name), { force: true });
   }
 
   #refusal(problem: string): InputError {
@@ -130,18 +133,17 @@ export class ResultFolder {
   }
 }
 
-async function readPoint(file: string): Promise<SavedPoint> {
+function readPoint(file: string): SavedPoint {
   const fail = (problem: string) => new InputError(problem, [], file);
   const damaged = () =>
     fail('this saved point is damaged. Remove it, and the same command runs that point again');
-  const text = await readFile(file, 'utf8').catch((error: unknown) => {
-    throw fail(`cannot read it: ${causeOf(error)}`);
-  });
+
   let parsed;
   try {
-    parsed = JSON.parse(text.replace(/^\ufeff/, '')) as (SavedPoint & { checksum: string }) | null;
-  } catch {
-    throw damaged();
+    parsed = JSON.parse(readFileSync(file, 'utf8').replace(/^\ufeff/, '')) as
+      (SavedPoint & { checksum: string }) | null;
+  } catch (error) {
+    throw error instanceof SyntaxError ? damaged() : fail(`cannot read it: ${causeOf(error)}`);
   }
   if (!parsed) throw damaged();
   const { checksum, ...content } = parsed;

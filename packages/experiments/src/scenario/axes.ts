@@ -1,7 +1,18 @@
-import { read, type KeyPath } from '@mixload/core';
+import { InputError, read, type KeyPath } from '@mixload/core';
 import type { SweepPoint } from './sweep.js';
 
-const READERS = { number: read.number, seconds: read.seconds, bytes: read.bytes, perSecond: read.perSecond };
+const percent = (value: unknown) => {
+  if (!String(value).includes('%')) throw new InputError('it is no percentage');
+  return read.number(value);
+};
+
+const READERS = {
+  percent,
+  number: read.number,
+  seconds: read.seconds,
+  bytes: read.bytes,
+  perSecond: read.perSecond,
+};
 
 export interface Amounts {
   readonly unit: keyof typeof READERS;
@@ -23,15 +34,17 @@ export function amountsOf(values: readonly unknown[]): Amounts | undefined {
 const isChoice = (path: KeyPath) =>
   path[0] === 'policies' || (path[0] === 'classes' && (path[2] === 'policies' || path.at(-1) === 'method'));
 
-/** The keys whose values are rivals: those that set only policies or methods, or else any that is no quantity. */
+/** The keys whose values are rivals: those that set only policies or methods, or else kinds of hardware. */
 export function comparedKeys(points: readonly SweepPoint[]): string[] {
   const valuesOf = (key: string) => points.map(({ params }) => params[key]);
   const varying = Object.keys(points[0]!.params).filter(
     (key) => new Set(valuesOf(key).map((value) => JSON.stringify(value))).size > 1,
   );
   const origins = points.flatMap((point) => point.origins);
-  const choices = varying.filter((key) =>
-    origins.every(({ path, from }) => from[1] !== key || isChoice(path)),
-  );
-  return choices.length > 0 ? choices : varying.filter((key) => !amountsOf(valuesOf(key)));
+  const setting = (isSo: (path: KeyPath) => boolean) =>
+    varying.filter((key) => origins.every(({ path, from }) => from[1] !== key || isSo(path)));
+  const choices = setting(isChoice);
+  return choices.length > 0
+    ? choices
+    : setting((path) => path[0] === 'cluster').filter((key) => !amountsOf(valuesOf(key)));
 }

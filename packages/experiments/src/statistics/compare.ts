@@ -5,8 +5,9 @@ import { UNKNOWN } from './summarize.js';
 
 /** A point may lose this much more of its queries than another does, and still be ranked beside it. */
 const LOSS_MARGIN = 0.01;
-/** Unfinished queries that would raise the mean by more than this are not just the run's last arrivals. */
-const STARVING_RISE = 1.1;
+/** Unfinished queries were left behind if they would raise the mean by this share, or outlast the slowest so. */
+const STARVING_RISE = 0.5;
+const STARVING_AGE = 2;
 
 interface Rival {
   readonly point: number;
@@ -73,21 +74,31 @@ function pairedDifference({ responses }: ClassResult, base: ClassResult) {
 export const lostShare = ({ counts }: ClassResult) =>
   (counts.rejected + counts.cancelled) / (counts.submitted || 1);
 
+const riseOf = ({ response, responseWithUnfinished }: ClassResult) =>
+  responseWithUnfinished.mean! - response.mean!;
+
+/** Whether what it left unfinished is more than the run's last arrivals. */
+const leavesBehind = (result: ClassResult) =>
+  riseOf(result) > STARVING_RISE * result.response.mean! ||
+  (result.oldestUnfinished.mean ?? 0) > STARVING_AGE * result.percentiles[100]!;
+
 /** What keeps a result's mean response from standing for all its queries, beside these others. */
 function faultsAmong(results: readonly ClassResult[]): (result: ClassResult) => Verdict | undefined {
   const steady = results.filter(({ response }) => response.mean !== null);
   const leastLost = Math.min(...steady.map(lostShare));
   const loses = (result: ClassResult) => lostShare(result) > leastLost + LOSS_MARGIN;
-  const leastSeconds = Math.min(
-    ...steady.filter((result) => !loses(result)).map((result) => result.responseWithUnfinished.mean!),
-  );
+  const fair = steady.filter((result) => !loses(result) && !leavesBehind(result));
+  const fairSeconds = Math.min(...fair.map(({ response }) => response.mean!));
   return (result) => {
-    const [seconds, withUnfinished] = [result.response.mean, result.responseWithUnfinished.mean];
+    const seconds = result.response.mean;
     if (result.overloaded) return 'overloaded';
     if (seconds === null)
-      return lostShare(result) > 0 ? 'loses' : withUnfinished === null ? 'idle' : 'starves';
+      return lostShare(result) > 0 ? 'loses' : result.counts.unfinished > 0 ? 'starves' : 'idle';
     if (loses(result)) return 'loses';
-    const hidesLoss = seconds < leastSeconds && leastSeconds < withUnfinished!;
-    return hidesLoss && withUnfinished! > STARVING_RISE * seconds ? 'starves' : undefined;
+    // Those queries have not ended yet, so they are taken to make up twice what they already do.
+    const leadSeconds = fairSeconds - seconds;
+    return leadSeconds > 0 && leadSeconds < 2 * riseOf(result) && leavesBehind(result)
+      ? 'starves'
+      : undefined;
   };
 }

@@ -46,8 +46,10 @@ export function utilizationOf(
 }
 
 function summarizeClass(samples: Sample['classes'], goal: Goal | undefined): ClassResult {
+  // Among many replications of a stable queue, one will end on a long climb by chance.
   const overloaded =
-    samples.some(({ growth }) => growth === 'clear') || samples.every(({ growth }) => growth === 'slight');
+    2 * samples.filter(({ growth }) => growth === 'clear').length >= samples.length ||
+    samples.every(({ growth }) => growth !== 'none');
   const counts: Counts = combine(
     samples.map((sample) => sample.counts),
     (values) => sumOf(values, (value) => value),

@@ -1,5 +1,6 @@
 import { InputError } from '@mixload/core';
 import type { Experiment } from '../experiment.js';
+import { replayOf } from '../inspect/replay.js';
 import type { LogOptions } from '../run/log.js';
 import type { Sample } from '../run/replication.js';
 import { runJob, type Job } from './job.js';
@@ -79,7 +80,16 @@ export class Dispatcher {
     try {
       return await this.#lanes.run(job);
     } catch (error) {
-      throw this.experiment.points[job.point]!.locate(error);
+      const { point, name } = replayOf(this.experiment, {
+        point: job.point + 1,
+        replication: job.replication + 1,
+      });
+      const isOfRun =
+        error instanceof Error &&
+        ['PolicyError', 'RunError'].includes(error.name) &&
+        !this.settings.signal.aborted;
+      if (isOfRun && this.experiment.points.length + job.replication > 1) error.message += `\n  in ${name}`;
+      throw point.locate(error);
     }
   }
 

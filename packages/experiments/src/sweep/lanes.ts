@@ -7,7 +7,7 @@ export class Lanes {
   readonly #free = new Line<RunJob>();
   readonly #waiting = new Line<(lane: RunJob) => void>();
 
-  constructor(private readonly signal: AbortSignal) {}
+  constructor(private readonly signal?: AbortSignal) {}
 
   add(lane: RunJob): void {
     const next = this.#waiting.shift();
@@ -17,7 +17,7 @@ export class Lanes {
 
   async run(job: Job): Promise<Sample> {
     const lane = this.#free.shift() ?? (await new Promise<RunJob>((resolve) => this.#waiting.push(resolve)));
-    this.signal.throwIfAborted();
+    this.signal?.throwIfAborted();
     const sample = await lane(job);
     this.add(lane);
     return sample;

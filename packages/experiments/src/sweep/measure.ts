@@ -3,7 +3,9 @@ import type { PointResult } from '../result.js';
 import type { Sample } from '../run/replication.js';
 import { groupPoints } from '../statistics/compare.js';
 import { summarize } from '../statistics/summarize.js';
-import { detectWarmup } from '../statistics/warmup.js';
+import { driftOf } from '../statistics/warmup.js';
+import { runJob } from './job.js';
+import { Lanes } from './lanes.js';
 
 /** The points that must be measured together: rivals need one warm-up and one count, for their runs to pair up. */
 export function batchesOf({ points, compared }: Experiment): number[][] {
@@ -34,10 +36,16 @@ export async function measure(
 
   let runs = await firstRound();
   const givenShare = warmupSeconds / durationSeconds;
-  const needs = runs.map(({ samples, summary }) =>
-    summary.overloaded || durationSeconds === Infinity ? undefined : detectWarmup(samples, givenShare),
-  );
-  const share = detectsWarmup ? Math.max(...needs.map((need) => need?.share ?? givenShare)) : givenShare;
+  const driftIn = ({ samples, summary }: (typeof runs)[number], member: number, fromShare: number) => {
+    const steady = [...points[member]!.model.classes.keys()].flatMap((name, at) =>
+      summary.classes[name]!.overloaded ? [] : at,
+    );
+    return durationSeconds < Infinity ? driftOf(samples, steady, fromShare) : undefined;
+  };
+  const needs = detectsWarmup
+    ? runs.map((run, member) => driftIn(run, member, givenShare)?.warmupShare ?? 0)
+    : [];
+  const share = Math.max(givenShare, ...needs);
   if (share > givenShare) {
     // The same runs again, measured from later on.
     warmupSeconds = share * durationSeconds;
@@ -45,7 +53,7 @@ export async function measure(
   }
 
   const shortfallOf = ({ summary }: (typeof runs)[number]) =>
-    precision === undefined || summary.overloaded ? null : widestShare(summary) / precision;
+    precision === undefined ? null : widestShare(summary) / precision;
   for (let count = replications; count < maxReplications;) {
     const times = Math.max(...runs.map((run) => shortfallOf(run) ?? 0));
     if (times <= 1) break;
@@ -55,8 +63,8 @@ export async function measure(
   }
 
   return runs.map((run, member) => {
-    const [need, shortfall] = [needs[member], shortfallOf(run)];
-    const settled = need ? need.isSteady && need.share <= share : null;
+    const shortfall = shortfallOf(run);
+    const settled = driftIn(run, member, share)?.isSteady ?? null;
     const precise = shortfall === null ? null : shortfall <= 1;
     const { params } = points[member]!;
     return {
@@ -67,7 +75,26 @@ export async function measure(
   });
 }
 
-/** The widest interval of any class's mean response, as a share of that mean. */
+/** The warm-up that a point's results have. To detect one, it runs the point and its rivals in this thread. */
+export async function warmupOf(
+  experiment: Experiment,
+  point: Point,
+  timeLimitSeconds: number,
+): Promise<number> {
+  if (!point.model.run.detectsWarmup) return point.model.run.warmupSeconds;
+  const batch = batchesOf(experiment).find((each) => each.includes(experiment.points.indexOf(point)))!;
+  const points = batch
+    .map((at) => experiment.points[at]!)
+    .map((each) => ({ ...each, model: { ...each.model, run: { ...each.model.run, precision: undefined } } }));
+  const lanes = new Lanes();
+  lanes.add((job) => runJob(points[job.point]!.model, job, { level: 'silent' }));
+  const [first] = await measure(points, (member, replication, warmupSeconds) =>
+    lanes.run({ point: member, replication, warmupSeconds, timeLimitSeconds }),
+  );
+  return first!.run!.warmup;
+}
+
+/** The widest interval of a mean response, as a share of that mean. An overloaded class has none. */
 function widestShare({ classes }: Pick<PointResult, 'classes'>): number {
   const shares = Object.values(classes).map(({ response: { mean, ci95 } }) =>
     mean ? (ci95 ?? Infinity) / mean : 0,

@@ -1,7 +1,7 @@
 import * as Plot from '@observablehq/plot';
 import { drawPanel } from './panel.js';
 import { axisFor } from './scales.js';
-import { strokeOf, HEIGHT, type Row, type DrawClass, isKnown, goalOf } from './rows.js';
+import { strokeOf, HEIGHT, type Row, type DrawClass, isKnown, nameOf, goalOf } from './rows.js';
 
 export const distribution: DrawClass = (title, rows, styles) => {
   const stepsOf = ({ result }: Row) =>
@@ -13,13 +13,21 @@ export const distribution: DrawClass = (title, rows, styles) => {
   );
   // The few fastest and slowest would take most of the axis.
   const shown = (row: Row) => stepsOf(row).filter(({ percent }) => percent >= 1 && percent < 100);
-  const x = axisFor('Response', {
-    unit: 'seconds',
-    values: [...rows.flatMap(shown), ...goals].map((step) => step.seconds),
-  });
+  const x = axisFor(
+    'Response',
+    {
+      unit: 'seconds',
+      values: [...rows.flatMap(shown), ...goals].map((step) => step.seconds),
+    },
+    { fromZero: false },
+  );
   const place = { x: (step: { seconds: number }) => x.of(step.seconds), y: 'percent' };
   const drawn = styles.filter(({ label }) => rows.some((row) => row.label === label && isKnown(row)));
-  return drawPanel(title, drawn, {
+  const legend = drawn.map((style) => ({
+    ...style,
+    label: nameOf(rows.find((row) => row.label === style.label)!),
+  }));
+  return drawPanel(title, legend, {
     height: HEIGHT,
     marginLeft: 44,
     x: { ...x.scale, grid: true, labelAnchor: 'center' },

@@ -36,8 +36,11 @@ export interface Panel {
   readonly height: number;
 }
 
-export const shortened = (text: string, letters: number) =>
-  [...text].length > letters ? `${[...text].slice(0, letters - 1).join('')}…` : text;
+/** Labels that are alike differ at their ends, so the middle goes. */
+export function shortened(text: string, most: number): string {
+  const letters = [...text];
+  return letters.length > most ? letters.toSpliced(most >> 2, letters.length - most + 1, '…').join('') : text;
+}
 
 export function drawPanel(
   title: string,
@@ -66,7 +69,7 @@ function drawLegend(styles: readonly Style[]): { keys: Markup[]; lines: number }
   let [x, lines] = [Infinity, 0];
   const keys = styles.map(({ label, colour, dash }) => {
     const text = shortened(label, 66);
-    const keyWidth = dash === undefined ? 12 : 26;
+    const keyWidth = colour === 'none' ? 0 : dash === undefined ? 12 : 26;
     const width = keyWidth + 5 + text.length * LETTER_PIXELS;
     if (x + width > PANEL_WIDTH) [x, lines] = [0, lines + 1];
     const stroke = markup`stroke="${colour}" stroke-width="${dash === undefined ? 12 : 2}" stroke-dasharray="${dash ?? 'none'}"`;

@@ -38,12 +38,13 @@ export const meanBars: DrawClass = (title, rows, styles) => {
     ...bandsOf(rows),
     x: { ...x.scale, grid: true, labelAnchor: 'center' },
     color: { type: 'identity' },
+    opacity: { type: 'identity' },
     marks: [
       Plot.barX(known, {
         y: 'label',
         x: ({ result }: Row) => x.of(result.response.mean!),
         fill: (row: Row) => styles.find(({ label }) => label === row.label)!.colour,
-        fillOpacity: 0.8,
+        fillOpacity: ({ fault }: Row) => (fault ? 0.25 : 0.8),
         title: tipOf,
       }),
       Plot.ruleY(known, { y: 'label', x1: endAt(0), x2: endAt(1), marker: 'tick' }),
@@ -71,7 +72,7 @@ export const meanCurves =
   (title, rows, styles) => {
     const { mean: goal } = goalOf(rows);
     const xs = [...new Set(rows.map((row) => row.x))];
-    const x = axisFor(visible(key), { unit, values: xs });
+    const x = axisFor(visible(key), { unit, values: xs }, { fromZero: false });
     const ys = rows
       .filter(isKnown)
       .flatMap(({ result: { response } }) => [response.mean!, endsOf(response)[1]]);
@@ -99,6 +100,10 @@ export const meanCurves =
         }),
         Plot.dot(own.filter(isKnown), { x: xOf, y: yOf, fill: colour, symbol, r: 3.2, title: tipOf }),
         Plot.dot(
+          own.filter((row) => isKnown(row) && row.fault),
+          { x: xOf, y: yOf, stroke: 'black', strokeWidth: 1, r: 7, title: 'fault' },
+        ),
+        Plot.dot(
           own.filter((row) => !isKnown(row)),
           {
             x: xOf,
@@ -115,7 +120,12 @@ export const meanCurves =
     });
     const isWhole =
       xs.length <= 12 && unit === 'number' && xs.every(Number.isInteger) && Math.max(...xs) <= 16;
-    return drawPanel(rows.every(isKnown) ? title : `${title} (×: no steady response)`, styles, {
+    const notes = [
+      !rows.every(isKnown) && '× no steady response',
+      rows.some((row) => isKnown(row) && row.fault) && '◯ loses or starves queries, and is not ranked',
+    ];
+    const keys = notes.filter((label) => label !== false).map((label) => ({ label, colour: 'none' }));
+    return drawPanel(title, [...styles, ...keys], {
       height: HEIGHT,
       marginLeft: 52,
       x: { ...x.scale, labelAnchor: 'center', insetRight: 8, ...(isWhole && { ticks: xs.map(x.of) }) },

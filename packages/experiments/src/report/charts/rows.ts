@@ -4,10 +4,14 @@ import type { Group, Layout, Member } from '../layout.js';
 import { LETTER_PIXELS, shortened, stylesOf, type Panel, type Style } from './panel.js';
 
 export const HEIGHT = 260;
+const MAX_LETTERS = 40;
 const ROW_PIXELS = 28;
 const GREY = '#555';
 
-export type Row = Member & { readonly result: ClassResult };
+export type Row = Member & {
+  readonly result: ClassResult;
+  /** Why it is not ranked. */ readonly fault: string | undefined;
+};
 export type DrawClass = (title: string, rows: readonly Row[], styles: readonly Style[]) => Panel;
 
 /** A panel for each class in each group, where it has anything to show. */
@@ -16,7 +20,11 @@ export function byClass(layout: Layout, groups: readonly Group[], draw: DrawClas
     layout.classNames.flatMap((name) => {
       const rows = members
         .filter(({ point }) => Object.hasOwn(point.classes, name))
-        .map((member) => ({ ...member, result: member.point.classes[name]! }));
+        .map((member) => ({
+          ...member,
+          result: member.point.classes[name]!,
+          fault: layout.faultOf(name, member.point),
+        }));
       if (rows.every(({ result }) => result.response.mean === null)) return [];
       return draw(title ? `${name}, ${title}` : name, rows, stylesOf(labels));
     }),
@@ -38,9 +46,11 @@ export function goalOf(rows: readonly Row[]): Goal {
   return (goals.size === 1 && rows[0]!.result.goal?.limits) || {};
 }
 
+export const nameOf = (row: Row) => (row.fault && isKnown(row) ? `${row.label} (${row.fault})` : row.label);
+
 /** A row for each rival, named on the left. */
 export function bandsOf(rows: readonly Row[]) {
-  const letters = Math.min(28, Math.max(...rows.map(({ label }) => label.length)));
+  const letters = Math.min(MAX_LETTERS, Math.max(...rows.map((row) => nameOf(row).length)));
   return {
     height: 56 + ROW_PIXELS * rows.length,
     marginTop: 14,
@@ -51,7 +61,7 @@ export function bandsOf(rows: readonly Row[]) {
       label: null,
       tickSize: 0,
       padding: 0.3,
-      tickFormat: (label: string) => shortened(label, 28),
+      tickFormat: (label: string) => shortened(nameOf(rows.find((row) => row.label === label)!), MAX_LETTERS),
     },
   } as const;
 }

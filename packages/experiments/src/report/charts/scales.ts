@@ -12,6 +12,7 @@ const UNITS: Record<Amounts['unit'], readonly (readonly [name: string, size: num
   ],
   bytes: ['B', 'KB', 'MB', 'GB', 'TB'].map((name, power) => [name, 1024 ** power]),
   perSecond: [['per second', 1]],
+  percent: [['%', 0.01]],
   number: [['', 1]],
 };
 
@@ -19,7 +20,7 @@ export const formatTick = (value: number) =>
   Number(value.toPrecision(6)).toLocaleString('en-US', { maximumFractionDigits: 9 });
 
 /** An axis for some values, in the unit that suits the largest. Plot the values through `of`. */
-export function axisFor(name: string, { unit, values }: Amounts, { mayBeLog = true } = {}) {
+export function axisFor(name: string, { unit, values }: Amounts, { mayBeLog = true, fromZero = true } = {}) {
   const [least, most] = [
     values.reduce((a, b) => Math.min(a, b), Infinity),
     values.reduce((a, b) => Math.max(a, b), 0),
@@ -33,7 +34,11 @@ export function axisFor(name: string, { unit, values }: Amounts, { mayBeLog = tr
     tickFormat: formatTick,
     ...(isLog
       ? logScale(least / size, most / size)
-      : { domain: [0, most / size || 1], nice: true, ticks: 6 }),
+      : {
+          domain: [fromZero || least < most / 2 || least === most ? 0 : least / size, most / size || 1],
+          nice: true,
+          ticks: 6,
+        }),
   };
   // Left to itself, a log axis labels only some of its ticks.
   const everyTick = { ticks: scale.ticks, text: formatTick, labelArrow: false };
