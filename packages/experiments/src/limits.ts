@@ -8,6 +8,7 @@ export const LIMITS = {
   sweepPoints: 10_000,
   replications: 10_000,
   workers: 1024,
+  grainPages: 2 ** 20,
   nodes: 4096,
   coresOrDisksPerNode: 1024,
   classes: 1000,

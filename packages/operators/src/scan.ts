@@ -1,5 +1,7 @@
 import { InputError, pagesOf, Random, sumOf } from '@mixload/core';
 import type { ClusterSpec, Demand, Pace, Relation, Sizing, Steps, WorkingSet } from '@mixload/core';
+import { ReadStream } from './coarse/read-stream.js';
+import { batchesPerBlock } from './coarse/step.js';
 import { IndexSearch } from './index-search.js';
 import { fragmentPages, pagesOfAllCopies } from './machine/layout.js';
 import { ACTUAL_ROWS, Operator, type Behaviour } from './operator.js';
@@ -136,8 +138,31 @@ class Scan extends Operator implements Behaviour {
     const part = this.#parts[task.instance]!;
     const search = this.#search;
     if (search) yield* search.descend(task, part.firstRow / Math.max(1, part.heldRows));
-    const isByKey = search?.index.clustered === false;
-    yield task.process.call(isByKey ? this.#readByKey(task, part, search) : this.#readInOrder(task, part));
+    const { rows, pages } = this.#batch;
+    const batches = batchesPerBlock(task.query.grainPages, (part.readRows / rows) * pages, pages);
+    if (search?.index.clustered === false) yield task.process.call(this.#readByKey(task, part, search));
+    else
+      yield task.process.call(
+        batches > 1 ? this.#readInSteps(task, part, batches) : this.#readInOrder(task, part),
+      );
+  }
+
+  *#readInSteps(task: Task, { firstRow, readRows, selectedRows }: ScanPart, stepBatches: number): Steps {
+    const batch = this.#batch;
+    const selected = new Quota(selectedRows, readRows);
+    const blocks = task.node.layout.fragment(this.relation, this.#copy).inBlocks(stepBatches * batch.pages);
+    const stream = new ReadStream(task.process.clock, this.cluster.readAheadPages > 0);
+    for (let left = readRows, at = Math.floor(firstRow / batch.rows); left > 0;) {
+      const batches = Math.min(stepBatches - (at % stepBatches), Math.ceil(left / batch.rows));
+      const rows = Math.min(left, batches * batch.rows);
+      yield task.pay();
+      yield blocks.fetch(task, at * batch.pages, batches * batch.pages, stream);
+      stream.end();
+      task.charge(rows * (task.costs.readRow + task.costs.testRow));
+      yield task.send(selected.of(rows));
+      at += batches;
+      left -= rows;
+    }
   }
 
   *#readInOrder(task: Task, { firstRow, readRows, selectedRows }: ScanPart): Steps {

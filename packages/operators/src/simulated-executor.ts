@@ -20,6 +20,8 @@ export interface SimulatorOptions {
   readonly relations?: readonly Relation[];
   /** For the disks' rotational delays. 1 by default. */
   readonly seed?: number;
+  /** The most pages that a long stream handles in one step. 1 by default; more is faster, and less exact. */
+  readonly grainPages?: number;
 }
 
 /** Runs this package's operators, page by page, on simulated CPUs, disks and buffer pools. */
@@ -31,11 +33,11 @@ export class SimulatedExecutor implements Executor {
   readonly #machine: Machine;
   readonly #monitor: LoadMonitor;
 
-  constructor({ clock, cluster, relations = [], seed = 1 }: SimulatorOptions) {
+  constructor({ clock, cluster, relations = [], seed = 1, grainPages = 1 }: SimulatorOptions) {
     const random = new Random(seed);
     const stored = cluster.nodes.map((): Relation[] => []);
     for (const relation of relations) for (const id of relation.nodes) stored[id]!.push(relation);
-    const nodes = stored.map((here, id) => new Node(id, clock, cluster, here, random));
+    const nodes = stored.map((here, id) => new Node(id, clock, cluster, here, random, grainPages > 1));
     let openQueries = 0;
     const isWorkUnderWay = () => openQueries > 0 && clock.pending > 0;
     this.#monitor = new LoadMonitor(clock, nodes, cluster, isWorkUnderWay);
@@ -44,6 +46,7 @@ export class SimulatedExecutor implements Executor {
     this.reportSeconds = cluster.reportSeconds;
     this.#machine = {
       bufferPages: this.bufferPages,
+      grainPages,
       clock,
       cluster,
       nodes,

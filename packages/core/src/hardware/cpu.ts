@@ -12,12 +12,17 @@ export interface Cpu {
   use(process: Client, seconds: number): Wait;
 }
 
-export function createCpu(clock: VirtualClock, spec: Omit<CpuSpec, 'mips'>): Cpu {
+/** With `stretchesSlices`, round robin saves events by giving turns as long as the shortest burst that waits. */
+export function createCpu(
+  clock: VirtualClock,
+  spec: Omit<CpuSpec, 'mips'> & { readonly stretchesSlices?: boolean },
+): Cpu {
   if (spec.queue === 'processor-sharing') return new SharedCpu(clock, spec.cores);
   return new QueuedCpu(
     clock,
     spec.cores,
     spec.queue === 'fcfs' ? Infinity : spec.sliceSeconds,
     spec.priority === true,
+    spec.stretchesSlices === true,
   );
 }

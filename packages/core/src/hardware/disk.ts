@@ -10,6 +10,21 @@ import { PriorityQueues } from './priority-queues.js';
 
 type Kind = 'read' | 'write' | 'visit';
 
+/** A reader or a writer that asks for many accesses at once, to save events. */
+export interface DiskStream {
+  readonly isWrite: boolean;
+  /** Whether this is its first request. */
+  readonly isNew: boolean;
+  /** The pages that one access moves. */
+  readonly accessPages: number;
+  /** How far apart its own accesses lie. */
+  readonly jumpPages: number;
+  /** How long it works on pages while later ones come. It is woken up to that much before the last. */
+  readonly overlapSeconds: number;
+  /** Whether it works during whole accesses, and not only while the disk prefetches. */
+  readonly isAhead: boolean;
+}
+
 class Request implements Sleeper, Withdrawable {
   readonly place: Place<this> = new Place(this);
   /** It is `delivered` once its client has the page, while the disk still prefetches. */
@@ -21,6 +36,9 @@ class Request implements Sleeper, Withdrawable {
   /** Pages, or seconds for a visit. */
   amount = 0;
   prefetchPages = 0;
+  stream: DiskStream | undefined;
+  /** Whether its client is woken before its end. */
+  isEarly = false;
   askedSeconds = 0;
 
   constructor(private readonly disk: Disk) {}
@@ -47,6 +65,10 @@ export class Disk {
   readonly #cylinders: number;
   #serving = 0;
   #headAddress = 0;
+  /** The last stream served, its accesses then, and the single accesses since. */
+  #lastStream: DiskStream | undefined;
+  #streamAccesses = 0;
+  #singleAccesses = 0;
 
   constructor(
     private readonly clock: VirtualClock,
@@ -87,6 +109,13 @@ export class Disk {
     return this.#submit(this.#request(client, 'write', address, pages, 0));
   }
 
+  /** Moves pages in as many accesses as the stream would make, with no other request between them. */
+  transfer(client: Client, address: number, pages: number, stream: DiskStream): Wait {
+    const request = this.#request(client, stream.isWrite ? 'write' : 'read', address, pages, 0);
+    request.stream = stream;
+    return this.#submit(request);
+  }
+
   /** Occupies the disk for a stated time, at a position from 0 to 1 across it. */
   visit(client: Client, seconds: number, position: number): Wait {
     if (seconds === 0) return false;
@@ -98,7 +127,7 @@ export class Disk {
   advance(request: Request): void {
     const client = request.client;
     request.client = undefined;
-    if (request.state === 'serving' && request.prefetchPages > 0) {
+    if (request.state === 'serving' && request.isEarly) {
       request.state = 'delivered';
     } else {
       if (request.state !== 'cached') this.#finish(request);
@@ -121,6 +150,8 @@ export class Disk {
     request.address = address;
     request.amount = amount;
     request.prefetchPages = prefetchPages;
+    request.isEarly = prefetchPages > 0;
+    request.stream = undefined;
     request.askedSeconds = this.clock.nowSeconds;
     return request;
   }
@@ -161,12 +192,43 @@ export class Disk {
   #serve(request: Request): void {
     const { kind, address, amount, prefetchPages } = request;
     request.state = 'serving';
+    if (request.stream) return this.#serveStream(request, request.stream);
+    this.#singleAccesses++;
     const seconds = kind === 'visit' ? amount : this.#reachSeconds(address) + amount * this.#pageSeconds;
     this.#headAddress = kind === 'visit' ? address : address + amount + prefetchPages - 1;
     this.clock.wakeAfter(seconds, request);
     if (prefetchPages === 0) return;
     this.#cache.fill(address + amount, prefetchPages, this.clock.nowSeconds + seconds);
     this.clock.wakeAfter(seconds + prefetchPages * this.#pageSeconds, request);
+  }
+
+  /** Its accesses would have taken turns with those of others, and each turn would have cost a seek. */
+  #serveStream(request: Request, stream: DiskStream): void {
+    const { settleSeconds, seekFactorSeconds, rotationSeconds } = this.spec;
+    const { address, amount: pages } = request;
+    const accesses = Math.max(1, pages / stream.accessPages);
+    const hadToWait = request.askedSeconds < this.clock.nowSeconds;
+    const rivals = this.#singleAccesses + (stream === this.#lastStream ? 0 : this.#streamAccesses);
+    const moreSeeks = stream.isNew && !hadToWait ? 0 : Math.max(0, Math.min(accesses, rivals) - 1);
+    const jumps = accesses - 1 - moreSeeks;
+    const jumpCylinders = Math.min(this.#cylinders, stream.jumpPages / this.#cylinderPages);
+    const seconds =
+      this.#reachSeconds(address) +
+      (accesses - 1) * (settleSeconds + rotationSeconds / 2) +
+      seekFactorSeconds *
+        (moreSeeks * Math.sqrt(this.#cylindersTo(address)) +
+          jumps * Math.min(jumpCylinders, Math.sqrt(jumpCylinders))) +
+      pages * this.#pageSeconds;
+    this.#headAddress = Math.ceil(address + pages) - 1;
+    this.#lastStream = stream;
+    this.#streamAccesses = accesses;
+    this.#singleAccesses = 0;
+
+    const prefetchSeconds = (pages - accesses) * this.#pageSeconds;
+    const earlySeconds = Math.min(stream.overlapSeconds, stream.isAhead ? seconds : prefetchSeconds);
+    request.isEarly = earlySeconds > 0;
+    if (request.isEarly) this.clock.wakeAfter(seconds - earlySeconds, request);
+    this.clock.wakeAfter(seconds, request);
   }
 
   #reachSeconds(address: number): number {

@@ -6,20 +6,33 @@ const CHUNK_FRAMES = 2 ** CHUNK_BITS;
 
 /** Where one file's pages are in a pool. Neighbours share a chunk of frames, so a scan seldom has to search. */
 export class PageTable {
-  readonly chunks = new Map<number, number>();
-  lastKey = -1;
-  /** 0 for none. */
-  lastChunk = 0;
+  /** Made for a second chunk. Until then the last one is the only one, as in most of a large catalog's files. */
+  #chunks: Map<number, number> | undefined;
+  #lastKey = -1;
+  #lastChunk = 0;
 
   /** A frame holds a block of this many pages. */
   constructor(readonly framePages: number) {}
 
-  chunkOf(key: number): number {
-    if (key !== this.lastKey) {
-      this.lastKey = key;
-      this.lastChunk = this.chunks.get(key) ?? 0;
-    }
-    return this.lastChunk;
+  /** 0 for none. */
+  get(key: number): number {
+    if (key === this.#lastKey) return this.#lastChunk;
+    if (!this.#chunks) return 0;
+    this.#lastKey = key;
+    return (this.#lastChunk = this.#chunks.get(key) ?? 0);
+  }
+
+  set(key: number, chunk: number): void {
+    if (this.#lastChunk !== 0) this.#chunks ??= new Map([[this.#lastKey, this.#lastChunk]]);
+    this.#chunks?.set(key, chunk);
+    this.#lastKey = key;
+    this.#lastChunk = chunk;
+  }
+
+  delete(key: number): void {
+    if (this.#chunks?.delete(key) && this.#chunks.size === 0) this.#chunks = undefined;
+    this.#lastKey = -1;
+    this.#lastChunk = 0;
   }
 }
 
@@ -44,7 +57,7 @@ export class Frames {
   /** The frame that holds a page, or 0. */
   find(table: PageTable, page: number): number {
     const key = Math.floor(page / CHUNK_FRAMES);
-    const frame = table.chunkOf(key) * CHUNK_FRAMES + (page & (CHUNK_FRAMES - 1));
+    const frame = table.get(key) * CHUNK_FRAMES + (page & (CHUNK_FRAMES - 1));
     return this.#lists[frame] === LISTS.none ? 0 : frame;
   }
 
@@ -61,7 +74,7 @@ export class Frames {
 
   add(table: PageTable, page: number, list: number): number {
     const key = Math.floor(page / CHUNK_FRAMES);
-    const chunk = table.chunkOf(key) || this.#openChunk(table, key);
+    const chunk = table.get(key) || this.#openChunk(table, key);
     const frame = chunk * CHUNK_FRAMES + (page & (CHUNK_FRAMES - 1));
     this.#used[chunk]!++;
     this.#append(frame, list);
@@ -80,8 +93,7 @@ export class Frames {
     this.#unlink(frame);
     this.#lists[frame] = LISTS.none;
     if (--this.#used[chunk]! === 0) {
-      table.chunks.delete(this.#keys[chunk]!);
-      table.lastKey = -1;
+      table.delete(this.#keys[chunk]!);
       this.#freeChunks.push(chunk);
     }
     return table.framePages;
@@ -97,8 +109,8 @@ export class Frames {
     }
     this.#tables[chunk] = table;
     this.#keys[chunk] = key;
-    table.chunks.set(key, chunk);
-    return (table.lastChunk = chunk);
+    table.set(key, chunk);
+    return chunk;
   }
 
   #append(frame: number, list: number): void {

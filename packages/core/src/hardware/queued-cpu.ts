@@ -15,6 +15,7 @@ class Burst implements Sleeper, Withdrawable {
   ticket = NO_TICKET;
   /** What is left after the turn in hand, or all that is left while it waits. */
   restSeconds = 0;
+  wholeSeconds = 0;
   turnStartSeconds = 0;
   turnSeconds = 0;
   /** What was left of its slice when the turn began. */
@@ -31,14 +32,25 @@ class Burst implements Sleeper, Withdrawable {
   }
 }
 
+/** In a longer line, finding the shortest burst would cost more than it saves. */
+const MAX_BURSTS_SEEN = 64;
+
+/** A turn as long as the shortest burst that waits, which under round robin would let as much go by. */
+function stretched(restSeconds: number, sliceSeconds: number, line: Line<Burst>): number {
+  let shortestSeconds = line.size > MAX_BURSTS_SEEN ? 0 : restSeconds;
+  for (let place = line.head; place && shortestSeconds > sliceSeconds; place = place.next)
+    shortestSeconds = Math.min(shortestSeconds, place.value.wholeSeconds);
+  return Math.max(sliceSeconds, shortestSeconds);
+}
+
 /**
  * Round robin; with an endless slice, first come, first served. Under round robin a process that asks for
  * more straight away keeps its core for the rest of its slice, so it does not matter how work is cut up.
  */
 export class QueuedCpu implements Cpu {
   readonly #ready = new PriorityQueues(() => new Line<Burst>());
-  /** Bursts that had no rival, and were let run past their slice to save events. */
-  readonly #unsliced = new Set<Burst>();
+  /** Bursts that had no rival, or only long ones, and were let run past their slice to save events. */
+  readonly #unsliced: Burst[] = [];
   readonly #spare: Burst[] = [];
   readonly #meter: BusyMeter;
   #busyCores = 0;
@@ -51,6 +63,7 @@ export class QueuedCpu implements Cpu {
     private readonly cores: number,
     private readonly sliceSeconds: number,
     private readonly heedsPriority: boolean,
+    private readonly stretchesSlices: boolean,
   ) {
     this.#meter = new BusyMeter(clock);
   }
@@ -63,7 +76,7 @@ export class QueuedCpu implements Cpu {
     if (seconds === 0) return false;
     const burst = this.#spare.pop() ?? new Burst(this);
     burst.process = process;
-    burst.restSeconds = seconds;
+    burst.restSeconds = burst.wholeSeconds = seconds;
     if (process === this.#incumbent) {
       this.#incumbent = undefined;
       this.#startTurn(burst, this.#incumbentSeconds);
@@ -72,14 +85,15 @@ export class QueuedCpu implements Cpu {
       this.#startTurn(burst, this.sliceSeconds);
     } else {
       this.#lineOf(burst).pushPlace(burst.place);
-      if (this.#unsliced.size > 0) this.#resumeSlicing();
+      if (this.#unsliced.length > 0)
+        this.#resumeSlicing(this.stretchesSlices && !this.heedsPriority ? seconds : 0);
     }
     return process.waitFor(burst, 'cpu');
   }
 
   endTurn(burst: Burst): void {
     burst.ticket = NO_TICKET;
-    if (this.#unsliced.size > 0) this.#unsliced.delete(burst);
+    if (this.#unsliced.length > 0) this.#forget(burst);
     if (burst.restSeconds > 0) {
       this.#lineOf(burst).pushPlace(burst.place);
       return this.#passCoreOn();
@@ -87,7 +101,8 @@ export class QueuedCpu implements Cpu {
     const { process } = burst;
     this.#spare.push(burst);
     const leftSeconds = this.#sliceEndSeconds(burst, burst.turnSeconds) - burst.turnSeconds;
-    if (leftSeconds === Infinity || leftSeconds < TOLERANCE_SECONDS) {
+    const wasStretched = this.stretchesSlices && burst.turnSeconds > this.sliceSeconds;
+    if (leftSeconds === Infinity || leftSeconds < TOLERANCE_SECONDS || wasStretched) {
       // It asks again before the core is passed on, so that its priority counts.
       process.wake();
       return this.#passCoreOn();
@@ -103,7 +118,7 @@ export class QueuedCpu implements Cpu {
   withdraw(burst: Burst): void {
     if (burst.ticket === NO_TICKET) return this.#lineOf(burst).remove(burst.place);
     this.clock.cancel(burst.ticket);
-    this.#unsliced.delete(burst);
+    this.#forget(burst);
     this.#passCoreOn();
   }
 
@@ -120,8 +135,10 @@ export class QueuedCpu implements Cpu {
   #startTurn(burst: Burst, sliceSeconds: number): void {
     let turnSeconds = burst.restSeconds;
     if (turnSeconds > sliceSeconds + TOLERANCE_SECONDS) {
-      if (this.#ready.first) turnSeconds = sliceSeconds;
-      else this.#unsliced.add(burst);
+      const line = this.#ready.first;
+      if (line)
+        turnSeconds = this.stretchesSlices ? stretched(turnSeconds, sliceSeconds, line) : sliceSeconds;
+      if (turnSeconds > sliceSeconds) this.#unsliced.push(burst);
     }
     burst.restSeconds -= turnSeconds;
     burst.turnStartSeconds = this.clock.nowSeconds;
@@ -137,16 +154,28 @@ export class QueuedCpu implements Cpu {
     return burst.sliceSeconds + Math.ceil(overSeconds / this.sliceSeconds) * this.sliceSeconds;
   }
 
-  /** A rival has come: each unsliced burst now stops where its current slice would have ended. */
-  #resumeSlicing(): void {
+  /** A rival has come: each unsliced burst that has longer to go than `rivalSeconds` stops at the end of its slice. */
+  #resumeSlicing(rivalSeconds: number): void {
+    let kept = 0;
     for (const burst of this.#unsliced) {
       const ranSeconds = this.clock.nowSeconds - burst.turnStartSeconds;
+      if (burst.turnSeconds - ranSeconds < rivalSeconds) {
+        this.#unsliced[kept++] = burst;
+        continue;
+      }
       const endSeconds = this.#sliceEndSeconds(burst, ranSeconds);
       if (burst.turnSeconds - endSeconds <= TOLERANCE_SECONDS) continue;
       this.clock.cancel(burst.ticket);
-      burst.restSeconds = burst.turnSeconds - endSeconds;
+      burst.restSeconds += burst.turnSeconds - endSeconds;
       burst.ticket = this.clock.wakeAfter(Math.max(0, endSeconds - ranSeconds), burst);
     }
-    this.#unsliced.clear();
+    while (this.#unsliced.length > kept) this.#unsliced.pop();
+  }
+
+  #forget(burst: Burst): void {
+    const at = this.#unsliced.indexOf(burst);
+    if (at < 0) return;
+    this.#unsliced.copyWithin(at, at + 1);
+    this.#unsliced.pop();
   }
 }

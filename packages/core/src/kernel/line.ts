@@ -15,6 +15,11 @@ export class Line<T> implements Iterable<T> {
     return this.#size;
   }
 
+  /** @internal */
+  get head(): Place<T> | undefined {
+    return this.#head;
+  }
+
   get first(): T | undefined {
     return this.#head?.value;
   }

@@ -1,6 +1,7 @@
-import tychei from 'seedrandom/lib/tychei.js';
-
 const TWO_TO_32 = 2 ** 32;
+const SEEDING_MIXES = 20;
+
+const rotateRight = (word: number, bits: number) => (word >>> bits) | (word << (32 - bits));
 
 /**
  * A seeded stream of random numbers. Give each purpose a stream of its own, so that a change in one part of
@@ -12,11 +13,18 @@ const TWO_TO_32 = 2 ** 32;
  */
 export class Random {
   readonly #seed: number;
-  #generator: ReturnType<typeof tychei> | undefined;
+  #a = 0;
+  #b = 0;
+  #c = 0x9e3779b9 | 0;
+  #d = 0x517cc1b7;
+  /** Seeding waits for the first draw, since many streams never have one. */
+  #mixesLeft = SEEDING_MIXES;
 
   constructor(seed: number) {
     if (!Number.isSafeInteger(seed)) throw new RangeError(`a seed must be a whole number, not ${seed}`);
     this.#seed = seed;
+    this.#a = (seed / TWO_TO_32) | 0;
+    this.#b = seed | 0;
   }
 
   /** The stream of this name. It depends on the seed and the name alone, not on what has been drawn. */
@@ -26,10 +34,11 @@ export class Random {
 
   /** Uniform between 0 and 1, both excluded. */
   next(): number {
-    // Tyche-i, since seedrandom's default gives seeds "1" and "11" one stream, and its xorshift generators
-    // correlate nearby seeds.
-    this.#generator ??= tychei(this.#seed);
-    return ((this.#generator.int32() >>> 0) + 0.5) / TWO_TO_32;
+    while (this.#mixesLeft > 0) {
+      this.#mixesLeft--;
+      this.#mix();
+    }
+    return ((this.#mix() >>> 0) + 0.5) / TWO_TO_32;
   }
 
   /** A whole number from 0 to `count` - 1. */
@@ -59,6 +68,21 @@ export class Random {
   /** A seed for another stream. */
   nextSeed(): number {
     return this.below(2 ** 21) * TWO_TO_32 + this.below(TWO_TO_32);
+  }
+
+  /**
+   * Neves and Araujo's Tyche-i, which gives unrelated streams from nearby seeds. The streams are those of
+   * seedrandom's `tychei`, which takes too long to seed for each query to have its own.
+   */
+  #mix(): number {
+    const b = rotateRight(this.#b, 7) ^ this.#c;
+    const c = (this.#c - this.#d) | 0;
+    const d = rotateRight(this.#d, 8) ^ this.#a;
+    const a = (this.#a - b) | 0;
+    this.#b = rotateRight(b, 12) ^ c;
+    this.#c = (c - d) | 0;
+    this.#d = (d << 16) ^ (this.#c >>> 16) ^ a;
+    return (this.#a = (a - this.#b) | 0);
   }
 }
 

@@ -104,7 +104,7 @@ const relation = some(
     indexes: fc.record({ id: fc.record({ clustered: fc.boolean() }) }),
   },
   {
-    rowSize: fc.constantFrom('50 B', '700 B'),
+    rowSize: fc.constantFrom('50 B', '700 B', '3 KB'),
     copies: fc.constant(2),
     nodes: fc.constant([0]),
     placement: fc.constantFrom('range', 'round-robin'),
@@ -149,5 +149,5 @@ export const scenarios = (maxDepth: number) =>
       .map((policies) =>
         policies.assignment!.use === 'input' ? { ...policies, parallelism: 'min-dp' } : policies,
       ),
-    run: fc.record({ seed: fc.nat(), replications: fc.constant(1) }),
+    run: fc.record({ seed: fc.nat(), replications: fc.constant(1), grain: fc.constantFrom(1, 1, 3, 64) }),
   }) as fc.Arbitrary<unknown> as fc.Arbitrary<Scenario>;

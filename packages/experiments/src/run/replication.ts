@@ -70,6 +70,7 @@ export class Replication implements RunState {
       cluster: model.cluster,
       relations,
       seed: seedOf('hardware'),
+      grainPages: model.run.grainPages,
     });
     const classes = [...model.classes].map(
       ([name, spec]) => [name, { ...spec, plans: spec.query?.samples }] as const,

@@ -13,6 +13,7 @@ export interface RunSettings {
   readonly precision: number | undefined;
   readonly maxReplications: number;
   readonly seed: number;
+  readonly grainPages: number;
 }
 
 const DEFAULT_DURATION_SECONDS = 600;
@@ -30,6 +31,9 @@ function readWarmup(value: unknown): number | 'auto' {
   }
 }
 
+const readGrain = (value: unknown) =>
+  read.count(typeof value === 'string' ? value.replace(/\s*pages?$/i, '') : value, 1, LIMITS.grainPages);
+
 const readRunKeys = mapping({
   duration: optional(positive(read.seconds)),
   warmup: optional(readWarmup),
@@ -37,11 +41,12 @@ const readRunKeys = mapping({
   precision: optional(positive(read.fraction)),
   maxReplications: optional(count(2, LIMITS.replications)),
   seed: optional(integer),
+  grain: optional(readGrain),
 });
 
 /** `isEndless` says whether only the duration ends the arrivals. */
 export function readRun(value: unknown, isEndless: boolean): RunSettings {
-  const { duration, warmup, seed = 1, ...keys } = readRunKeys(value);
+  const { duration, warmup, seed = 1, grain: grainPages = 1, ...keys } = readRunKeys(value);
   const durationSeconds = duration ?? (isEndless ? DEFAULT_DURATION_SECONDS : Infinity);
   const detectsWarmup = warmup === 'auto' && durationSeconds < Infinity;
   const usualSeconds = isEndless || detectsWarmup ? DEFAULT_WARMUP_SHARE * durationSeconds : 0;
@@ -50,7 +55,7 @@ export function readRun(value: unknown, isEndless: boolean): RunSettings {
     const problem = `it leaves nothing to measure; expected less than the duration, ${durationSeconds} s`;
     throw new InputError(problem, ['warmup']);
   }
-  return { durationSeconds, warmupSeconds, detectsWarmup, ...replicationsOf(keys), seed };
+  return { durationSeconds, warmupSeconds, detectsWarmup, ...replicationsOf(keys), seed, grainPages };
 }
 
 function replicationsOf(keys: { replications?: number; precision?: number; maxReplications?: number }) {

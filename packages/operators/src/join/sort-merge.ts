@@ -56,7 +56,7 @@ class SortMergeJoin extends Join {
       consume: (task, input) => sorters[task.instance]![input]!.takeIn(task),
       *produce(task) {
         const { costs } = task;
-        const [left, right] = sorters[task.instance]!.map((sorter) => sorter.output());
+        const [left, right] = sorters[task.instance]!.map((sorter) => sorter.output(task));
         // The left input is read just far enough to keep level with the right.
         const level = new Quota(buildRows, probeRows);
         let [owedRows, hasMore] = [0, true];

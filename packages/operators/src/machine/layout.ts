@@ -1,23 +1,41 @@
 import { PagedFile, pagesOf, sumOf } from '@mixload/core';
 import type { Disk, Client, Index, Relation, Wait, WorkingSet } from '@mixload/core';
+import { Blocks } from '../coarse/blocks.js';
+
+const NO_BLOCKS: readonly Blocks[] = [];
 
 /** A node's part of a relation or an index: runs of pages, on each of its disks in turn. */
 export class Fragment extends PagedFile {
+  /** One for each size of block. */
+  #blocks: readonly Blocks[] = NO_BLOCKS;
+
   constructor(
-    private readonly disks: readonly Disk[],
+    readonly disks: readonly Disk[],
     private readonly address: number,
-    private readonly runPages: number,
+    readonly runPages: number,
   ) {
     super();
   }
 
-  /** A page past the end, which a scan's `nodes` can ask for, is read from where the file would grow to. */
   read(client: Client, page: number, pagesAhead: number): Wait {
-    const run = Math.floor(page / this.runPages);
-    const offset = page - run * this.runPages;
-    const address = this.address + Math.floor(run / this.disks.length) * this.runPages + offset;
-    const ahead = Math.min(pagesAhead, this.runPages - offset - 1);
-    return this.disks[run % this.disks.length]!.read(client, address, 1, ahead);
+    const ahead = Math.min(pagesAhead, this.runPages - (page % this.runPages) - 1);
+    return this.diskOf(page).read(client, this.addressOf(page), 1, ahead);
+  }
+
+  diskOf(page: number): Disk {
+    return this.disks[Math.floor(page / this.runPages) % this.disks.length]!;
+  }
+
+  /** A page past the end, which a scan's `nodes` can ask for, is where the file would grow to. */
+  addressOf(page: number): number {
+    const { runPages } = this;
+    return this.address + Math.floor(page / (runPages * this.disks.length)) * runPages + (page % runPages);
+  }
+
+  inBlocks(pages: number): Blocks {
+    let blocks = this.#blocks.find(({ blockPages }) => blockPages === pages);
+    if (!blocks) this.#blocks = this.#blocks.concat((blocks = new Blocks(this, pages)));
+    return blocks;
   }
 }
 
@@ -30,11 +48,22 @@ export function fragmentPages(relation: Relation, index: Index | undefined, page
   return Math.max(1, Math.ceil(pages));
 }
 
+/** A relation's rows or one of its indexes, in all its copies. */
+interface Extents {
+  readonly disks: readonly Disk[];
+  /** Of the first copy. */
+  readonly address: number;
+  readonly copyPages: number;
+  readonly runPages: number;
+  /** By copy, as they are first read. */
+  readonly fragments: Map<number, Fragment>;
+}
+
 /** Where a node's files lie: each copy of each relation in the order given, with its indexes behind it. */
 export class Layout {
   /** The first address past all the files. */
   readonly endAddress: number = 0;
-  readonly #relations = new Map<Relation, { address: number; copies: Map<Index | undefined, Fragment>[] }>();
+  readonly #files = new Map<Relation | Index, Extents>();
 
   constructor(
     private readonly disks: readonly Disk[],
@@ -43,37 +72,36 @@ export class Layout {
     private readonly stripeBytes: number | undefined,
   ) {
     for (const relation of relations) {
-      this.#relations.set(relation, { address: this.endAddress, copies: [] });
-      this.endAddress += relation.copies * this.#copyLength(relation);
+      const indexes = [undefined, ...Object.values(relation.indexes)];
+      const copyPages = sumOf(indexes, (index) => this.#length(relation, index));
+      const own = relation.disks?.map((number) => disks[number]!) ?? disks;
+      let address = this.endAddress;
+      for (const index of indexes) {
+        const runPages = this.#stripePages ?? this.#length(relation, index);
+        this.#files.set(index ?? relation, {
+          disks: own,
+          address,
+          copyPages,
+          runPages,
+          fragments: new Map(),
+        });
+        address += this.#length(relation, index);
+      }
+      this.endAddress += relation.copies * copyPages;
     }
   }
 
   /** The relation's rows, or with `index` that index. */
   fragment(relation: Relation, copy: number, index?: Index): Fragment {
-    const entry = this.#relations.get(relation);
-    if (!entry) throw new Error(`relation "${relation.name}" is not among those that the executor was given`);
-    entry.copies[copy] ??= this.#layOut(relation, entry.address + copy * this.#copyLength(relation));
-    return entry.copies[copy].get(index)!;
-  }
-
-  #layOut(relation: Relation, address: number): Map<Index | undefined, Fragment> {
-    const files = new Map<Index | undefined, Fragment>();
-    for (const index of filesOf(relation)) {
-      files.set(
-        index,
-        new Fragment(
-          relation.disks?.map((number) => this.disks[number]!) ?? this.disks,
-          address,
-          this.#stripePages ?? this.#length(relation, index),
-        ),
+    const file = this.#files.get(index ?? relation);
+    if (!file) throw new Error(`relation "${relation.name}" is not among those that the executor was given`);
+    let fragment = file.fragments.get(copy);
+    if (!fragment)
+      file.fragments.set(
+        copy,
+        (fragment = new Fragment(file.disks, file.address + copy * file.copyPages, file.runPages)),
       );
-      address += this.#length(relation, index);
-    }
-    return files;
-  }
-
-  #copyLength(relation: Relation): number {
-    return sumOf(filesOf(relation), (index) => this.#length(relation, index));
+    return fragment;
   }
 
   /** The pages that a file takes on each of its disks. */
@@ -89,8 +117,6 @@ export class Layout {
     return this.stripeBytes && Math.ceil(this.stripeBytes / this.pageBytes);
   }
 }
-
-const filesOf = (relation: Relation) => [undefined, ...Object.values(relation.indexes)];
 
 /** All copies of a relation's rows, or of one of its indexes. */
 export function pagesOfAllCopies(

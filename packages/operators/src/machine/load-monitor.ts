@@ -1,18 +1,18 @@
-import { sumOf, type ClusterSpec, type NodeLoad, type Sleeper, type VirtualClock } from '@mixload/core';
+import type { ClusterSpec, NodeLoad, Sleeper, VirtualClock } from '@mixload/core';
 import { Subject } from 'rxjs';
 import { pricesOf } from '../price.js';
 import type { Node } from './node.js';
 
 function readMeters(node: Node) {
-  const total = (key: 'reads' | 'readSeconds' | 'writes' | 'writeSeconds') =>
-    sumOf(node.disks, (disk) => disk.totals[key]);
-  return {
-    ...node.busySeconds(),
-    reads: total('reads'),
-    readSeconds: total('readSeconds'),
-    writes: total('writes'),
-    writeSeconds: total('writeSeconds'),
-  };
+  const { cpu, disk } = node.busySeconds();
+  const meters = { cpu, disk, reads: 0, readSeconds: 0, writes: 0, writeSeconds: 0 };
+  for (const { totals } of node.disks) {
+    meters.reads += totals.reads;
+    meters.readSeconds += totals.readSeconds;
+    meters.writes += totals.writes;
+    meters.writeSeconds += totals.writeSeconds;
+  }
+  return meters;
 }
 
 type Meters = ReturnType<typeof readMeters>;
@@ -53,16 +53,17 @@ export class LoadMonitor implements Sleeper {
   }
 
   #report(id: number, meters: Meters): NodeLoad {
-    const rise = (key: keyof Meters) => meters[key] - this.#meters[id]![key];
-    const share = (key: keyof Meters) => Math.min(1, rise(key) / this.cluster.reportSeconds);
+    const last = this.#meters[id]!;
+    const [reads, writes] = [meters.reads - last.reads, meters.writes - last.writes];
+    const { reportSeconds } = this.cluster;
     const hasDisks = this.nodes[id]!.disks.length > 0;
     // With no page to go by, an idle disk's times stand in.
     const { sequentialSeconds, randomSeconds } = pricesOf(this.cluster);
-    const readSeconds = rise('reads') > 0 ? rise('readSeconds') / rise('reads') : sequentialSeconds;
-    const writeSeconds = rise('writes') > 0 ? rise('writeSeconds') / rise('writes') : randomSeconds;
+    const readSeconds = reads > 0 ? (meters.readSeconds - last.readSeconds) / reads : sequentialSeconds;
+    const writeSeconds = writes > 0 ? (meters.writeSeconds - last.writeSeconds) / writes : randomSeconds;
     return {
-      cpuUtilization: share('cpu'),
-      diskUtilization: share('disk'),
+      cpuUtilization: Math.min(1, (meters.cpu - last.cpu) / reportSeconds),
+      diskUtilization: Math.min(1, (meters.disk - last.disk) / reportSeconds),
       diskReadSeconds: hasDisks ? readSeconds : undefined,
       diskWriteSeconds: hasDisks ? writeSeconds : undefined,
       reportedSeconds: this.clock.nowSeconds,

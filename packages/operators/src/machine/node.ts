@@ -12,6 +12,8 @@ export class Node {
   readonly layout: Layout;
   readonly temp: TempSpace;
   readonly instructionsPerSecond: number;
+  /** What one access brings a sequential reader. */
+  readonly accessPages: number;
 
   constructor(
     readonly id: number,
@@ -19,9 +21,11 @@ export class Node {
     cluster: ClusterSpec,
     relations: readonly Relation[],
     random: Random,
+    isCoarse: boolean,
   ) {
     const { cpu, disk, memoryBytes } = (this.spec = cluster.nodes[id]!);
-    this.cpu = createCpu(clock, cpu);
+    this.cpu = createCpu(clock, { ...cpu, stretchesSlices: isCoarse });
+    this.accessPages = 1 + (disk.cacheContexts > 0 ? disk.prefetchPages : 0);
     this.instructionsPerSecond = cpu.mips * 1e6;
     this.disks = Array.from(
       { length: disk.count },

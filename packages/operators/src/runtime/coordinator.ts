@@ -69,7 +69,7 @@ export class Coordinator {
     const isRemote = task.node !== this.node;
     if (isRemote) task.charge(costs.sendControl);
     yield task.pay();
-    reports.post(0, 0, isRemote ? costs.receiveControl : 0, isRemote ? network.latencySeconds : 0, true);
+    reports.post(0, 0, isRemote ? costs.receiveControl : 0, isRemote ? network.latencySeconds : 0, 1);
   }
 
   *#send(

@@ -42,11 +42,25 @@ export class Dealer {
     return (this.first + this.#dealtBatches++) % this.destinations;
   }
 
+  /** Takes out the full batches, up to `most`, and says how many. */
+  dealMany(most: number): number {
+    const full = Math.floor(this.#rows / this.batchRows) - this.destinations + 1 - this.#dealtBatches;
+    const batches = Math.max(0, Math.min(most, full));
+    this.#dealtBatches += batches;
+    return batches;
+  }
+
+  dealtTo(destination: number): number {
+    return this.#shareOf(this.#dealtBatches, destination, this.first) * this.batchRows;
+  }
+
   /** The rows still buffered for a destination, if those that do not divide evenly go from `firstExtra` on. */
   leftFor(destination: number, firstExtra = 0): number {
+    return this.#shareOf(this.#rows, destination, firstExtra) - this.dealtTo(destination);
+  }
+
+  #shareOf(total: number, destination: number, start: number): number {
     const { destinations } = this;
-    const from = (start: number) => (destination - start + destinations) % destinations;
-    const dealtRows = shareOf(this.#dealtBatches, destinations, from(this.first)) * this.batchRows;
-    return shareOf(this.#rows, destinations, from(firstExtra)) - dealtRows;
+    return shareOf(total, destinations, (destination - start + destinations) % destinations);
   }
 }

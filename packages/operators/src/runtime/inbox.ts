@@ -3,7 +3,7 @@ import type { Node } from '../machine/node.js';
 import type { RowSource, Task } from './task.js';
 
 // Messages lie field by field in one array of numbers, since millions pass through.
-const [ROWS, PAGES, INSTRUCTIONS, ARRIVES, IS_LAST, FIELDS] = [0, 1, 2, 3, 4, 5];
+const [ROWS, PAGES, INSTRUCTIONS, ARRIVES, ENDS, FIELDS] = [0, 1, 2, 3, 4, 5];
 
 /** The message buffer of one operator instance. A sender takes credit for its pages first, or stalls. */
 export class Inbox implements RowSource, Errand, Withdrawable {
@@ -30,8 +30,8 @@ export class Inbox implements RowSource, Errand, Withdrawable {
     return process.waitFor(this, 'stall');
   }
 
-  /** `instructions` is what receiving the message costs. */
-  post(rows: number, pages: number, instructions: number, wireSeconds: number, isLast: boolean): void {
+  /** `instructions` is what receiving the message costs, and `ends` how many senders it closes. */
+  post(rows: number, pages: number, instructions: number, wireSeconds: number, ends: number): void {
     const messages = this.#messages;
     if (this.#start > this.#end - this.#start) {
       messages.copyWithin(0, this.#start, this.#end);
@@ -44,7 +44,7 @@ export class Inbox implements RowSource, Errand, Withdrawable {
     messages[at + PAGES] = pages;
     messages[at + INSTRUCTIONS] = instructions;
     messages[at + ARRIVES] = this.node.clock.nowSeconds + wireSeconds;
-    messages[at + IS_LAST] = isLast ? 1 : 0;
+    messages[at + ENDS] = ends;
     if (this.#readerState !== 'idle') return;
     this.#readerState = 'expecting';
     this.#reader.process.sleep(wireSeconds);
@@ -76,7 +76,7 @@ export class Inbox implements RowSource, Errand, Withdrawable {
       this.#readerState = 'busy';
       this.#start += FIELDS;
       this.#returnCredit(messages[at + PAGES]!);
-      this.openSenders -= messages[at + IS_LAST]!;
+      this.openSenders -= messages[at + ENDS]!;
       task.charge(messages[at + INSTRUCTIONS]!);
       process.result = messages[at + ROWS]!;
     }

@@ -1,16 +1,10 @@
-import { pagesOf, type Errand, type Wait } from '@mixload/core';
-import { Dealer } from './dealer.js';
+import type { Errand, Wait } from '@mixload/core';
 import type { Exchange } from './exchange.js';
 import type { Inbox } from './inbox.js';
 import type { Task } from './task.js';
 
-const NOT_CLOSING = -1;
-
-/** One producer's end of an exchange. */
-export class Outbox implements Errand {
-  readonly #inboxes: readonly Inbox[];
-  readonly #count: number;
-  readonly #dealer: Dealer;
+/** One producer's end of an exchange. It pays for each message, waits for room, and posts it. */
+export abstract class Outbox implements Errand {
   readonly #rowInstructions: number;
 
   /** The message in hand. */
@@ -18,27 +12,27 @@ export class Outbox implements Errand {
   #to: Inbox | undefined;
   #rows = 0;
   #pages = 0;
-  #isLast = false;
+  #ends = 0;
+  #receiveInstructions = 0;
   #stalledSeconds = 0;
 
-  /** While it closes: how many consumers have had their end mark, and the rows already sent to the next. */
-  #closed = NOT_CLOSING;
-  #flushedRows = 0;
-  #firstExtra = 0;
-
   constructor(
-    private readonly exchange: Exchange,
-    private readonly task: Task,
+    protected readonly exchange: Exchange,
+    protected readonly task: Task,
   ) {
-    const { inboxes, isPairwise, isFree, batch, cluster, producers } = exchange;
-    this.#inboxes = isPairwise ? [inboxes[task.instance]!] : inboxes;
-    const count = (this.#count = Math.max(1, this.#inboxes.length));
-    // Producers start at different consumers, as hashing would have them, so that they do not move in a herd.
-    this.#dealer = new Dealer(count, batch.rows, Math.floor((task.instance * count) / producers));
+    const { isFree, filter, isSplit } = exchange;
+    const { costs } = task;
     // A filter comes as one page.
-    if (exchange.filter && !isFree) task.charge(cluster.costs.receivePage);
-    this.#rowInstructions = isFree ? 0 : cluster.costs.writeRow + (count > 1 ? cluster.costs.splitRow : 0);
+    if (filter && !isFree) task.charge(costs.receivePage);
+    this.#rowInstructions = isFree ? 0 : costs.writeRow + (isSplit ? costs.splitRow : 0);
   }
+
+  /** Sends what is left, and sees that every consumer hears of the end. */
+  abstract close(): Wait;
+  /** Buffers rows, and says whether a message is due. */
+  protected abstract add(rows: number): boolean;
+  /** Makes up the next message, if one is due. */
+  protected abstract takeNext(): boolean;
 
   send(rows: number): Wait {
     const { filter } = this.exchange;
@@ -47,28 +41,19 @@ export class Outbox implements Errand {
       rows = filter.of(rows);
     }
     this.task.charge(rows * this.#rowInstructions);
-    this.#dealer.add(rows);
-    return this.#dealer.hasBatch && this.task.process.runErrand(this);
-  }
-
-  /** Sends every consumer what is left for it, in a page however empty, and an end mark. */
-  close(): Wait {
-    this.#closed = 0;
-    this.#firstExtra = this.exchange.nextExtra % this.#count;
-    this.exchange.nextExtra += this.#dealer.rows % this.#count;
-    return this.task.process.runErrand(this);
+    return this.add(rows) && this.task.process.runErrand(this);
   }
 
   advance(): Wait {
     const { task } = this;
-    const { clock } = task.process;
-    while (this.#state !== 'none' || this.#takeNext()) {
+    while (this.#state !== 'none' || this.takeNext()) {
       if (task.pay()) return true;
       if (this.#state === 'stalled') {
-        task.usage.stalledSeconds += (clock.nowSeconds - this.#stalledSeconds) / this.exchange.producers;
+        task.usage.stalledSeconds +=
+          (task.process.clock.nowSeconds - this.#stalledSeconds) / this.exchange.producers;
       } else if (this.#pages > 0 && this.#to?.takeCredit(task.process, this.#pages)) {
         this.#state = 'stalled';
-        this.#stalledSeconds = clock.nowSeconds;
+        this.#stalledSeconds = task.process.clock.nowSeconds;
         return true;
       }
       this.#state = 'none';
@@ -77,48 +62,36 @@ export class Outbox implements Errand {
     return false;
   }
 
-  /** Makes up the next message, if one is due. */
-  #takeNext(): boolean {
-    const dealer = this.#dealer;
-    const { batch, rowBytes, cluster } = this.exchange;
-    if (dealer.hasBatch) return this.#makeUp(dealer.deal(), batch.rows, batch.pages, false);
-    if (this.#closed === NOT_CLOSING || this.#closed === this.#count) return false;
-    const to = (dealer.first + this.#closed) % this.#count;
-    const rows = dealer.leftFor(to, this.#firstExtra) - this.#flushedRows;
-    if (rows > batch.rows) {
-      this.#flushedRows += batch.rows;
-      return this.#makeUp(to, batch.rows, batch.pages, false);
-    }
-    this.#closed++;
-    this.#flushedRows = 0;
-    return this.#makeUp(to, rows, pagesOf(rows, rowBytes, cluster.pageBytes), true);
+  /** Whether a message to it costs more than a copy. With no inbox, rows go to the terminal. */
+  protected isRemote(to: Inbox | undefined): boolean {
+    return !this.exchange.isFree && to?.node !== this.task.node;
   }
 
-  #makeUp(to: number, rows: number, pages: number, isLast: boolean): true {
-    const { task } = this;
-    const { costs } = task;
-    const inbox = (this.#to = this.#inboxes[to]);
+  /** `ends` is how many producers it says have ended. The consumer pays `extraInstructions` beside the pages. */
+  protected makeUp(
+    to: Inbox | undefined,
+    rows: number,
+    pages: number,
+    ends: number,
+    extraInstructions = 0,
+  ): true {
+    const { costs } = this.task;
+    const isRemote = this.isRemote(to);
+    this.#to = to;
     this.#rows = rows;
     this.#pages = pages;
-    this.#isLast = isLast;
+    this.#ends = ends;
+    this.#receiveInstructions = extraInstructions + (isRemote ? pages * costs.receivePage : 0);
     this.#state = 'charged';
-    if (this.exchange.isFree) return true;
-    if (inbox?.node === task.node) task.charge(pages * costs.copyPage);
-    else task.charge(pages * costs.sendPage + (isLast && inbox ? costs.sendControl : 0));
+    if (!this.exchange.isFree) this.task.charge(pages * (isRemote ? costs.sendPage : costs.copyPage));
     return true;
   }
 
   #deliver(): void {
-    const { task, exchange } = this;
-    const inbox = this.#to;
-    if (inbox && !exchange.isFree && inbox.node !== task.node) {
-      const { costs, network, pageBytes } = exchange.cluster;
-      const instructions = this.#pages * costs.receivePage + (this.#isLast ? costs.receiveControl : 0);
-      const wireSeconds = network.latencySeconds + (this.#pages * pageBytes) / network.bytesPerSecond;
-      inbox.post(this.#rows, this.#pages, instructions, wireSeconds, this.#isLast);
-    } else {
-      inbox?.post(this.#rows, this.#pages, 0, 0, this.#isLast);
-    }
+    const { exchange } = this;
+    const to = this.#to;
+    const wireSeconds = this.isRemote(to) ? exchange.wireSeconds(this.#pages) : 0;
+    to?.post(this.#rows, this.#pages, this.#receiveInstructions, wireSeconds, this.#ends);
     if (this.#rows > 0) exchange.onRows?.(this.#rows);
   }
 }

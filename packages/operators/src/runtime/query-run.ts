@@ -22,6 +22,7 @@ export interface Machine {
   readonly nodes: readonly Node[];
   readonly diskNodes: readonly Node[];
   readonly bufferPages: number;
+  readonly grainPages: number;
   /** Told as a query's work starts and as it ends. */
   countQueries(change: 1 | -1): void;
 }
@@ -52,6 +53,10 @@ export class QueryRun implements Execution, QueryContext {
     this.cluster = machine.cluster;
     this.random = new Random(seed);
     machine.countQueries(1);
+  }
+
+  get grainPages(): number {
+    return this.machine.grainPages;
   }
 
   run(stage: PlacedStage): Observable<number> {

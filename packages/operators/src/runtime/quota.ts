@@ -4,7 +4,7 @@ export class Quota {
   #picked = 0;
 
   constructor(
-    private readonly part: number,
+    readonly part: number,
     private readonly whole: number,
   ) {}
 

@@ -142,7 +142,8 @@ class StageRun {
     const inboxes = consumer?.inboxes ?? (isGathered ? [this.#reports] : NO_INBOXES);
     const isCounted = producer === this.stage.pipeline.at(-1) && !isGathered;
     return new Exchange(
-      this.query.cluster,
+      this.query,
+      operator[ACTUAL_ROWS],
       operator.rowBytes,
       consumer?.isPairwise ? pairUp(producer.nodes, inboxes) : inboxes,
       consumer?.isPairwise === true,

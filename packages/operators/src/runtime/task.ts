@@ -2,7 +2,7 @@ import type { ClusterSpec, Costs, Hint, PagedFile, Process, Random, Usage, Wait 
 import type { Node } from '../machine/node.js';
 import type { Crew } from './crew.js';
 import type { Exchange } from './exchange.js';
-import { Outbox } from './outbox.js';
+import type { Outbox } from './outbox.js';
 import { PageFetch } from './page-fetch.js';
 import type { TempFile } from './temp-file.js';
 import { WriteBehind } from './write-behind.js';
@@ -18,6 +18,8 @@ export interface QueryContext {
   readonly cluster: ClusterSpec;
   readonly usage: { -readonly [Key in keyof Usage]: Usage[Key] };
   readonly random: Random;
+  /** The most pages that one step handles. */
+  readonly grainPages: number;
   /** A file for a node to write to, which is freed with the query at the latest. */
   createFile(node: Node, rowBytes: number, purpose: 'temp' | 'result'): TempFile;
 }
@@ -44,7 +46,7 @@ export class Task {
   ) {
     this.costs = query.cluster.costs;
     this.usage = query.usage;
-    this.#outbox = output && new Outbox(output, this);
+    this.#outbox = output?.outboxFor(this);
   }
 
   get writes(): WriteBehind {

@@ -1,7 +1,13 @@
-import type { Disk, Client, Process, Wait, Withdrawable } from '@mixload/core';
+import type { Disk, DiskStream, Client, Process, Wait, Withdrawable } from '@mixload/core';
 
 /** Waits at the disks in a writer's place, so that the writer can go on while a few pages are on their way. */
-export class WriteBehind implements Client, Withdrawable {
+export class WriteBehind implements Client, Withdrawable, DiskStream {
+  readonly isWrite = true;
+  readonly isNew = false;
+  readonly isAhead = false;
+  readonly accessPages = 1;
+  readonly overlapSeconds = 0;
+  jumpPages = 0;
   #underWay = 0;
   /** The writer sleeps until no more than this many are under way; -1 while it is awake. */
   #wakeAt = -1;
@@ -15,9 +21,11 @@ export class WriteBehind implements Client, Withdrawable {
     return this.writer.priority;
   }
 
-  add(disk: Disk, address: number): Wait {
+  add(disk: Disk, address: number, pages: number, jumpPages: number): Wait {
     this.#underWay++;
-    disk.write(this, address, 1);
+    this.jumpPages = jumpPages;
+    if (pages > 1) disk.transfer(this, address, pages, this);
+    else disk.write(this, address, 1);
     return this.#waitUntil(this.mostPages);
   }
 

@@ -43,7 +43,7 @@ class Sort extends Passage {
     return {
       consume: (task) => sorters[task.instance]!.takeIn(task),
       *produce(task) {
-        const sorted = sorters[task.instance]!.output();
+        const sorted = sorters[task.instance]!.output(task);
         for (let rows; (rows = yield sorted.read(task)) > 0;) yield task.send(rows);
       },
     };

@@ -1,4 +1,5 @@
 import { pagesOf, type ClusterSpec, type MemoryRange, type Steps, type Wait } from '@mixload/core';
+import { batchesPerStep } from '../coarse/step.js';
 import { batchOf, type Batch } from '../runtime/dealer.js';
 import { Spill } from '../runtime/spill.js';
 import type { RowSource, Task } from '../runtime/task.js';
@@ -84,8 +85,10 @@ export class Sorter {
   }
 
   /** The sorted rows. */
-  output(): RowSource {
-    return new Merge(this.#runs, this.#heldRows, this.#batch.rows);
+  output(task: Task): RowSource {
+    const { rows, pages } = this.#batch;
+    const batches = batchesPerStep(task.query.grainPages, (this.#heldRows / rows) * pages, pages);
+    return new Merge(this.#runs, this.#heldRows, batches * rows);
   }
 
   /** Merges the shortest runs, and no more of them than it must. */
