@@ -4,9 +4,11 @@ import { dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import ts from 'typescript';
+import { buildCommand } from './build-command.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const names = readdirSync('packages').filter((name) => !name.startsWith('.'));
+const libraries = names.filter((name) => name !== 'cli');
 const entryOf = (name) => `packages/${name}/src/index.ts`;
 const thread = { thread: 'packages/experiments/src/sweep/thread.ts' };
 const shared = {
@@ -25,9 +27,10 @@ for (const folder of ['.', ...names.map((name) => `packages/${name}`)]) {
 // The root finds its parts through tsconfig's paths, so it builds even where npm, not pnpm, installed it.
 await build({
   ...shared,
-  entryPoints: { ...Object.fromEntries(names.map((name) => [name, entryOf(name)])), ...thread },
+  entryPoints: { ...Object.fromEntries(libraries.map((name) => [name, entryOf(name)])), ...thread },
   outdir: 'dist',
 });
+await buildCommand(entryOf('cli'));
 for (const name of names) {
   await build({
     ...shared,

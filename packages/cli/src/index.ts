@@ -122,4 +122,9 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) =>
   error.code === 'EPIPE' ? process.exit(0) : abort(error),
 );
 process.on('uncaughtException', abort);
-process.exitCode = await program.parseAsync().then(() => 0, report);
+// Node would end quietly, and with success, if the command waited for something that can never come.
+process.exitCode = EXIT.failedRun;
+void program
+  .parseAsync()
+  .then(() => 0, report)
+  .then((status) => (process.exitCode = status));

@@ -7,7 +7,7 @@ export {
   type Process,
   type Steps,
   type Wait,
-  type Waits,
+  Waits,
   type Withdrawable,
 } from './kernel/process.js';
 export { Line, type Place } from './kernel/line.js';

@@ -23,15 +23,16 @@ interface Selection {
 /** Routes a selection to the nodes that can hold its rows. */
 export function scanParts(relation: Relation, selection: Selection, random: Random): ScanPart[] {
   const { selectedRows, readRows, isOneRange, nodeCount } = selection;
-  const fragments = relation.nodes.map((node, at) => ({
+  const { nodes } = relation;
+  const fragmentOn = (node: number, at = nodes.indexOf(node)) => ({
     node,
-    heldRows: shareOf(relation.rows, relation.nodes.length, at),
-  }));
+    heldRows: shareOf(relation.rows, nodes.length, at),
+  });
   const position = random.next();
 
   if (isOneRange && nodeCount === undefined) {
     let start = Math.floor(position * (relation.rows - selectedRows + 1));
-    const parts = fragments.map((fragment) => {
+    const parts = nodes.map(fragmentOn).map((fragment) => {
       const firstRow = Math.max(0, start);
       const rows = Math.max(0, Math.min(fragment.heldRows, start + selectedRows) - firstRow);
       start -= fragment.heldRows;
@@ -42,7 +43,10 @@ export function scanParts(relation: Relation, selection: Selection, random: Rand
     return parts.filter((part) => part.readRows > 0);
   }
 
-  const chosen = nodeCount === undefined ? fragments : random.sample(fragments, nodeCount);
+  const chosen =
+    nodeCount === undefined
+      ? nodes.map(fragmentOn)
+      : random.sample(nodes, nodeCount).map((node) => fragmentOn(node));
   return chosen.map((fragment, at) => {
     const rows = shareOf(readRows, chosen.length, at);
     const firstRow = Math.floor(position * Math.max(0, fragment.heldRows - rows));

@@ -1,5 +1,15 @@
 import { constant, InputError } from '@mixload/core';
-import type { ClusterSpec, Demand, Distribution, MemoryRange, Pace, Site, Steps } from '@mixload/core';
+import type {
+  ClusterSpec,
+  Demand,
+  Distribution,
+  Errand,
+  Wait,
+  MemoryRange,
+  Pace,
+  Site,
+  Steps,
+} from '@mixload/core';
 import { ACTUAL_ROWS, Operator, type Behaviour } from './operator.js';
 import type { Task } from './runtime/task.js';
 
@@ -82,19 +92,39 @@ class Work extends Operator implements Behaviour {
   }
 
   *produce(task: Task): Steps {
-    const { process } = task;
-    const { random } = task.query;
-    const { cpu, disks } = task.node;
-    const visitsDisk = this.#diskSeconds.max > 0;
-    const takesTime = visitsDisk || this.#cpuSeconds.max > 0;
-    for (let left = takesTime ? this.#repeat.draw(random) : 0; left > 0; left--) {
-      yield cpu.use(process, this.#cpuSeconds.draw(random));
-      if (!visitsDisk) continue;
-      // One draw gives both the disk and the place on it.
-      const place = random.next() * disks.length;
-      const number = Math.floor(place);
-      yield disks[number]!.visit(process, this.#diskSeconds.draw(random), place - number);
-    }
+    const takesTime = this.#diskSeconds.max > 0 || this.#cpuSeconds.max > 0;
+    const count = takesTime ? this.#repeat.draw(task.query.random) : 0;
+    yield task.process.runErrand(new Rounds(task, count, this.#cpuSeconds, this.#diskSeconds));
     if (this[ACTUAL_ROWS] > 0) yield task.send(this[ACTUAL_ROWS]);
+  }
+}
+
+/** Each round is a CPU burst, and then a visit to a disk picked at random. */
+class Rounds implements Errand {
+  #isAtCpu = false;
+
+  constructor(
+    private readonly task: Task,
+    private left: number,
+    private readonly cpuSeconds: Distribution,
+    private readonly diskSeconds: Distribution,
+  ) {}
+
+  advance(): Wait {
+    const { process, node, query } = this.task;
+    const { random } = query;
+    for (;;) {
+      if (this.#isAtCpu && this.diskSeconds.max > 0) {
+        this.#isAtCpu = false;
+        // One draw gives both the disk and the place on it.
+        const place = random.next() * node.disks.length;
+        const number = Math.floor(place);
+        if (node.disks[number]!.visit(process, this.diskSeconds.draw(random), place - number)) return true;
+      } else {
+        if (this.left-- <= 0) return false;
+        this.#isAtCpu = true;
+        if (node.cpu.use(process, this.cpuSeconds.draw(random))) return true;
+      }
+    }
   }
 }

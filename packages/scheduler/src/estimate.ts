@@ -82,6 +82,6 @@ export function sizingOf(operator: OperatorView, degree: number): Sizing {
 
 /** Over the nodes that report the figure; 0 if none does. */
 export function meanOver(cluster: ClusterView, valueOf: (node: NodeView) => number | undefined): number {
-  const values = cluster.nodes.flatMap((node) => valueOf(node) ?? []);
+  const values = cluster.nodes.map(valueOf).filter((value) => value !== undefined);
   return sumOf(values, (value) => value / values.length);
 }

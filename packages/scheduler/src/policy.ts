@@ -52,7 +52,7 @@ export interface ParallelismPolicy {
 export interface AssignmentPolicy {
   /** The only nodes that it would take, so that the operator waits for those. All of them, if left out. */
   eligible?(count: number, operator: OperatorView, cluster: ClusterView): readonly NodeView[];
-  /** `count` of the candidates, which are the eligible nodes that have room now. */
+  /** `count` of the candidates, which are the eligible nodes that have room now, in order of id. */
   choose(
     count: number,
     candidates: NodeView[],

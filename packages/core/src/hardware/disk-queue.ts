@@ -44,7 +44,8 @@ export class ElevatorQueue<T extends Queued> implements DiskQueue<T> {
   }
 
   add(request: T): void {
-    this.#sorted.splice(this.#firstAbove(request.address), 0, request);
+    if (this.#sorted.length === 0) this.#sorted.push(request);
+    else this.#sorted.splice(this.#firstAbove(request.address), 0, request);
   }
 
   remove(request: T): void {
@@ -57,11 +58,12 @@ export class ElevatorQueue<T extends Queued> implements DiskQueue<T> {
     const below = this.#firstAbove(headAddress - 1) - 1;
     this.#rising = above < this.#sorted.length && (this.#rising || below < 0);
     const at = this.#rising ? above : below < 0 ? 0 : this.#firstAbove(this.#sorted[below]!.address - 1);
-    return this.#sorted.splice(at, 1)[0];
+    return at === this.#sorted.length - 1 ? this.#sorted.pop() : this.#sorted.splice(at, 1)[0];
   }
 
   #firstAbove(address: number): number {
-    let [low, high] = [0, this.#sorted.length];
+    let low = 0;
+    let high = this.#sorted.length;
     while (low < high) {
       const middle = (low + high) >> 1;
       if (this.#sorted[middle]!.address > address) high = middle;

@@ -7,6 +7,7 @@ import { BusyMeter } from './busy-meter.js';
 import { ElevatorQueue, FcfsQueue, type DiskQueue } from './disk-queue.js';
 import { PrefetchCache } from './prefetch-cache.js';
 import { PriorityQueues } from './priority-queues.js';
+import { sharedSpares } from './spares.js';
 
 type Kind = 'read' | 'write' | 'visit';
 
@@ -41,7 +42,7 @@ class Request implements Sleeper, Withdrawable {
   isEarly = false;
   askedSeconds = 0;
 
-  constructor(private readonly disk: Disk) {}
+  constructor(public disk: Disk) {}
 
   wake(): void {
     this.disk.advance(this);
@@ -52,12 +53,15 @@ class Request implements Sleeper, Withdrawable {
   }
 }
 
+const sparesOf = sharedSpares<Request>();
+
 /** One disk. Addresses count pages from its edge. */
 export class Disk {
   /** The pages moved so far, prefetched ones included, and how long their accesses took from the asking. */
   readonly totals = { reads: 0, readSeconds: 0, writes: 0, writeSeconds: 0 };
   readonly #queues: PriorityQueues<DiskQueue<Request>> | undefined;
-  readonly #spare: Request[] = [];
+  readonly #spare: Request[];
+  #waiting = 0;
   readonly #cache: PrefetchCache;
   readonly #meter: BusyMeter;
   readonly #pageSeconds: number;
@@ -80,6 +84,7 @@ export class Disk {
       this.#queues = new PriorityQueues(() =>
         spec.queue === 'fcfs' ? new FcfsQueue() : new ElevatorQueue(),
       );
+    this.#spare = sparesOf(clock);
     this.#pageSeconds = pageBytes / spec.transferBytesPerSecond;
     this.#cylinderPages = spec.cylinderBytes / pageBytes;
     this.#cylinders = Math.ceil(spec.sizeBytes / spec.cylinderBytes);
@@ -138,12 +143,16 @@ export class Disk {
 
   /** @internal An access under way cannot be called off: it ends with nobody waiting. */
   withdraw(request: Request): void {
-    if (request.state === 'queued') this.#queueOf(request).remove(request);
+    if (request.state === 'queued') {
+      this.#queueOf(request).remove(request);
+      this.#waiting--;
+    }
     request.client = undefined;
   }
 
   #request(client: Client, kind: Kind, address: number, amount: number, prefetchPages: number): Request {
     const request = this.#spare.pop() ?? new Request(this);
+    request.disk = this;
     request.state = 'queued';
     request.client = client;
     request.kind = kind;
@@ -173,7 +182,8 @@ export class Disk {
   }
 
   #submit(request: Request): Wait {
-    if (this.#queues && this.#serving > 0) {
+    if (this.#serving > 0 && this.#queues) {
+      this.#waiting++;
       this.#queueOf(request).add(request);
     } else {
       if (this.#serving++ === 0) this.#meter.set(1);
@@ -184,9 +194,12 @@ export class Disk {
 
   #finish(done: Request): void {
     if (done.kind !== 'visit') this.#count(done);
-    const next = this.#queues?.first?.take(this.#headAddress);
-    if (next) this.#serve(next);
-    else if (--this.#serving === 0) this.#meter.set(0);
+    if (this.#waiting > 0) {
+      this.#waiting--;
+      this.#serve(this.#queues!.first!.take(this.#headAddress)!);
+    } else if (--this.#serving === 0) {
+      this.#meter.set(0);
+    }
   }
 
   #serve(request: Request): void {

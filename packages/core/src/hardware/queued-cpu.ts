@@ -4,6 +4,7 @@ import { NO_TICKET, type Sleeper, type VirtualClock } from '../kernel/virtual-cl
 import { BusyMeter } from './busy-meter.js';
 import type { Cpu } from './cpu.js';
 import { PriorityQueues } from './priority-queues.js';
+import { sharedSpares } from './spares.js';
 
 /** A rest shorter than this is rounding error, and not worth another turn. */
 const TOLERANCE_SECONDS = 1e-11;
@@ -21,7 +22,7 @@ class Burst implements Sleeper, Withdrawable {
   /** What was left of its slice when the turn began. */
   sliceSeconds = 0;
 
-  constructor(private readonly cpu: QueuedCpu) {}
+  constructor(public cpu: QueuedCpu) {}
 
   wake(): void {
     this.cpu.endTurn(this);
@@ -31,6 +32,8 @@ class Burst implements Sleeper, Withdrawable {
     this.cpu.withdraw(this);
   }
 }
+
+const sparesOf = sharedSpares<Burst>();
 
 /** In a longer line, finding the shortest burst would cost more than it saves. */
 const MAX_BURSTS_SEEN = 64;
@@ -51,7 +54,8 @@ export class QueuedCpu implements Cpu {
   readonly #ready = new PriorityQueues(() => new Line<Burst>());
   /** Bursts that had no rival, or only long ones, and were let run past their slice to save events. */
   readonly #unsliced: Burst[] = [];
-  readonly #spare: Burst[] = [];
+  readonly #spare: Burst[];
+  #waiting = 0;
   readonly #meter: BusyMeter;
   #busyCores = 0;
   /** The process whose burst has just ended, while it decides what to do next. */
@@ -66,6 +70,7 @@ export class QueuedCpu implements Cpu {
     private readonly stretchesSlices: boolean,
   ) {
     this.#meter = new BusyMeter(clock);
+    this.#spare = sparesOf(clock);
   }
 
   get busySeconds(): number {
@@ -75,6 +80,7 @@ export class QueuedCpu implements Cpu {
   use(process: Client, seconds: number): Wait {
     if (seconds === 0) return false;
     const burst = this.#spare.pop() ?? new Burst(this);
+    burst.cpu = this;
     burst.process = process;
     burst.restSeconds = burst.wholeSeconds = seconds;
     if (process === this.#incumbent) {
@@ -84,7 +90,7 @@ export class QueuedCpu implements Cpu {
       this.#meter.set(++this.#busyCores);
       this.#startTurn(burst, this.sliceSeconds);
     } else {
-      this.#lineOf(burst).pushPlace(burst.place);
+      this.#enqueue(burst);
       if (this.#unsliced.length > 0)
         this.#resumeSlicing(this.stretchesSlices && !this.heedsPriority ? seconds : 0);
     }
@@ -95,7 +101,7 @@ export class QueuedCpu implements Cpu {
     burst.ticket = NO_TICKET;
     if (this.#unsliced.length > 0) this.#forget(burst);
     if (burst.restSeconds > 0) {
-      this.#lineOf(burst).pushPlace(burst.place);
+      this.#enqueue(burst);
       return this.#passCoreOn();
     }
     const { process } = burst;
@@ -116,7 +122,10 @@ export class QueuedCpu implements Cpu {
   }
 
   withdraw(burst: Burst): void {
-    if (burst.ticket === NO_TICKET) return this.#lineOf(burst).remove(burst.place);
+    if (burst.ticket === NO_TICKET) {
+      this.#waiting--;
+      return this.#lineOf(burst).remove(burst.place);
+    }
     this.clock.cancel(burst.ticket);
     this.#forget(burst);
     this.#passCoreOn();
@@ -127,9 +136,14 @@ export class QueuedCpu implements Cpu {
   }
 
   #passCoreOn(): void {
-    const next = this.#ready.first?.shift();
-    if (next) this.#startTurn(next, this.sliceSeconds);
-    else this.#meter.set(--this.#busyCores);
+    if (this.#waiting === 0) return this.#meter.set(--this.#busyCores);
+    this.#waiting--;
+    this.#startTurn(this.#ready.first!.shift()!, this.sliceSeconds);
+  }
+
+  #enqueue(burst: Burst): void {
+    this.#waiting++;
+    this.#lineOf(burst).pushPlace(burst.place);
   }
 
   #startTurn(burst: Burst, sliceSeconds: number): void {

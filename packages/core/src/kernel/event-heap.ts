@@ -66,14 +66,13 @@ export class EventHeap {
     const orders = this.#orders;
     const length = this.#length;
     for (let child = 2 * hole + 1; child < length; child = 2 * hole + 1) {
-      let childTime = times[child]!;
       if (child + 1 < length) {
+        const leftTime = times[child]!;
         const rightTime = times[child + 1]!;
-        if (rightTime < childTime || (rightTime === childTime && orders[child + 1]! < orders[child]!)) {
-          child++;
-          childTime = rightTime;
-        }
+        // Which child is first cannot be foreseen, so it is worked out as a number and not by a branch.
+        child += rightTime === leftTime ? +(orders[child + 1]! < orders[child]!) : +(rightTime < leftTime);
       }
+      const childTime = times[child]!;
       if (time < childTime || (time === childTime && order < orders[child]!)) break;
       this.#move(child, hole);
       hole = child;

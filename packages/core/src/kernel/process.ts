@@ -22,7 +22,11 @@ export interface Withdrawable {
 export type Cause = 'cpu' | 'disk' | 'stall';
 
 /** Seconds of queueing and service, summed over some processes. */
-export type Waits = Record<Cause, number>;
+export class Waits implements Record<Cause, number> {
+  cpu = 0;
+  disk = 0;
+  stall = 0;
+}
 
 /** Whoever waits for a resource: a process, or something that waits in its place. */
 export interface Client extends Sleeper {
@@ -139,7 +143,7 @@ export function spawn<T = never>(
   clock: VirtualClock,
   body: (process: Process, output: Pick<Observer<T>, 'next'>) => Steps,
   priority = 0,
-  waits: Waits = { cpu: 0, disk: 0, stall: 0 },
+  waits = new Waits(),
 ): Observable<T> {
   return new Observable<T>((subscriber) => {
     const process = new Process(clock, priority, subscriber, waits);

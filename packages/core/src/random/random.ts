@@ -57,10 +57,12 @@ export class Random {
 
   /** `count` different items, in random order. */
   sample<T>(items: readonly T[], count: number): T[] {
-    const pool = [...items];
+    const pool = items.slice();
     for (let at = 0; at < count; at++) {
       const other = at + this.below(pool.length - at);
-      [pool[at], pool[other]] = [pool[other]!, pool[at]!];
+      const item = pool[other]!;
+      pool[other] = pool[at]!;
+      pool[at] = item;
     }
     return pool.slice(0, count);
   }

@@ -1,6 +1,5 @@
 import { createReadStream } from 'node:fs';
 import { resolve } from 'node:path';
-import { buffer } from 'node:stream/consumers';
 import { formatBytes, InputError, type KeyPath } from '@mixload/core';
 import { LIMITS } from '../limits.js';
 import { childOf, parsePath, startsWith, withValue } from '../scenario/paths.js';
@@ -67,10 +66,13 @@ const READ_FAULTS: Readonly<Record<string, string>> = {
 async function readText(file: string): Promise<string> {
   const fail = (problem: string) => new InputError(problem, [], file);
   // Reading one byte past the limit also bounds pipes and devices, which have no size.
-  const bytes = await buffer(createReadStream(file, { end: LIMITS.fileBytes })).catch((error: unknown) => {
-    const { code = '', message } = error as NodeJS.ErrnoException;
-    throw fail(READ_FAULTS[code] ?? message);
-  });
+  const chunks = await createReadStream(file, { end: LIMITS.fileBytes })
+    .toArray()
+    .catch((error: unknown) => {
+      const { code = '', message } = error as NodeJS.ErrnoException;
+      throw fail(READ_FAULTS[code] ?? message);
+    });
+  const bytes = Buffer.concat(chunks as Buffer[]);
   if (bytes.length > LIMITS.fileBytes)
     throw fail(`it is too large; the limit is ${formatBytes(LIMITS.fileBytes)}`);
   const text = decodeText(bytes, file).replace(/^```\w*$/gm, '');

@@ -1,4 +1,5 @@
-import { build, type Histogram } from 'hdr-histogram-js';
+import { createRequire } from 'node:module';
+import type * as Hdr from 'hdr-histogram-js';
 
 const TICK_SECONDS = 1e-8;
 /** A percentile may be too high by this share. */
@@ -15,7 +16,7 @@ const ticksOf = (seconds: number) =>
 /** Percentiles of times, in memory that does not grow with their number. */
 export class Percentiles {
   readonly #kept: number[] = [];
-  #histogram: Histogram | undefined;
+  #histogram: Hdr.Histogram | undefined;
   #least = Infinity;
   #most = 0;
 
@@ -24,6 +25,8 @@ export class Percentiles {
     if (seconds > this.#most) this.#most = seconds;
     if (this.#histogram) return this.#histogram.recordValue(ticksOf(seconds));
     if (this.#kept.push(seconds) <= MAX_KEPT) return;
+    // It is slow to load, and neither a check nor a short run needs it.
+    const { build } = createRequire(import.meta.url)('hdr-histogram-js') as typeof Hdr;
     this.#histogram = build({ bitBucketSize: 64, numberOfSignificantValueDigits: 3, autoResize: true });
     for (const kept of this.#kept.splice(0)) this.#histogram.recordValue(ticksOf(kept));
   }

@@ -1,6 +1,7 @@
 import {
   Random,
   spawn,
+  Waits,
   type ClusterSpec,
   type Execution,
   type PlacedStage,
@@ -34,7 +35,7 @@ export class QueryRun implements Execution, QueryContext {
     tempPagesRead: 0,
     tempPagesWritten: 0,
     stalledSeconds: 0,
-    waits: { cpu: 0, disk: 0, stall: 0 },
+    waits: new Waits(),
   };
   readonly cluster: ClusterSpec;
   readonly random: Random;

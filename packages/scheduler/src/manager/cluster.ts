@@ -5,10 +5,29 @@ import { Job } from './job.js';
 
 const UNKNOWN_LOAD: NodeLoad = { cpuUtilization: 0, diskUtilization: 0, reportedSeconds: 0 };
 
+/** The nodes that have at least so much memory. */
+interface Tier {
+  readonly bytes: number;
+  readonly ids: readonly number[];
+  readonly nodes: ReadonlySet<number>;
+}
+
+function tiersOf(pool: readonly NodeView[]): Tier[] {
+  return [...new Set(pool.map((node) => node.memoryBytes))]
+    .sort((a, b) => b - a)
+    .map((bytes) => {
+      const ids = pool.filter((node) => node.memoryBytes >= bytes).map((node) => node.id);
+      return { bytes, ids, nodes: new Set(ids) };
+    });
+}
+
 /** What the manager knows of the cluster, and the read-only view of it that policies get. */
 export class Cluster {
   readonly nodes: readonly NodeView[];
   readonly diskNodes: readonly NodeView[];
+  /** From the most memory down. */
+  readonly tiers: readonly Tier[];
+  readonly diskTiers: readonly Tier[];
   readonly memoryBytes: number;
   readonly view: ClusterView;
   readonly running = new Line<Query>();
@@ -28,6 +47,8 @@ export class Cluster {
     const nodes = executor.nodes.map((_, id) => new Node(id, executor, reservedBytes, workingSetBytes));
     this.nodes = nodes;
     this.diskNodes = nodes.filter((node) => node.disks > 0);
+    this.tiers = tiersOf(this.nodes);
+    this.diskTiers = tiersOf(this.diskNodes);
     this.memoryBytes = sumOf(nodes, (node) => node.memoryBytes);
     const running = () => (this.runningCopy ??= Object.freeze([...this.running]));
     const memoryUsers = () => this.memoryUsers;

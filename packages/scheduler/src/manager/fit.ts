@@ -1,18 +1,19 @@
 import type { FlexibleGrant } from '../policy.js';
 import type { NodeView } from '../views.js';
-import type { Room } from './ledger.js';
+import type { Rooms } from './ledger.js';
 import type { Operator } from './operator.js';
 
 export type Grant = number | FlexibleGrant;
-
 export const bytesOf = (grant: Grant) => (typeof grant === 'number' ? grant : grant.bytes);
 
 export interface Fit {
   readonly degree: number;
   /** Whether a plain grant had to be cut. */
   readonly lowered: boolean;
-  /** The nodes that have room now, and what an instance would get on each. */
-  readonly offers: ReadonlyMap<NodeView, number>;
+  /** The nodes that have room now. */
+  readonly candidates: readonly NodeView[];
+  /** What an instance would get on each of those, by the node's id. */
+  readonly offeredBytes: readonly number[];
 }
 
 /**
@@ -23,10 +24,9 @@ export function fit(
   operator: Operator,
   grant: Grant,
   degrees: { readonly asked: number; readonly least: number; readonly most: number },
-  rooms: ReadonlyMap<NodeView, Room>,
+  rooms: Rooms,
 ): Fit | undefined {
-  const everBytes = [...rooms.values()].map((room) => room.everBytes).sort((a, b) => b - a);
-  const mostAt = (degree: number) => everBytes[degree - 1]!;
+  const mostAt = nthLargestOf(rooms.everBytes);
   const leastAt = (degree: number) => operator.memoryAt(degree).minBytes;
   const wantedAt = (degree: number) => operator.wantedAt(degree);
   const neededAt = typeof grant === 'number' ? wantedAt : leastAt;
@@ -45,21 +45,36 @@ export function fit(
   const [least, wanted] = [leastAt(degree), wantedAt(degree)];
   const plainBytes = Math.min(wanted, mostAt(degree));
   const mostShare = typeof grant === 'number' ? 0 : (grant.mostShare?.(degree) ?? 0);
-  const offers = new Map<NodeView, number>();
-  for (const [node, { everBytes, nowBytes }] of rooms) {
-    if (typeof grant === 'number') {
-      if (nowBytes >= plainBytes) offers.set(node, plainBytes);
-      continue;
+  const candidates: NodeView[] = [];
+  const offeredBytes = Array<number>(rooms.clusterSize);
+  for (let at = 0; at < rooms.nodes.length; at++) {
+    const node = rooms.nodes[at]!;
+    const everBytes = rooms.everBytes[at]!;
+    const nowBytes = rooms.nowBytes[at]!;
+    let bytes = plainBytes;
+    let neededBytes = plainBytes;
+    if (typeof grant !== 'number') {
+      const spareBytes = grant.spareBytes(node);
+      const usableBytes = node.memoryBytes - spareBytes;
+      const shareBytes = Math.max(
+        Math.min(grant.share * usableBytes, everBytes - spareBytes),
+        Math.min(mostShare * usableBytes, nowBytes - spareBytes),
+      );
+      bytes = Math.max(least, Math.min(wanted, Math.floor(shareBytes)));
+      neededBytes = Math.max(bytes, Math.min(bytes + spareBytes, everBytes));
     }
-    const spareBytes = grant.spareBytes(node);
-    const usableBytes = node.memoryBytes - spareBytes;
-    const shareBytes = Math.max(
-      Math.min(grant.share * usableBytes, everBytes - spareBytes),
-      Math.min(mostShare * usableBytes, nowBytes - spareBytes),
-    );
-    const bytes = Math.max(least, Math.min(wanted, Math.floor(shareBytes)));
-    if (nowBytes >= Math.max(bytes, Math.min(bytes + spareBytes, everBytes))) offers.set(node, bytes);
+    if (nowBytes < neededBytes) continue;
+    candidates.push(node);
+    offeredBytes[node.id] = bytes;
   }
   const lowered = typeof grant === 'number' && plainBytes < wanted && plainBytes * degree < grant;
-  return { degree, lowered, offers };
+  return { degree, lowered, candidates, offeredBytes };
+}
+
+/** Counting from 1. Nodes are mostly alike, and then need no sorting. */
+function nthLargestOf(values: readonly number[]): (rank: number) => number {
+  const first = values[0]!;
+  if (values.every((value) => value === first)) return () => first;
+  const sorted = Float64Array.from(values).sort();
+  return (rank) => sorted[sorted.length - rank]!;
 }

@@ -4,11 +4,13 @@ import type { Cluster } from './cluster.js';
 import type { Operator } from './operator.js';
 import { peakBeside, peakOf } from './peak.js';
 
-/** The memory on a node that an operator could be given. */
-export interface Room {
+/** The memory on each of some nodes that an operator could be given. */
+export interface Rooms {
+  readonly clusterSize: number;
+  readonly nodes: readonly NodeView[];
   /** If it waits for everything that is sure to be freed. */
-  readonly everBytes: number;
-  readonly nowBytes: number;
+  readonly everBytes: readonly number[];
+  readonly nowBytes: readonly number[];
 }
 
 interface Footprint {
@@ -39,6 +41,8 @@ export class Account {
 
   /** Why the query could not run even alone, if so. */
   whyUnfit(): string | undefined {
+    const allBytes = sumOf(this.#footprints.values(), (footprint) => footprint.bytesPerNode);
+    if (allBytes <= this.cluster.tiers.at(-1)!.bytes) return undefined;
     const short = this.cluster.nodes.find(({ id, memoryBytes }) => this.claimOn(id) > memoryBytes);
     if (!short) return undefined;
     const [needs, has] = [formatBytes(this.claimOn(short.id)), formatBytes(short.memoryBytes)];
@@ -96,22 +100,17 @@ export class Account {
 
 /** Where an operator would take the smallest part of a node's memory: the placement to fall back on. */
 function leastFootprint(operator: Operator, cluster: Cluster, turn: number): Footprint {
-  const on = (nodes: readonly number[], degree = nodes.length) => ({
-    nodes: new Set(nodes),
+  const on = (nodes: ReadonlySet<number>, degree = nodes.size) => ({
+    nodes,
     bytesPerNode: operator.memoryAt(degree).minBytes,
   });
-  if (operator.nodes) return on(operator.nodes);
+  if (operator.nodes) return on(new Set(operator.nodes));
   const { site } = operator.plan;
-  const pool = site === 'one-disk-node' ? cluster.diskNodes : cluster.nodes;
-  const sizes = [...new Set(pool.map((node) => node.memoryBytes))].sort((a, b) => b - a);
-  const atLeast = (bytes: number) => pool.filter((node) => node.memoryBytes >= bytes).map((node) => node.id);
-  if (site === 'with-input') return on(atLeast(0), 1);
-  if (site !== 'any-nodes') {
-    const largest = atLeast(sizes[0]!);
-    return on([largest[turn % largest.length]!]);
-  }
-  return sizes
-    .map((bytes) => ({ bytes, footprint: on(atLeast(bytes)) }))
+  const tiers = site === 'one-disk-node' ? cluster.diskTiers : cluster.tiers;
+  if (site === 'with-input') return on(tiers.at(-1)!.nodes, 1);
+  if (site !== 'any-nodes') return on(new Set([tiers[0]!.ids[turn % tiers[0]!.ids.length]!]));
+  return tiers
+    .map(({ bytes, nodes }) => ({ bytes, footprint: on(nodes) }))
     .reduce((a, b) => (b.footprint.bytesPerNode / b.bytes < a.footprint.bytesPerNode / a.bytes ? b : a))
     .footprint;
 }
@@ -125,28 +124,29 @@ export class Ledger {
   /** Oldest first. */
   readonly #claimants = new Set<Account>();
 
-  roomFor(operator: Operator, account: Account, node: NodeView): Room {
-    let everBytes = node.memoryBytes - account.claimBeside(operator, node.id);
+  constructor(private readonly clusterSize: number) {}
+
+  roomsFor(operator: Operator, account: Account, nodes: readonly NodeView[]): Rooms {
     const ownBytes = operator.placement?.bytesPerNode ?? 0;
     const staysClaimant = account.unplaced > (operator.placement ? 0 : 1);
-    let nowBytes = node.freeBytes + ownBytes;
-    if (this.#claimants.size > 0) {
-      let isOlder = !this.#claimants.has(account);
+    const youngestFirst = [...this.#claimants].reverse();
+    const everBytes = nodes.map((node) => node.memoryBytes - account.claimBeside(operator, node.id));
+    const nowBytes = nodes.map((node, at) => {
+      let bytes = node.freeBytes + ownBytes;
+      let isOlder = youngestFirst.length > 0 && !this.#claimants.has(account);
       let youngerBytes = 0;
-      for (const claimant of [...this.#claimants].reverse()) {
+      for (const claimant of youngestFirst) {
         if (claimant === account) {
-          everBytes -= youngerBytes;
+          everBytes[at]! -= youngerBytes;
           isOlder = true;
         } else if (isOlder && staysClaimant) {
-          nowBytes = Math.min(
-            nowBytes,
-            node.memoryBytes - claimant.claimOn(node.id) - youngerBytes + ownBytes,
-          );
+          bytes = Math.min(bytes, node.memoryBytes - claimant.claimOn(node.id) - youngerBytes + ownBytes);
         }
         youngerBytes += claimant.heldOn(node.id);
       }
-    }
-    return { everBytes, nowBytes: Math.min(nowBytes, everBytes) };
+      return Math.min(bytes, everBytes[at]!);
+    });
+    return { clusterSize: this.clusterSize, nodes, everBytes, nowBytes };
   }
 
   hold(operator: Operator, account: Account, bytesPerNode: number): void {

@@ -42,9 +42,12 @@ export class Placer {
     if (!placement || operator.finished || !plan.followsGrant) return operator.heldBytes;
     const { nodes } = placement;
     operator.grantBytes = bytes;
-    const roomOn = (id: number) =>
-      this.ledger.roomFor(operator, job.account!, this.cluster.nodes[id]!).nowBytes;
-    const mostBytes = Math.max(placement.bytesPerNode, Math.floor(Math.min(...nodes.map(roomOn))));
+    const { nowBytes } = this.ledger.roomsFor(
+      operator,
+      job.account!,
+      nodes.map((id) => this.cluster.nodes[id]!),
+    );
+    const mostBytes = Math.max(placement.bytesPerNode, Math.floor(Math.min(...nowBytes)));
     const bytesPerNode = Math.min(mostBytes, operator.wantedAt(nodes.length));
     if (bytesPerNode === placement.bytesPerNode) return operator.heldBytes;
     job.account!.change(operator, bytesPerNode);
@@ -69,13 +72,15 @@ export class Placer {
     if (typeof grant === 'number') {
       operator.shareBytesAt = undefined;
     } else {
-      const usableBytes = meanOver(view, (node) => node.memoryBytes - grant.spareBytes(node));
-      operator.shareBytesAt = (degree) => usableBytes * Math.max(grant.share, grant.mostShare?.(degree) ?? 0);
+      let usableBytes: number | undefined;
+      operator.shareBytesAt = (degree) =>
+        (usableBytes ??= meanOver(view, (node) => node.memoryBytes - grant.spareBytes(node))) *
+        Math.max(grant.share, grant.mostShare?.(degree) ?? 0);
     }
     const fixed = operator.nodes;
     const asked = fixed?.length ?? this.#askDegree(job, operator);
     const fitOn = (pool: readonly NodeView[]) => {
-      const rooms = new Map(pool.map((node) => [node, this.ledger.roomFor(operator, job.account!, node)]));
+      const rooms = this.ledger.roomsFor(operator, job.account!, pool);
       const most = fixed || operator.plan.site === 'any-nodes' ? pool.length : 1;
       return fit(operator, grant, { asked: Math.min(asked, most), least: fixed ? most : 1, most }, rooms);
     };
@@ -90,14 +95,14 @@ export class Placer {
       operator.resize(false);
       return this.#placeWithGrant(job, operator);
     }
-    const { degree, lowered, offers } = found;
-    if (offers.size < degree) {
-      const reason = `${operator.plan.label} needs memory on ${degree} of the nodes, and ${offers.size} have room`;
+    const { degree, lowered, candidates, offeredBytes } = found;
+    if (candidates.length < degree) {
+      const reason = `${operator.plan.label} needs memory on ${degree} of the nodes, and ${candidates.length} have room`;
       return { by: 'shortage', reason };
     }
 
-    const nodes = fixed ?? askChoose(job.queryClass, degree, [...offers.keys()], operator, view);
-    const bytes = nodes.reduce((least, id) => Math.min(least, offers.get(all[id]!)!), Infinity);
+    const nodes = fixed ?? askChoose(job.queryClass, degree, candidates, operator, view);
+    const bytes = nodes.reduce((least, id) => Math.min(least, offeredBytes[id]!), Infinity);
     if (!preferred) this.#adjusted(operator, 'nodes', 'its minimum could never fit on the eligible nodes');
     if (degree !== asked) this.#adjusted(operator, 'degree', `it could never fit at degree ${asked}`);
     if (lowered)

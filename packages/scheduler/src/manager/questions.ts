@@ -1,4 +1,5 @@
 import { describeValue, sumOf, type Plan, type Query } from '@mixload/core';
+import { firstFrom } from '../first-from.js';
 import type { FlexibleGrant } from '../policy.js';
 import type { ClusterView, NodeView } from '../views.js';
 import type { QueryPolicies } from './classes.js';
@@ -71,11 +72,9 @@ export function askGrant(
   const { share, mostShare, spareBytes } = answer as FlexibleGrant;
   if (!(share >= 0 && share <= 1)) throw memory.badAnswer(query, share, 'a share from 0 to 1');
   const reason = memory.reason;
-  const spare = cluster.nodes.map((node) => {
-    const spared = memory.ask(query, () => spareBytes(node));
-    if (typeof spared === 'number' && spared >= 0) return spared;
-    throw memory.badAnswer(query, spared, 'spare bytes of 0 or more');
-  });
+  const spare = memory.ask(query, () => cluster.nodes.map((node) => spareBytes(node))) as number[];
+  const wrong = spare.findIndex((bytes) => !(typeof bytes === 'number' && bytes >= 0));
+  if (wrong >= 0) throw memory.badAnswer(query, spare[wrong], 'spare bytes of 0 or more');
   memory.reason = reason;
   const checkedMost = (degree: number) => {
     const most = mostShare ? memory.ask(query, () => mostShare(degree)) : share;
@@ -126,18 +125,20 @@ export function askChoose(
   return ids;
 }
 
+/** `nodes` is in order of id. */
+const isAmong = (node: NodeView | undefined, nodes: readonly NodeView[]) =>
+  node?.id !== undefined && nodes[firstFrom(nodes, node.id)] === node;
+
 function idsOf({ assignment }: QueryPolicies, query: Query, answer: unknown, allowed: readonly NodeView[]) {
   if (!Array.isArray(answer)) throw assignment.badAnswer(query, answer, 'a list of nodes');
   const nodes = answer as NodeView[];
-  if (nodes.length === 1 && allowed.includes(nodes[0]!)) return [nodes[0]!.id];
-  const left = new Set(allowed);
+  if (nodes.length === 1 && isAmong(nodes[0], allowed)) return [nodes[0]!.id];
+  const seen = new Set<NodeView>();
   return Array.from(nodes, (node) => {
-    if (left.delete(node)) return node.id;
+    if (isAmong(node, allowed) && !seen.has(node) && seen.add(node)) return node.id;
     const id = (node as Partial<NodeView> | undefined)?.id;
     if (id === undefined) throw assignment.error(query, `it chose ${describeValue(node)}, not a node`);
-    const fault = allowed.includes(node)
-      ? ' twice'
-      : ', which is not one of the candidates that it was given';
+    const fault = seen.has(node) ? ' twice' : ', which is not one of the candidates that it was given';
     throw assignment.error(query, `it chose node ${id}${fault}`);
   });
 }

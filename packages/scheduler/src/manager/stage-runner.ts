@@ -25,7 +25,7 @@ interface Refusal {
 
 /** Takes admitted queries through their stages. */
 export class StageRunner {
-  readonly #ledger = new Ledger();
+  readonly #ledger: Ledger;
   readonly #placer: Placer;
   readonly #memoryQueue: MemoryQueue;
   /** The queries of which the tree policy has no stage under way. */
@@ -39,6 +39,7 @@ export class StageRunner {
     private readonly executor: Executor,
     private readonly end: (job: Job, outcome: Outcome, reason?: string, error?: unknown) => void,
   ) {
+    this.#ledger = new Ledger(cluster.nodes.length);
     this.#placer = new Placer(loop, cluster, this.#ledger);
     this.#memoryQueue = new MemoryQueue(
       loop,

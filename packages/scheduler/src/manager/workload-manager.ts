@@ -154,6 +154,7 @@ export class WorkloadManager {
     if (job.line !== this.#waiting) throw admission.error(job.query, 'it chose a query that is not waiting');
 
     const { query } = job;
+    if (this.#newcomers.at(-1) === job) this.#newcomers.pop();
     job.moveTo(this.#cluster.running);
     job.queryClass.running++;
     this.#cluster.runningCopy = undefined;

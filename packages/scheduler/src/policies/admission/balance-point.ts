@@ -50,6 +50,9 @@ export const balancePointPolicy = definePolicy({
       wake();
     };
 
+    const chores = new WeakMap<Query, Chore>();
+    const choreFor = (query: Query) =>
+      chores.get(query) ?? chores.set(query, totalDemand(query.plan)).get(query)!;
     const pair = (a: Chore, b: Chore, capacity: Capacity) => {
       if (isDiskBound(a, capacity) === isDiskBound(b, capacity)) return undefined;
       return isDiskBound(a, capacity)
@@ -90,7 +93,7 @@ export const balancePointPolicy = definePolicy({
         const capacity = capacityOf(cluster);
         const queue: { query: Query; chore: Chore }[] = [];
         for (const query of waiting)
-          if (queue.push({ query, chore: totalDemand(query.plan) }) === MAX_CONSIDERED) break;
+          if (queue.push({ query, chore: choreFor(query) }) === MAX_CONSIDERED) break;
         queue.sort((a, b) => order(a.chore, capacity) - order(b.chore, capacity));
         const [anchor] = cluster.running;
         if (!anchor) return queue[0]!.query;

@@ -8,8 +8,12 @@ export function lowest(
   random: Random,
   score: (node: NodeView) => number,
 ): NodeView[] {
-  return random
-    .sample(nodes, nodes.length)
+  const shuffled = random.sample(nodes, nodes.length);
+  if (count === 1) {
+    const scores = shuffled.map(score);
+    return [shuffled[scores.indexOf(Math.min(...scores))]!];
+  }
+  return shuffled
     .map((node) => ({ node, score: score(node) }))
     .sort((a, b) => a.score - b.score)
     .slice(0, count)

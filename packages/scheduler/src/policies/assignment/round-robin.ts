@@ -1,13 +1,11 @@
+import { firstFrom } from '../../first-from.js';
 import { definePolicy, type AssignmentPolicy } from '../../policy.js';
 
 function inTurn(): AssignmentPolicy {
   let lastId = -1;
   return {
     choose(count, candidates) {
-      const start = Math.max(
-        0,
-        candidates.findIndex((node) => node.id > lastId),
-      );
+      const start = firstFrom(candidates, lastId + 1) % candidates.length;
       const chosen = candidates.slice(start, start + count);
       if (chosen.length < count) chosen.push(...candidates.slice(0, count - chosen.length));
       lastId = chosen.at(-1)!.id;
