@@ -1,27 +1,29 @@
-// Times one case in a process of its own, so that no case shapes the compiled code of another.
-import { fileURLToPath } from 'node:url';
+// Times one case, read from standard input, in a process of its own: no case shapes the compiled code of another.
+import { readFileSync } from 'node:fs';
 
-const SERVICES_PER_QUERY = 20;
-const example = (name) => fileURLToPath(new URL(`../examples/${name}`, import.meta.url));
+const { simjs, file, set, scenario, workers } = JSON.parse(readFileSync(0, 'utf8'));
 
-/** Each loads what it needs, and returns the part to time. */
-const CASES = {
-  async simjs() {
+/** Loads what is needed, and returns the part to time. */
+async function prepare() {
+  if (simjs) {
     const { runSimjs } = await import('./simjs-model.js');
-    return () => runSimjs({ terminals: 100, thinkSeconds: 0.5, durationSeconds: 1800 });
-  },
-
-  async mixload() {
-    const { loadScenario, simulate } = await import('mixload');
-    const scenario = await loadScenario(example('closed-network.yaml'));
-    return async () => {
-      const { counts, response } = (await simulate(scenario)).points[0].classes.jobs;
-      return { work: counts.completed * SERVICES_PER_QUERY, responseSeconds: response.mean };
+    return () => runSimjs(simjs);
+  }
+  const { loadScenario, simulate } = await import('mixload');
+  const input = scenario ?? (await loadScenario(file, { set }));
+  return async () => {
+    const { points } = await simulate(input, { workers });
+    const { counts, pagesRead } = Object.values(points[0].classes)[0];
+    return {
+      queries: counts.completed,
+      pages: counts.completed * pagesRead.mean,
+      responses: points.flatMap(({ classes }) => Object.values(classes).map(({ response }) => response.mean)),
     };
-  },
-};
+  };
+}
 
-const timed = await CASES[process.argv[2]]();
+const timed = await prepare();
 const startMs = performance.now();
 const outcome = await timed();
-console.log(JSON.stringify({ ...outcome, seconds: (performance.now() - startMs) / 1000 }));
+const seconds = (performance.now() - startMs) / 1000;
+console.log(JSON.stringify({ ...outcome, seconds, megabytes: process.resourceUsage().maxRSS / 1024 }));

@@ -8,13 +8,13 @@ createRequire(import.meta.url)('simjs');
 const { Sim, Entity, Facility } = globalThis.window.Sim;
 delete globalThis.window;
 
-/** Returns how many CPU bursts and disk visits were served, and the mean response time. */
+/** Returns how many queries were completed, and the mean response time. */
 export function runSimjs({ terminals, thinkSeconds, durationSeconds }) {
   const random = seedrandom.alea('bench');
   const exponential = (mean) => -mean * Math.log(1 - random());
   const cpu = new Facility('cpu');
   const disks = [0, 1, 2, 3].map((number) => new Facility(`disk ${number}`));
-  const totals = { services: 0, queries: 0, responseSeconds: 0 };
+  const totals = { queries: 0, responseSeconds: 0 };
 
   class Terminal extends Entity {
     start() {
@@ -32,7 +32,6 @@ export function runSimjs({ terminals, thinkSeconds, durationSeconds }) {
       this.useFacility(disks[Math.floor(random() * disks.length)], exponential(0.0015)).done(this.endRound);
     }
     endRound() {
-      totals.services += 2;
       if (--this.roundsLeft > 0) return this.useCpu();
       totals.queries++;
       totals.responseSeconds += this.time() - this.submittedSeconds;
@@ -43,5 +42,5 @@ export function runSimjs({ terminals, thinkSeconds, durationSeconds }) {
   const simulation = new Sim();
   for (let count = 0; count < terminals; count++) simulation.addEntity(Terminal);
   simulation.simulate(durationSeconds);
-  return { work: totals.services, responseSeconds: totals.responseSeconds / totals.queries };
+  return { queries: totals.queries, responses: [totals.responseSeconds / totals.queries] };
 }
