@@ -47,9 +47,6 @@ importers:
       rxjs:
         specifier: ^7.8.2
         version: 7.8.2
-      seedrandom:
-        specifier: ^3.0.5
-        version: 3.0.5
       tinyqueue:
         specifier: ^3.0.0
         version: 3.0.0
@@ -84,6 +81,9 @@ importers:
       prettier:
         specifier: ^3.10.3
         version: 3.10.3
+      seedrandom:
+        specifier: ^3.0.5
+        version: 3.0.5
       simjs:
         specifier: ^2.0.3
         version: 2.0.3
@@ -123,9 +123,6 @@ importers:
       rxjs:
         specifier: ^7.8.2
         version: 7.8.2
-      seedrandom:
-        specifier: ^3.0.5
-        version: 3.0.5
       tinyqueue:
         specifier: ^3.0.0
         version: 3.0.0

@@ -38,7 +38,7 @@ export const mixed = (grain) => ({
   file: 'examples/mixed.yaml',
   set: ['policies.memory=responsible', `run.grain=${grain}`],
 });
-export const sweep = (workers) => ({ file: 'examples/mixed.yaml', set: ['run.replications=16'], workers });
+export const sweep = (workers) => ({ file: 'examples/mixed.yaml', set: ['run.replications=32'], workers });
 export const terabyte = { file: 'examples/terabyte.yaml' };
 
 const atOnce = (count, query) => ({ queries: { arrivals: { at: Array(count).fill(0) }, query } });

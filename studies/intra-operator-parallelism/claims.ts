@@ -1,15 +1,6 @@
 import { formatSeconds } from 'mixload/core';
-import {
-  allOf,
-  isWithin,
-  mean,
-  ranked,
-  scenariosBeside,
-  time,
-  type StudyFigure,
-  type Claim,
-  type Points,
-} from '../claim.js';
+import { allOf, isWithin, mean, ranked, scenariosBeside, time } from '../claim.js';
+import type { Claim, Points, StudyFigure } from '../claim.js';
 
 const run = scenariosBeside(import.meta.url);
 

@@ -1,17 +1,7 @@
 import { predict, type ClassResult } from 'mixload';
 import { formatSeconds } from 'mixload/core';
-import {
-  allOf,
-  isWithin,
-  loadBeside,
-  mean,
-  ranked,
-  scenariosBeside,
-  time,
-  type StudyFigure,
-  type Claim,
-  Points,
-} from '../claim.js';
+import { allOf, isWithin, loadBeside, mean, ranked, scenariosBeside, time, Points } from '../claim.js';
+import type { Claim, StudyFigure } from '../claim.js';
 
 const run = scenariosBeside(import.meta.url);
 

@@ -1,15 +1,7 @@
 import type { PointResult } from 'mixload';
 import { formatSeconds, sumOf } from 'mixload/core';
-import {
-  allOf,
-  isWithin,
-  mean,
-  scenariosBeside,
-  time,
-  type StudyFigure,
-  type Claim,
-  type Points,
-} from '../claim.js';
+import { allOf, isWithin, mean, scenariosBeside, time } from '../claim.js';
+import type { Claim, Points, StudyFigure } from '../claim.js';
 
 const run = scenariosBeside(import.meta.url);
 

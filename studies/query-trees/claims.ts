@@ -1,14 +1,7 @@
 import { simulate, type ClassResult } from 'mixload';
 import { formatSeconds } from 'mixload/core';
-import {
-  allOf,
-  isRising,
-  loadBeside,
-  mean,
-  scenariosBeside,
-  type StudyFigure,
-  type Claim,
-} from '../claim.js';
+import { allOf, isRising, loadBeside, mean, scenariosBeside } from '../claim.js';
+import type { Claim, StudyFigure } from '../claim.js';
 
 const run = scenariosBeside(import.meta.url);
 

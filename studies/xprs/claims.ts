@@ -1,6 +1,7 @@
 import { Random, sumOf } from 'mixload/core';
 import { balancePoint, splitByCoefficient } from 'mixload/scheduler';
-import { allOf, isWithin, scenariosBeside, type StudyFigure, type Claim } from '../claim.js';
+import { allOf, isWithin, scenariosBeside } from '../claim.js';
+import type { Claim, StudyFigure } from '../claim.js';
 import { fluidSeconds } from './fluid.js';
 import { anyPlan, measure, randomQuery, withWorkers, type Query } from './plans.js';
 import { LAYOUTS, updateSeconds } from './raid.js';

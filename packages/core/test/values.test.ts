@@ -1,3 +1,4 @@
+import seedrandom from 'seedrandom';
 import { expect, test } from 'vitest';
 import {
   empirical,
@@ -79,3 +80,8 @@ test.each([
   ['count', 1.5, 'whole number'],
   ['fraction', 2, 'from 0 to 100%'],
 ])('%s refuses %s', (kind, text, message) => expect(() => read[kind](text)).toThrow(message));
+
+test.each([0, 1, -7, 2 ** 52 + 12345])("seed %d gives seedrandom's Tyche-i stream", (seed) => {
+  const [random, reference] = [new Random(seed), seedrandom.tychei(seed)];
+  for (let count = 0; count < 100; count++) expect(random.next()).toBe(reference() + 2 ** -33);
+});

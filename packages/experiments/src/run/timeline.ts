@@ -1,10 +1,10 @@
-import { sumOf, type NodeSpec } from '@mixload/core';
+import type { NodeSpec } from '@mixload/core';
 import type { Timeline, Utilization } from '../result.js';
 import type { Model } from '../scenario/model.js';
 
 const SLICES = 100;
 /** For a run with no duration, whose slices double as it goes on. */
-const FIRST_SLICE_SECONDS = 1e-4;
+const FIRST_SLICE_SECONDS = 1e-3;
 
 /** Utilization over time, from readings of the nodes' busy seconds. It adds no event to the run. */
 export class TimelineRecorder {
@@ -62,15 +62,20 @@ export function overAllNodes(
   shares: readonly Utilization<number | null>[],
   nodes: readonly NodeSpec[],
 ): Utilization<number | null> {
-  const mean = (key: keyof Utilization, weigh: (node: NodeSpec) => number) => {
-    if (shares.every((share) => share[key] === null)) return null;
-    return (
-      sumOf(nodes.entries(), ([id, node]) => weigh(node) * (shares[id]![key] ?? 0)) / sumOf(nodes, weigh)
-    );
-  };
+  const sums = { cpu: 0, cores: 0, disk: 0, disks: 0, memory: 0, bytes: 0 };
+  nodes.forEach(({ cpu: { cores }, disk: { count }, memoryBytes }, id) => {
+    const { cpu, disk, memory } = shares[id]!;
+    sums.cpu += cores * (cpu ?? NaN);
+    sums.cores += cores;
+    sums.disk += count > 0 ? count * (disk ?? NaN) : 0;
+    sums.disks += count;
+    sums.memory += memoryBytes * (memory ?? NaN);
+    sums.bytes += memoryBytes;
+  });
+  const known = (share: number) => (Number.isNaN(share) ? null : share);
   return {
-    cpu: mean('cpu', (node) => node.cpu.cores),
-    disk: mean('disk', (node) => node.disk.count),
-    memory: mean('memory', (node) => node.memoryBytes),
+    cpu: known(sums.cpu / sums.cores),
+    disk: known(sums.disk / sums.disks),
+    memory: known(sums.memory / sums.bytes),
   };
 }

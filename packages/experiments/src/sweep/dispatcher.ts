@@ -18,9 +18,9 @@ export interface Settings {
 }
 
 /** A run that is over sooner than a thread could start needs none. */
-const HEAD_START_MS = 300;
+const HEAD_START_MS = 150;
 /** Other threads wait for the calling one to give them their next job. */
-const SHARED_SLICE_MS = 25;
+const SHARED_SLICE_MS = 50;
 /** The jobs that one sweep keeps in a queue at a time, and so the most threads that it can keep busy. */
 const QUEUE_LANES = 1024;
 

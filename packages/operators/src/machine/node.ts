@@ -1,4 +1,4 @@
-import { BufferPool, createCpu, Disk, sumOf } from '@mixload/core';
+import { BufferPool, createCpu, Disk } from '@mixload/core';
 import type { ClusterSpec, Cpu, NodeSpec, Random, Relation, VirtualClock } from '@mixload/core';
 import { Layout } from './layout.js';
 import { TempSpace } from './temp-space.js';
@@ -38,9 +38,11 @@ export class Node {
 
   /** Up to now, for the mean core, the mean disk, and memory as a whole. */
   busySeconds(): { cpu: number; disk: number; memory: number } {
+    let disk = 0;
+    for (const { busySeconds } of this.disks) disk += busySeconds / this.disks.length;
     return {
       cpu: this.cpu.busySeconds / this.spec.cpu.cores,
-      disk: sumOf(this.disks, (disk) => disk.busySeconds / this.disks.length),
+      disk,
       memory: this.pool.reservedSeconds,
     };
   }
