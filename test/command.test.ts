@@ -136,7 +136,7 @@ test("a policy's fault on a worker fails the run, with its name", () => {
   const { status, stdout, stderr } = mixload(folder, 'run', 'a.yaml', '--workers', '2', '--log', 'error');
   expect([status, stdout]).toEqual([1, '']);
   expect(stderr).toMatch(
-    /^mixload: memory policy "mine", on query 1 \(a\) at [\d.]+ s: it answered 7;.*\n(  in point .*\n)?$/,
+    /^mixload: memory policy "mine", on query 1 \(a\) at [\d.]+ s: it answered 7;.*\n( {2}in point .*\n)?$/,
   );
 });
 
