@@ -65,7 +65,6 @@ function audit({ manager, executor }) {
       }
       if (event.outcome !== 'completed') return;
       if (event.rows !== query.plan[ACTUAL_ROWS]) fault('a result that depends on the shape');
-      if (event.usage.tempPagesRead !== event.usage.tempPagesWritten) fault('temporary pages unread');
     },
     error() {},
   });

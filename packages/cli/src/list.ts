@@ -1,4 +1,4 @@
-import { presets } from '@mixload/core';
+import { presets, type PlugIn } from '@mixload/core';
 import { joinMethods } from '@mixload/operators';
 import { builtInPolicies, defaultPolicies, type PolicyDefinition, type PolicyKind } from '@mixload/scheduler';
 import { columns } from './text.js';
@@ -6,10 +6,13 @@ import { columns } from './text.js';
 const QUERIES = [
   ['scan', 'A selection from a relation. Options: selectivity, index, nodes.'],
   ['lookup', 'One row by key. Options: index.'],
-  ['join', 'Two or more inputs; the first builds. Options: method, graph, on, filter, fanout, rowSize.'],
+  [
+    'join',
+    'Two or more inputs; the first builds. Options: method, graph, on, filter, split, fanout, rowSize.',
+  ],
   ['sort', 'An external sort of its input.'],
   ['store', 'Writes its input to disk.'],
-  ['work', 'Stated demands. Options: cpu, disk, repeat, memory, inputs, rows, rowSize.'],
+  ['work', 'Stated demands. Options: cpu, disk, repeat, memory, inputs, rows, rowSize, keys, order.'],
   ['mix', 'One of a list of { weight, query } for each arrival.'],
 ];
 
@@ -18,11 +21,16 @@ export function list(): void {
     ...Object.entries(builtInPolicies).map(([kind, policies]) =>
       section(
         `${kind} policies`,
-        Object.values<PolicyDefinition>(policies).flatMap((policy) => policyRows(policy, kind as PolicyKind)),
+        Object.values<PolicyDefinition>(policies).flatMap((policy) =>
+          plugInRows(policy, defaultPolicies[kind as PolicyKind]),
+        ),
       ),
     ),
     section('operators', QUERIES),
-    section('join methods', aboutRows(joinMethods)),
+    section(
+      'join methods',
+      Object.values(joinMethods).flatMap((method) => plugInRows(method, 'hybrid-hash')),
+    ),
     section('presets', aboutRows(presets)),
   ];
   process.stdout.write(`${sections.join('\n\n')}\n`);
@@ -33,9 +41,9 @@ const section = (title: string, rows: string[][]) => [title, ...columns(rows)].j
 const aboutRows = (entries: Readonly<Record<string, { about: string }>>) =>
   Object.entries(entries).map(([name, { about }]) => [name, about]);
 
-function policyRows({ name, about = '', options = {} }: PolicyDefinition, kind: PolicyKind): string[][] {
+function plugInRows({ name, about = '', options = {} }: PlugIn, defaultName: string): string[][] {
   return [
-    [name === defaultPolicies[kind] ? `${name} (default)` : name, about],
+    [name === defaultName ? `${name} (default)` : name, about],
     ...Object.entries(options).map(([option, spec]) => {
       const isPlain = ['string', 'number', 'boolean'].includes(typeof spec.default);
       return ['', `  ${option}: ${spec.about}${isPlain ? ` Default: ${String(spec.default)}.` : ''}`];

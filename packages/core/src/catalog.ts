@@ -1,4 +1,5 @@
 import { pagesOf, type ClusterSpec } from './cluster.js';
+import { apportion, type KeyCounts, type KeyOrder } from './keys.js';
 
 export interface Index {
   readonly name: string;
@@ -22,6 +23,9 @@ export interface Relation {
   /** The index whose key decides a row's node, so that selections through it need not visit every node. */
   readonly placedBy: string | undefined;
   readonly indexes: Readonly<Record<string, Index>>;
+  /** Of the join key. They add up to `rows`. Undefined if no key is frequent enough to matter. */
+  readonly keys: KeyCounts | undefined;
+  readonly order: KeyOrder;
 }
 
 export interface RelationOptions extends Partial<Omit<Relation, 'name' | 'rows' | 'indexes'>> {
@@ -57,5 +61,7 @@ export function defineRelation(cluster: ClusterSpec, options: RelationOptions): 
     placement,
     placedBy,
     indexes: Object.fromEntries(indexes),
+    keys: options.keys && apportion(rows, options.keys),
+    order: options.order ?? 'random',
   };
 }

@@ -18,6 +18,8 @@ export interface DiskSpec {
   readonly priority?: boolean;
   /** Files go to each disk in turn in pieces of this size. Left out, each disk has one piece. */
   readonly stripeBytes?: number;
+  /** Which of the disks take temporary files, numbered from 0. Left out, all do. */
+  readonly temp?: readonly number[];
   /** Bounds the longest seek; files may outgrow it. At one cylinder, any jump costs one seekFactor. */
   readonly sizeBytes: number;
   readonly cylinderBytes: number;
@@ -59,7 +61,9 @@ export interface Costs {
   readonly endSort: number;
   readonly startStore: number;
   readonly endStore: number;
+  /** For each disk request, and beside that for each temporary page that one moves. */
   readonly startIo: number;
+  readonly moveTempPage: number;
   /** Take a row from a page or a message. */
   readonly readRow: number;
   readonly testRow: number;

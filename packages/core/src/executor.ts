@@ -52,6 +52,10 @@ export interface Usage {
   readonly pagesRead: number;
   readonly tempPagesRead: number;
   readonly tempPagesWritten: number;
+  /** The requests in which those were moved. */
+  readonly tempRequests?: number;
+  /** What its operators have counted, such as `partitions` or `reversals`. */
+  readonly counters?: ReadonlyMap<string, number> | undefined;
   /** Time spent at full message buffers: the mean over an operator's instances, summed over operators. */
   readonly stalledSeconds: number;
   /** What its processes have waited for. Absent if the executor cannot tell. */

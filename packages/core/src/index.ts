@@ -12,7 +12,7 @@ export {
 } from './kernel/process.js';
 export { Line, type Place } from './kernel/line.js';
 
-export { Random } from './random/random.js';
+export { Random, scramble } from './random/random.js';
 export {
   constant,
   empirical,
@@ -32,6 +32,15 @@ export {
   within,
   type KeyPath,
 } from './input/input-error.js';
+export {
+  resolveChoice,
+  type AnyOptions,
+  type Choice,
+  type Chosen,
+  type Family,
+  type OptionSpec,
+  type PlugIn,
+} from './input/plug-in.js';
 export { hidePasswords } from './input/passwords.js';
 export { formatAmount, formatBytes, formatSeconds, read } from './input/units.js';
 
@@ -43,6 +52,7 @@ export type { ClusterSpec, Costs, CpuSpec, DiskSpec, NetworkSpec, NodeSpec } fro
 export { presets, type Preset } from './presets.js';
 
 export { defineRelation, type Index, type Relation, type RelationOptions } from './catalog.js';
+export { apportion, drawKeys, powerWeights, zipfWeights, type KeyCounts, type KeyOrder } from './keys.js';
 export type * from './plan.js';
 export type * from './executor.js';
 export type * from './events.js';

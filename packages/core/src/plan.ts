@@ -28,8 +28,10 @@ export interface Demand {
   /** The part of its disk time that is seeks between random reads, which an elevator shortens. */
   readonly seekSeconds?: number;
   readonly pagesRead: number;
-  /** Each is also read back once. */
   readonly tempPagesWritten: number;
+  /** As many as were written, if left out. */
+  readonly tempPagesRead?: number;
+  readonly tempRequests?: number;
 }
 
 /** The pages of one phase of an operator, over all its instances, and the work on each with no queueing. */
@@ -79,8 +81,12 @@ export interface Plan {
   demand(sizing: Sizing): Demand;
   /** Phase n takes in input n. If no input streams, one more phase gives the rows. */
   pace?(phase: number, sizing: Sizing): Pace;
+  /** On a join: the name of its method. */
+  readonly method?: string;
   /** Whether it heeds a change to its grant as it runs. */
   readonly followsGrant?: boolean;
+  /** The form in which it runs, if that depends on its grant. It takes its inputs in the same way. */
+  settle?(sizing: Sizing): Plan;
   /** On a join: all the joins that it forms one block with. */
   readonly graph?: JoinGraph;
   /** The same operator over other inputs that give the same rows. */
@@ -92,7 +98,7 @@ export interface Plan {
 /** Inputs and the predicates between them. Every tree that joins them all gives the same rows. */
 export interface JoinGraph {
   readonly inputs: readonly Plan[];
-  /** The names of the join methods that there are. */
+  /** The names of the general join methods, for an optimizer to choose among. */
   readonly methods: readonly string[];
   /** Whether a predicate joins two of its inputs, or trees made from them, that have no input in common. */
   connects(a: Plan, b: Plan): boolean;

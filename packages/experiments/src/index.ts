@@ -8,6 +8,7 @@ export { toHtml, toSvg } from './report/index.js';
 export { toTables, type Table } from './report/tables.js';
 export { loadScenario, type LoadOptions, type ScenarioFile } from './file/scenario-file.js';
 export type { Scenario, ScenarioClass } from './scenario/types.js';
+export type { KeyDistribution } from './scenario/keys.js';
 export type { ArrivalSource } from './scenario/arrivals.js';
 export type { LogOptions } from './run/log.js';
 export type * from './result.js';

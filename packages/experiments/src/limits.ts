@@ -12,6 +12,8 @@ export const LIMITS = {
   nodes: 4096,
   coresOrDisksPerNode: 1024,
   classes: 1000,
+  keys: 10_000_000,
+  drawnRows: 100_000_000,
   relations: 10_000,
   copies: 10_000,
   terminals: 1_000_000,

@@ -26,6 +26,8 @@ export interface ClassFigures<Value = Figure> {
   readonly pagesRead: Value;
   readonly tempPagesRead: Value;
   readonly tempPagesWritten: Value;
+  /** The reads and writes in which those were moved. */
+  readonly tempRequests: Value;
   /** Of its joins. */
   readonly degree: Value;
   /** Time at full message buffers: the mean over an operator's instances, summed over operators. */
@@ -46,6 +48,8 @@ export type Goal = Readonly<Partial<Record<'mean' | 'p50' | 'p95' | 'p99', numbe
 export interface ClassResult extends ClassFigures {
   readonly counts: Counts;
   readonly timeSpent: TimeSpent;
+  /** What operators counted, for each query. A name that none counted is absent. */
+  readonly counters: Readonly<Record<string, Figure>>;
   /** Response times in seconds, by percentile. Empty if they are not known. */
   readonly percentiles: Readonly<Record<string, number>>;
   /** The mean response in each replication. */

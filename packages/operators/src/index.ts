@@ -1,9 +1,26 @@
 export { SimulatedExecutor, type SimulatorOptions } from './simulated-executor.js';
 export type { Operator } from './operator.js';
-
 export { scan, type ScanOptions } from './scan.js';
 export { lookup } from './lookup.js';
-export { join, joinMethods, type JoinOptions, type Predicate } from './join/build-join.js';
+export { join, type JoinOptions, type Predicate } from './join/build-join.js';
+export { joinMethods } from './join/methods.js';
 export { sort } from './sort/sort.js';
 export { store } from './store.js';
 export { work, type WorkOptions } from './work.js';
+
+// For join methods and operators of one's own.
+export { defineJoinMethod } from './join/method.js';
+export type * from './join/method.js';
+export type { Bill, Transfer } from './price.js';
+export type { RowSource, Task } from './runtime/task.js';
+export type { FileOptions, TempFile } from './runtime/temp-file.js';
+export type { ReadOptions, Stored } from './runtime/stored.js';
+export { Spill } from './runtime/spill.js';
+export { BUILD, Lot, PROBE } from './keys/lot.js';
+export type { Workspace } from './join/workspace.js';
+export { hashInstructions } from './join/hash/hash-costs.js';
+export { HybridPass, type HybridSettings } from './join/hash/hybrid-pass.js';
+export { loopOver } from './join/hash/loops.js';
+export { Partitions, type Partition, type PartitionRules } from './join/hash/partitions.js';
+export { inPasses, pairOfAll, type Pair, type Pass, type Recursion } from './join/hash/passes.js';
+export { TableSizes, type Partitioning } from './join/hash/table-sizes.js';

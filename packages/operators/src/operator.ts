@@ -7,7 +7,7 @@ import {
   type Plan,
   type Site,
 } from '@mixload/core';
-import type { MemoryRange, Pace, Relation, Sizing, Steps } from '@mixload/core';
+import type { KeyCounts, KeyOrder, MemoryRange, Pace, Relation, Sizing, Steps } from '@mixload/core';
 import { pricesOf } from './price.js';
 import type { Quota } from './runtime/quota.js';
 import type { Task } from './runtime/task.js';
@@ -15,13 +15,18 @@ import type { Task } from './runtime/task.js';
 /** The key of an operator's true number of rows. It is not exported, so policies see only the estimate. */
 export const ACTUAL_ROWS = Symbol('actual rows');
 
+/** The same for its rows' keys. */
+export const KEYS = Symbol('keys');
+
 /** A minimum of up to this part of a node's memory is never in the way. */
 const AMPLE_PARTS = 8;
 
 /** What an operator's instances do in one query. Each method runs once for each instance. */
 export interface Behaviour {
-  /** Picks the rows of its streaming input that their producers need send at all. */
-  readonly filter?: Quota | undefined;
+  /** Picks the rows of its streaming input that need be sent at all: for all producers, or for each. */
+  readonly filters?: readonly Quota[] | undefined;
+  /** How many of an input's rows each instance is to get. Left out, they get even shares. */
+  readonly shares?: (input: number) => readonly number[];
   /** Takes in one of its blocking inputs whole, with `task.read`. */
   consume?(task: Task, input: number): Steps;
   /** Gives its rows with `task.send`, reading its streaming input if it has one. */
@@ -50,7 +55,20 @@ export abstract class Operator implements Plan {
   /** The relation whose fragments its instances give, if they do. */
   readonly fragmentsOf: Relation | undefined = undefined;
 
+  /** The order of each instance's rows, by their key. */
+  readonly order: KeyOrder = 'random';
+
   constructor(protected readonly cluster: ClusterSpec) {}
+
+  /** Undefined if they are not stated. */
+  [KEYS](): KeyCounts | undefined {
+    return undefined;
+  }
+
+  /** How many rows each instance gives, if it gives a fragment. */
+  get fragmentRows(): readonly number[] | undefined {
+    return undefined;
+  }
 
   abstract demand(sizing: Sizing): Demand;
   abstract start(placement: Placement): Behaviour;
@@ -146,6 +164,10 @@ export abstract class Passage extends Operator {
     this.rows = input.rows;
     this[ACTUAL_ROWS] = input[ACTUAL_ROWS];
     this.rowBytes = input.rowBytes;
+  }
+
+  override [KEYS](): KeyCounts | undefined {
+    return this.inputs[0][KEYS]();
   }
 
   withInputs([input]: readonly Operator[]): Operator {

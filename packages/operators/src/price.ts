@@ -1,24 +1,43 @@
 import { sumOf, type ClusterSpec, type Demand, type DiskSpec } from '@mixload/core';
 
+/** Temporary pages, moved one way. */
+export interface Transfer {
+  readonly pages: number;
+  /** One for each page if left out. A reader of single pages is served by the disk's prefetching. */
+  readonly requests?: number;
+  /** How many of those move the arm. By default, all writes and no reads. */
+  readonly seeks?: number;
+}
+
 /** Counts of the things that take time. */
 export interface Bill {
   readonly instructions: number;
   readonly sequentialReads?: number;
   readonly randomReads?: number;
-  /** Each is written singly and read back in sequence. */
-  readonly tempPages?: number;
+  readonly tempWrites?: Transfer;
+  readonly tempReads?: Transfer;
   readonly resultPages?: number;
 }
+
+/** Pages that are written singly, and read back once in sequence. */
+export const writtenAndRead = (pages: number) => ({ tempWrites: { pages }, tempReads: { pages } });
+
+const NO_TRANSFER: Transfer = { pages: 0 };
 
 interface Prices {
   readonly instructionSeconds: number;
   readonly pagesPerRead: number;
   /** For each page. */
+  readonly transferSeconds: number;
   readonly sequentialSeconds: number;
   readonly randomSeconds: number;
-  /** The part of a random page's time that is seeking. */
+  /** The parts of a random page's time that are seeking, and waiting for the page to come round. */
   readonly seekSeconds: number;
+  readonly reachSeconds: number;
 }
+
+/** What one access brings a sequential reader. */
+export const accessPagesOf = (disk: DiskSpec) => 1 + (disk.cacheContexts > 0 ? disk.prefetchPages : 0);
 
 const pricesByCluster = new WeakMap<ClusterSpec, Prices>();
 
@@ -27,26 +46,40 @@ export function pricesOf(cluster: ClusterSpec): Prices {
   return pricesByCluster.get(cluster)!;
 }
 
-/** Turns counts into times on the cluster's mean node, with no queueing. */
-export function price(cluster: ClusterSpec, bill: Bill): Demand {
-  const { instructions, sequentialReads = 0, randomReads = 0, tempPages = 0, resultPages = 0 } = bill;
-  const { instructionSeconds, pagesPerRead, sequentialSeconds, randomSeconds, seekSeconds } =
-    pricesOf(cluster);
-  const ios = sequentialReads + randomReads + 2 * tempPages + resultPages;
+/** Turns counts into times on the cluster's mean node, with no queueing. Its temporary I/O is done `times` over. */
+export function price(cluster: ClusterSpec, bill: Bill, times = 1): Demand {
+  const { instructions, sequentialReads = 0, randomReads = 0, resultPages = 0 } = bill;
+  const { tempWrites = NO_TRANSFER, tempReads = NO_TRANSFER } = bill;
+  const { instructionSeconds, pagesPerRead, ...prices } = pricesOf(cluster);
+  const { startIo, moveTempPage } = cluster.costs;
+  const [written, read] = [times * tempWrites.pages, times * tempReads.pages];
+  const writes = times * (tempWrites.requests ?? tempWrites.pages);
+  const reads = times * (tempReads.requests ?? tempReads.pages);
+  const readAccesses = reads === read ? read / pagesPerRead : reads;
+  const seeks =
+    (tempWrites.seeks === undefined ? writes : times * tempWrites.seeks) + times * (tempReads.seeks ?? 0);
+  const ios = sequentialReads + randomReads + resultPages + writes + reads;
   return {
-    cpuSeconds: (instructions + ios * cluster.costs.startIo) * instructionSeconds,
+    cpuSeconds:
+      (instructions + ios * startIo + (written + read + resultPages) * moveTempPage) * instructionSeconds,
     diskSeconds:
-      (sequentialReads + tempPages) * sequentialSeconds +
-      (randomReads + tempPages + resultPages) * randomSeconds,
+      sequentialReads * prices.sequentialSeconds +
+      (randomReads + resultPages) * prices.randomSeconds +
+      (written + read) * prices.transferSeconds +
+      (writes + readAccesses) * prices.reachSeconds +
+      seeks * prices.seekSeconds,
     // Writes that go on behind hold up the reader's next access, so they count as part of it.
     diskVisits:
-      (sequentialReads + tempPages) / pagesPerRead +
+      sequentialReads / pagesPerRead +
+      readAccesses +
       randomReads +
-      (cluster.writeBehindPages > 0 ? 0 : tempPages + resultPages),
-    seekSeconds: randomReads * seekSeconds,
+      (cluster.writeBehindPages > 0 ? 0 : writes + resultPages),
+    seekSeconds: randomReads * prices.seekSeconds,
     diskStreams: sequentialReads > 0 ? 1 + cluster.readAheadPages : 1,
     pagesRead: sequentialReads + randomReads,
-    tempPagesWritten: tempPages,
+    tempPagesWritten: written,
+    tempPagesRead: read,
+    tempRequests: writes + reads,
   };
 }
 
@@ -61,7 +94,7 @@ function workOutPrices({ nodes, pageBytes }: ClusterSpec): Prices {
     sumOf(disks, (disk) => valueOf(disk) / disks.length);
   const pageSeconds = meanOf((disk) => pageBytes / disk.transferBytesPerSecond);
   const reachOf = (disk: DiskSpec) => disk.settleSeconds + disk.rotationSeconds / 2;
-  const runOf = (disk: DiskSpec) => 1 + (disk.cacheContexts > 0 ? disk.prefetchPages : 0);
+
   const seekSeconds = meanOf(({ seekFactorSeconds, sizeBytes, cylinderBytes }) => {
     // A disk of one cylinder has one price for every seek.
     if (sizeBytes <= cylinderBytes) return seekFactorSeconds;
@@ -69,9 +102,11 @@ function workOutPrices({ nodes, pageBytes }: ClusterSpec): Prices {
   });
   return {
     instructionSeconds: sumOf(nodes, (node) => 1e-6 / node.cpu.mips / nodes.length),
-    pagesPerRead: Math.max(1, meanOf(runOf)),
-    sequentialSeconds: pageSeconds + meanOf((disk) => reachOf(disk) / runOf(disk)),
+    pagesPerRead: Math.max(1, meanOf(accessPagesOf)),
+    sequentialSeconds: pageSeconds + meanOf((disk) => reachOf(disk) / accessPagesOf(disk)),
     randomSeconds: pageSeconds + meanOf(reachOf) + seekSeconds,
     seekSeconds,
+    transferSeconds: pageSeconds,
+    reachSeconds: meanOf(reachOf),
   };
 }

@@ -1,10 +1,21 @@
 import { InputError, pagesOf, Random, sumOf } from '@mixload/core';
-import type { ClusterSpec, Demand, Pace, Relation, Sizing, Steps, WorkingSet } from '@mixload/core';
+import type {
+  ClusterSpec,
+  Demand,
+  KeyCounts,
+  KeyOrder,
+  Pace,
+  Relation,
+  Sizing,
+  Steps,
+  WorkingSet,
+} from '@mixload/core';
 import { ReadStream } from './coarse/read-stream.js';
 import { batchesPerBlock } from './coarse/step.js';
 import { IndexSearch } from './index-search.js';
+import { sampleOf } from './keys/counts.js';
 import { fragmentPages, pagesOfAllCopies } from './machine/layout.js';
-import { ACTUAL_ROWS, Operator, type Behaviour } from './operator.js';
+import { ACTUAL_ROWS, KEYS, Operator, type Behaviour } from './operator.js';
 import { price } from './price.js';
 import { batchOf, type Batch } from './runtime/dealer.js';
 import { Quota } from './runtime/quota.js';
@@ -41,7 +52,15 @@ export function scan(cluster: ClusterSpec, relation: Relation, options: ScanOpti
     { selectedRows, readRows: search ? selectedRows : rows, isOneRange, nodeCount },
     random,
   );
-  return new Scan(cluster, relation, copy, search, parts, error);
+  return new Scan(
+    cluster,
+    relation,
+    copy,
+    search,
+    parts,
+    error,
+    sampleOf(relation.keys, selectedRows, random),
+  );
 }
 
 class Scan extends Operator implements Behaviour {
@@ -52,12 +71,14 @@ class Scan extends Operator implements Behaviour {
   readonly rowBytes: number;
   readonly site: readonly number[];
   override readonly fragmentsOf: Relation;
+  override readonly order: KeyOrder;
   override readonly startInstructions = this.cluster.costs.startScan;
   override readonly endInstructions = this.cluster.costs.endScan;
   readonly #copy: number;
   readonly #search: IndexSearch | undefined;
   readonly #parts: readonly ScanPart[];
   readonly #error: number;
+  readonly #keys: () => KeyCounts | undefined;
   readonly #batch: Batch;
 
   constructor(
@@ -67,9 +88,12 @@ class Scan extends Operator implements Behaviour {
     search: IndexSearch | undefined,
     parts: readonly ScanPart[],
     error: number,
+    keys: () => KeyCounts | undefined,
   ) {
     super(cluster);
     this.fragmentsOf = relation;
+    this.order = relation.order;
+    this.#keys = keys;
     this.label = `scan ${relation.name}`;
     this[ACTUAL_ROWS] = sumOf(parts, (part) => part.selectedRows);
     this.rows = this[ACTUAL_ROWS] * error;
@@ -77,6 +101,14 @@ class Scan extends Operator implements Behaviour {
     this.site = parts.map((part) => part.node);
     this.#batch = batchOf(relation.rowBytes, cluster.pageBytes);
     [this.#copy, this.#search, this.#parts, this.#error] = [copy, search, parts, error];
+  }
+
+  override [KEYS](): KeyCounts | undefined {
+    return this.#keys();
+  }
+
+  override get fragmentRows(): readonly number[] {
+    return this.#parts.map((part) => part.selectedRows);
   }
 
   get reads(): WorkingSet {
@@ -91,7 +123,7 @@ class Scan extends Operator implements Behaviour {
       firstRow: 0,
       readRows: Math.max(part.heldRows, part.readRows),
     }));
-    return [new Scan(this.cluster, this.relation, this.#copy, undefined, parts, this.#error)];
+    return [new Scan(this.cluster, this.relation, this.#copy, undefined, parts, this.#error, this.#keys)];
   }
 
   demand({ poolBytes = 0, isWarm }: Sizing): Demand {

@@ -1,6 +1,6 @@
 import { pagesOf, type Demand, type Sizing } from '@mixload/core';
 import { Passage, type Behaviour } from './operator.js';
-import { price } from './price.js';
+import { price, writtenAndRead } from './price.js';
 import { Spill } from './runtime/spill.js';
 
 /** A point at which a pipeline can stop: its rows go to disk where they are made, and are read back later. */
@@ -13,7 +13,7 @@ export class Spool extends Passage {
     const { costs, pageBytes } = this.cluster;
     return price(this.cluster, {
       instructions: this.overheadInstructions(degree) + rows * (costs.writeRow + costs.readRow),
-      tempPages: pagesOf(rows, this.rowBytes, pageBytes),
+      ...writtenAndRead(pagesOf(rows, this.rowBytes, pageBytes)),
     });
   }
 
@@ -31,10 +31,11 @@ export class Spool extends Passage {
       },
       *produce(task) {
         const [file] = spills[task.instance]!.files;
-        for (let rows; (rows = yield file!.read(task)) > 0;) {
+        for (let rows, source = file!.open(); (rows = yield source.read(task)) > 0;) {
           task.charge(rows * task.costs.readRow);
           yield task.send(rows);
         }
+        file!.free();
       },
     };
   }

@@ -30,7 +30,7 @@ class Store extends Passage implements Behaviour {
   }
 
   *produce(task: Task): Steps {
-    const file = Spill.toNewFile(task, this.rowBytes, 'result');
+    const file = Spill.toNewFile(task, this.rowBytes, { isResult: true });
     for (let rows; (rows = yield task.read()) > 0;) {
       task.charge(rows * task.costs.writeRow);
       yield* file.add(task, rows);

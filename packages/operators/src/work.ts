@@ -4,13 +4,16 @@ import type {
   Demand,
   Distribution,
   Errand,
+  KeyCounts,
+  KeyOrder,
   Wait,
   MemoryRange,
   Pace,
   Site,
   Steps,
 } from '@mixload/core';
-import { ACTUAL_ROWS, Operator, type Behaviour } from './operator.js';
+import { scaled } from './keys/counts.js';
+import { ACTUAL_ROWS, KEYS, Operator, type Behaviour } from './operator.js';
 import type { Task } from './runtime/task.js';
 
 export interface WorkOptions {
@@ -24,6 +27,9 @@ export interface WorkOptions {
   /** Given after the last round. 0 by default. */
   readonly rows?: number;
   readonly rowBytes?: number;
+  /** Of those rows, in proportion. */
+  readonly keys?: KeyCounts;
+  readonly order?: KeyOrder;
   /** The times and rows that policies see, over the true ones. 1 by default. */
   readonly error?: number;
 }
@@ -45,6 +51,7 @@ class Work extends Operator implements Behaviour {
   override readonly inputs: readonly Operator[];
   override readonly blockingInputs: number;
   override readonly isStated = true;
+  override readonly order: KeyOrder;
   readonly memory: (() => MemoryRange) | undefined;
   readonly #options: WorkOptions;
   readonly #repeat: Distribution;
@@ -61,11 +68,17 @@ class Work extends Operator implements Behaviour {
     this.inputs = inputs;
     this.blockingInputs = inputs.length;
     this.#options = options;
+    this.order = options.order ?? 'random';
     this[ACTUAL_ROWS] = options.rows ?? 0;
     this.rows = this[ACTUAL_ROWS] * (options.error ?? 1);
     this.rowBytes = options.rowBytes ?? cluster.rowBytes;
     this.site = diskSeconds.max > 0 ? 'one-disk-node' : 'one-node';
     this.memory = memoryBytes > 0 ? () => ({ minBytes: memoryBytes, maxBytes: memoryBytes }) : undefined;
+  }
+
+  override [KEYS](): KeyCounts | undefined {
+    const { keys } = this.#options;
+    return keys && scaled(keys, this[ACTUAL_ROWS]);
   }
 
   demand(): Demand {

@@ -13,9 +13,9 @@ export const relationOf = (cluster, name, pages, options) =>
   defineRelation(cluster, { name, rows: 40 * pages, ...options });
 
 /** Runs plans one after another on an idle cluster. Returns each one's end, with the busy time up to then. */
-export function runAlone(cluster, relations, plans, policies) {
+export function runAlone(cluster, relations, plans, policies, options) {
   const clock = new VirtualClock();
-  const executor = new SimulatedExecutor({ clock, cluster, relations });
+  const executor = new SimulatedExecutor({ clock, cluster, relations, ...options });
   const manager = new WorkloadManager({ clock, executor, classes: { a: {} }, policies });
   return plans.map((plan) => {
     let end;

@@ -8,7 +8,6 @@ export type {
   AssignmentPolicy,
   FlexibleGrant,
   MemoryPolicy,
-  OptionSpec,
   ParallelismPolicy,
   PolicyContext,
   PolicyDefinition,

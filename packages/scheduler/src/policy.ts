@@ -1,4 +1,4 @@
-import type { Logger, Plan, Query, QueryEvent, Random } from '@mixload/core';
+import type { AnyOptions, Logger, Plan, PlugIn, Query, QueryEvent, Random } from '@mixload/core';
 import type { Observable, SchedulerLike } from 'rxjs';
 import type { ClusterView, NodeView, OperatorView, StageView, Waiting } from './views.js';
 
@@ -94,23 +94,11 @@ export interface PolicyContext<Options> {
   readonly wake: (afterSeconds?: number) => void;
 }
 
-export interface OptionSpec<Value> {
-  readonly about: string;
-  /** As a scenario would spell it. An option with none is required, unless `read` accepts undefined. */
-  readonly default?: unknown;
-  /** Checks and converts the value, or throws an InputError. */
-  readonly read: (value: unknown, classNames: readonly string[]) => Value;
-}
-
-// eslint-disable-next-line @typescript-eslint/no-explicit-any -- undeclared options are whatever the scenario says
-export type AnyOptions = Record<string, any>;
-
-export interface PolicyDefinition<Kind extends PolicyKind = PolicyKind, Options = AnyOptions> {
+export interface PolicyDefinition<
+  Kind extends PolicyKind = PolicyKind,
+  Options = AnyOptions,
+> extends PlugIn<Options> {
   readonly kind: Kind;
-  readonly name: string;
-  readonly about?: string;
-  /** Where options are declared, a scenario's are checked against them. Otherwise they pass as written. */
-  readonly options?: { readonly [Name in keyof Options]: OptionSpec<Options[Name]> };
   /** The only policies of other kinds that it works with, by name. */
   readonly requires?: { readonly [Other in PolicyKind]?: readonly string[] };
   /** Called once for each run, so state belongs inside it. */

@@ -98,7 +98,8 @@ function hash(text: string): number {
   return (high >>> 11) * TWO_TO_32 + (low >>> 0);
 }
 
-function scramble(word: number): number {
+/** Murmur3's finalizer: each bit of the word reaches every bit of the result. */
+export function scramble(word: number): number {
   word = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
   word = Math.imul(word ^ (word >>> 13), 0xc2b2ae35);
   return word ^ (word >>> 16);

@@ -72,7 +72,7 @@ function classResult(
   { queries, isCold }: Load,
   goal: Goal | undefined,
 ): ClassResult {
-  const { responseSeconds, waitSeconds, perSecond, pagesRead, tempPagesWritten, peakBytes } = predicted;
+  const { responseSeconds, waitSeconds, perSecond, pagesRead, peakBytes } = predicted;
   const overloaded = responseSeconds === Infinity;
   const isIdle = perSecond === 0 && !overloaded;
   const each = (value: number) => figure(isIdle ? null : value);
@@ -95,14 +95,16 @@ function classResult(
     firstRow: figure(),
     rows: each(sumOf(queries, rowsOf) / queries.length),
     pagesRead: each(pagesRead),
-    tempPagesRead: each(tempPagesWritten),
-    tempPagesWritten: each(tempPagesWritten),
+    tempPagesRead: each(predicted.tempPagesRead),
+    tempPagesWritten: each(predicted.tempPagesWritten),
+    tempRequests: each(predicted.tempRequests),
     degree: each(sumOf(degrees, (degree) => degree) / degrees.length),
     stalled: figure(),
     peakMemory: each(peakBytes),
     responseWithUnfinished: figure(),
     oldestUnfinished: figure(),
     timeSpent: { queue: figure(), cpu: figure(), disk: figure(), stall: figure() },
+    counters: {},
     percentiles: {},
     responses: [],
     overloaded,

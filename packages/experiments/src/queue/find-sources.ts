@@ -1,6 +1,6 @@
 import { isAbsolute, join, relative, resolve } from 'node:path';
 import { RunError } from '../run/replication.js';
-import { PlugIns, policyFilesOf } from '../scenario/plug-ins.js';
+import { PlugIns, plugInFilesOf } from '../scenario/plug-ins.js';
 import { differingFile, isFile } from '../scenario/source-hashes.js';
 import type { Order } from '../sweep/order.js';
 
@@ -9,7 +9,7 @@ import type { Order } from '../sweep/order.js';
  * has the very same policy files. No file outside `root` is ever loaded, whatever a job names.
  */
 export function findSources({ data, directory, sources }: Order, root: string): string {
-  const names = policyFilesOf(data).map(({ name }) => name);
+  const names = plugInFilesOf(data).map(({ name }) => name);
   if (names.length === 0) return root;
   const isInside = (file: string) =>
     !/^\.\.([/\\]|$)/.test(relative(root, file)) && !isAbsolute(relative(root, file));

@@ -27,7 +27,7 @@ export function toCsv({ points, comparisons }: Result): string {
     Object.entries(classes).map(([className, result]): [string, Cell][] => {
       const { verdict, difference = { mean: null, ci95: null } } =
         standings.get(`${point} ${className}`) ?? {};
-      const figures = { ...result, goal: result.goal?.met, percentiles: {}, responses: {} };
+      const figures = { ...result, goal: result.goal?.met, counters: {}, percentiles: {}, responses: {} };
       return [
         ['point', point + 1],
         ...Object.entries(params).map(([key, value]): [string, Cell] => [key, paramCell(value)]),

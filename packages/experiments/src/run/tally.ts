@@ -24,6 +24,7 @@ export interface ClassSample {
   readonly counts: Counts;
   readonly figures: ClassFigures<number | null>;
   readonly timeSpent: TimeSpent<number | null>;
+  readonly counters: Readonly<Record<string, number>>;
   readonly percentiles: Readonly<Record<string, number>>;
   /** By the slice of the run that they ended in, warm-up included: completed queries, and their responses' sum. */
   readonly slices: { readonly counts: readonly number[]; readonly seconds: readonly number[] };
@@ -62,6 +63,7 @@ export class Tally {
     pagesRead: new Mean(),
     tempPagesRead: new Mean(),
     tempPagesWritten: new Mean(),
+    tempRequests: new Mean(),
     degree: new Mean(),
     stalled: new Mean(),
     peakMemory: new Mean(),
@@ -69,6 +71,7 @@ export class Tally {
   readonly #limits: { readonly seconds: number; late: number }[];
   readonly #spentSeconds = { queue: 0, cpu: 0, disk: 0, stall: 0 };
   readonly #slices = { counts: Array<number>(SLICES).fill(0), seconds: Array<number>(SLICES).fill(0) };
+  readonly #counters = new Map<string, number>();
   #percentiles: Percentiles | undefined;
   #lost = 0;
 
@@ -96,6 +99,10 @@ export class Tally {
     means.pagesRead.add(usage.pagesRead);
     means.tempPagesRead.add(usage.tempPagesRead);
     means.tempPagesWritten.add(usage.tempPagesWritten);
+    means.tempRequests.add(usage.tempRequests);
+    usage.counters?.forEach((count, name) =>
+      this.#counters.set(name, (this.#counters.get(name) ?? 0) + count),
+    );
     means.degree.add(event.degree);
     means.stalled.add(usage.stalledSeconds);
     means.peakMemory.add(event.peakBytes);
@@ -133,6 +140,7 @@ export class Tally {
         oldestUnfinished: unfinishedAges.reduce<number | null>((most, age) => Math.max(most ?? 0, age), null),
       },
       timeSpent: { queue: each(queue), cpu: each(cpu), disk: each(disk), stall: each(stall) },
+      counters: Object.fromEntries([...this.#counters].map(([name, sum]) => [name, sum / response.count])),
       percentiles,
       slices: this.#slices,
       measured: response.count,

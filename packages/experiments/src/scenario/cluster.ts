@@ -22,6 +22,7 @@ const nodeKeys = {
       queue: optional(choice('disk queue', ['elevator', 'fcfs', 'none'])),
       priority: optional(read.flag),
       stripe: optional(positive(read.bytes)),
+      temp: optional(list(count(0))),
       size: optional(positive(read.bytes)),
       cylinder: optional(positive(read.bytes)),
       seekFactor: optional(read.seconds),
@@ -81,6 +82,11 @@ export function readCluster(value: unknown): ClusterSpec {
       'priority',
     ]);
   }
+  for (const { disk } of nodes) {
+    const wrong = disk.temp?.find((number) => number >= disk.count && disk.count > 0);
+    if (wrong !== undefined)
+      throw new InputError(`there is no disk ${wrong}; expected 0 to ${disk.count - 1}`, ['disk', 'temp']);
+  }
   const { latency, bandwidth, buffer } = keys.network ?? {};
   return override(base, {
     nodes,
@@ -115,6 +121,7 @@ function nodeOf(base: NodeSpec, { memory, cpu = {}, disk = {} }: Omit<Group, 'co
       queue: disk.queue,
       priority: disk.priority,
       stripeBytes: disk.stripe,
+      temp: disk.temp && [...new Set(disk.temp)],
       sizeBytes: disk.size,
       cylinderBytes: disk.cylinder,
       seekFactorSeconds: disk.seekFactor,

@@ -3,37 +3,31 @@ import { resolve } from 'node:path';
 import { InputError, type KeyPath } from '@mixload/core';
 import type { Jiti } from 'jiti';
 import type { Watchdog } from '../sweep/watchdog.js';
-import { childOf, withValue } from './paths.js';
-import { isMapping } from './schema.js';
+import { mapTexts, withValue } from './paths.js';
 import { hashSources, isFile, type SourceHashes } from './source-hashes.js';
 
 const FILE_NAME = /[/\\]|\.[cm]?[jt]s$/i;
 
-const entriesOf = (value: unknown) => (isMapping(value) ? Object.entries(value) : []);
+/** A plug-in stands as a policy or a join method, or as `use` beside its options. */
+const isPlugIn = (path: KeyPath) =>
+  path.at(-1) === 'use' ||
+  path.at(-2) === 'policies' ||
+  (path.includes('query') && (path.at(-1) === 'method' || path.at(-2) === 'among'));
 
-/** The policies that a scenario names by file, and where it does. */
-export function policyFilesOf(scenario: unknown): { name: string; path: KeyPath }[] {
-  const scopes: KeyPath[] = [
-    [],
-    ...entriesOf(childOf(scenario, 'classes')).map(([name]) => ['classes', name]),
-  ];
-  return scopes.flatMap((scope) =>
-    entriesOf([...scope, 'policies'].reduce(childOf, scenario)).flatMap(([kind, choice]) => {
-      const use = childOf(choice, 'use');
-      const name = use ?? choice;
-      if (typeof name !== 'string' || !FILE_NAME.test(name)) return [];
-      return {
-        name: name.replaceAll('\\', '/'),
-        path: [...scope, 'policies', kind, ...(use === undefined ? [] : ['use'])],
-      };
-    }),
-  );
+/** The plug-ins that a scenario names by file, and where it does. */
+export function plugInFilesOf(scenario: unknown): { name: string; path: KeyPath }[] {
+  const files: { name: string; path: KeyPath }[] = [];
+  mapTexts(scenario, (text, path) => {
+    if (FILE_NAME.test(text) && isPlugIn(path))
+      files.push({ name: text.replaceAll('\\', '/'), path: [...path] });
+  });
+  return files;
 }
 
 /** Node keeps the JavaScript that it has imported, so an edit to such a helper cannot reach this thread. */
 const importedHashes = new Map<string, string>();
 
-/** Loads the policies that a scenario names by file, each file once. */
+/** Loads the plug-ins that a scenario names by file, each file once. */
 export class PlugIns {
   readonly #loaded = new Map<string, unknown>();
   readonly #hashes = new Map<string, SourceHashes>();
@@ -41,9 +35,9 @@ export class PlugIns {
 
   constructor(private readonly directory: string) {}
 
-  /** Of the scenario's policy files and their helpers, as they were when first asked about. It loads none. */
+  /** Of the scenario's plug-in files and their helpers, as they were when first asked about. It loads none. */
   hashesFor(scenario: unknown): SourceHashes {
-    const entries = policyFilesOf(scenario).flatMap(({ name }) => {
+    const entries = plugInFilesOf(scenario).flatMap(({ name }) => {
       const file = resolve(this.directory, name);
       if (!this.#hashes.has(file)) this.#hashes.set(file, hashSources(file, this.directory));
       return Object.entries(this.#hashes.get(file)!);
@@ -54,7 +48,7 @@ export class PlugIns {
   /** The scenario with each file's name replaced by the file's default export. */
   async resolve(scenario: unknown, watchdog: Watchdog): Promise<unknown> {
     this.hashesFor(scenario);
-    for (const { name, path } of policyFilesOf(scenario)) {
+    for (const { name, path } of plugInFilesOf(scenario)) {
       const file = resolve(this.directory, name);
       if (!this.#loaded.has(file)) this.#loaded.set(file, await this.#load(name, file, path, watchdog));
       scenario = withValue(scenario, path, this.#loaded.get(file));
@@ -77,7 +71,10 @@ export class PlugIns {
     }
     if (typeof (policy as { create?: unknown } | null | undefined)?.create === 'function') return policy;
     const expected = 'expected export default { kind, name, create }';
-    throw new InputError(`the default export of ${name} is not a policy; ${expected}`, path);
+    throw new InputError(
+      `the default export of ${name} is not ${path.includes('policies') ? 'a policy' : 'a plug-in'}; ${expected}`,
+      path,
+    );
   }
 
   #checkHelpers(file: string): void {

@@ -1,8 +1,9 @@
 import { constant, InputError, Random, read, unknownName, within } from '@mixload/core';
 import type { ClusterSpec, Distribution, Relation } from '@mixload/core';
-import { join, lookup, scan, sort, store, work, type Operator } from '@mixload/operators';
+import { join, lookup, scan, sort, store, work, type MethodChoice, type Operator } from '@mixload/operators';
 import { mix } from '@mixload/workloads';
 import { LIMITS } from '../limits.js';
+import { readKeys, readOrder } from './keys.js';
 import { randomAmount, randomCount, randomSeconds, worstOf } from './random-values.js';
 import {
   choice,
@@ -129,7 +130,8 @@ class QueryReader {
   #join(value: Mapping): QueryTemplate {
     const keys = mapping({
       join: required(list(this.#input, 2)),
-      method: optional(text),
+      method: optional((method) => method as MethodChoice),
+      split: optional(choice('split', ['hash', 'range'])),
       on: optional(text),
       graph: optional((graph) =>
         Array.isArray(graph) ? list(readPredicate)(graph) : choice('graph', ['chain', 'star'])(graph),
@@ -169,9 +171,12 @@ class QueryReader {
       memory: optional(randomAmount(read.bytes)),
       inputs: optional(list(this.#input, 0)),
       rows: optional(randomCount(0)),
+      keys: optional(readKeys),
+      order: optional(readOrder),
       rowSize: optional(positive(read.bytes)),
     })(value);
     const { repeat, cpu, disk, memory, rows, inputs = [] } = keys;
+    const counts = within(['keys'], () => keys.keys?.(Math.max(1, Math.round(rows?.mean ?? 0))));
     const made = template(inputs, (plans, { size: draw, error }) =>
       work(this.catalog.cluster, {
         repeat,
@@ -181,6 +186,8 @@ class QueryReader {
         inputs: plans,
         rows: rows && Math.round(draw(rows)),
         rowBytes: keys.rowSize,
+        keys: counts,
+        order: keys.order,
         error: error(this.estimates.leaves),
       }),
     );

@@ -1,11 +1,12 @@
-import { defineRelation, InputError, read, rowsPerPage, unknownName } from '@mixload/core';
+import { defineRelation, InputError, read, rowsPerPage, unknownName, within } from '@mixload/core';
 import type { ClusterSpec, Relation } from '@mixload/core';
 import { LIMITS } from '../limits.js';
-import { choice, count, list, mapping, mismatch, named, optional, positive, text } from './schema.js';
+import { readKeys, readOrder } from './keys.js';
+import { choice, count, list, mapping, named, optional, positive, text } from './schema.js';
 
 const readIndex = mapping({ size: optional(positive(read.bytes)), clustered: optional(read.flag) });
 
-const readKeys = mapping({
+const readEntry = mapping({
   size: optional(read.bytes),
   rows: optional(count(0)),
   rowSize: optional(positive(read.bytes)),
@@ -15,14 +16,13 @@ const readKeys = mapping({
   disks: optional(list(count(0))),
   placement: optional(choice('placement', ['hash', 'range', 'round-robin'])),
   placedBy: optional(text),
-  keys: optional((value) => {
-    if (value !== 'uniform') throw mismatch(value, 'uniform, since this release does not simulate skew');
-  }),
+  keys: optional(readKeys),
+  order: optional(readOrder),
 });
 
 export function readRelation(value: unknown, name: string, cluster: ClusterSpec): Relation {
-  const { size, rows, rowSize, indexes = new Map<string, never>(), ...keys } = readKeys(value);
-  const { copies, nodes, disks, placement, placedBy } = keys;
+  const { size, rows, rowSize, indexes = new Map<string, never>(), ...keys } = readEntry(value);
+  const { copies, nodes, disks, placement, placedBy, order } = keys;
   if (size === undefined && rows === undefined) throw new InputError('missing "size" or "rows"');
   if (size !== undefined && rows !== undefined)
     throw new InputError('give "size" or "rows", not both', ['rows']);
@@ -34,9 +34,12 @@ export function readRelation(value: unknown, name: string, cluster: ClusterSpec)
   // A size is that of the pages, so that scanning 16 MB reads 16 MB.
   const rowsIn = (bytes: number) =>
     Math.ceil((bytes / cluster.pageBytes) * rowsPerPage(rowBytes, cluster.pageBytes));
+  const allRows = rows ?? rowsIn(size!);
   const relation = defineRelation(cluster, {
     name,
-    rows: rows ?? rowsIn(size!),
+    rows: allRows,
+    keys: within(['keys'], () => keys.keys?.(allRows)),
+    order,
     rowBytes,
     copies,
     nodes,

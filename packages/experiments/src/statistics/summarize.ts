@@ -67,7 +67,23 @@ function summarizeClass(samples: Sample['classes'], goal: Goal | undefined): Cla
   const percentiles =
     overloaded || known.length === 0 ? {} : combine(known, (values) => figureOf(values).mean!);
   const responses = samples.map((sample) => (overloaded ? null : sample.figures.response));
-  return { counts, ...figures, timeSpent, percentiles, responses, overloaded, goal: verdict ?? null };
+  const counters = countersOf(samples.filter((sample) => sample.measured > 0));
+  return {
+    counts,
+    ...figures,
+    timeSpent,
+    counters,
+    percentiles,
+    responses,
+    overloaded,
+    goal: verdict ?? null,
+  };
+}
+
+function countersOf(samples: Sample['classes']): ClassResult['counters'] {
+  const runs = samples.map((sample) => new Map(Object.entries(sample.counters)));
+  const names = [...new Set(runs.flatMap((run) => [...run.keys()]))].sort();
+  return Object.fromEntries(names.map((name) => [name, figureOf(runs.map((run) => run.get(name) ?? 0))]));
 }
 
 /** Like records, merged key by key. */

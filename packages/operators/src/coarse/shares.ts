@@ -1,6 +1,4 @@
-import { shareOf } from '@mixload/core';
-
-/** What the producers of a coarse exchange have in common: they fill the consumers' even shares in turn. */
+/** What the producers of a coarse exchange have in common: they fill the consumers' shares in turn. */
 export class Shares {
   /** The producers that have not closed. */
   open: number;
@@ -8,17 +6,26 @@ export class Shares {
   /** What part-filled pages and end marks have cost each consumer so far, and how much of that each has been sent. */
   #owedInstructions = 0;
   readonly #billedInstructions: number[];
+  readonly #isEven: boolean;
   #turn = 0;
 
-  constructor(rows: number, producers: number, consumers: number) {
+  constructor(
+    private readonly totals: readonly number[],
+    producers: number,
+  ) {
     this.open = producers;
-    this.#leftRows = Array.from({ length: consumers }, (_, at) => shareOf(rows, consumers, at));
+    this.#leftRows = [...totals];
+    this.#isEven = totals.every((rows) => Math.abs(rows - totals[0]!) <= 1);
     this.#billedInstructions = this.#leftRows.map(() => 0);
   }
 
-  /** The next consumer that is still short of its share. */
+  /** The next consumer that is still short of its share; with uneven shares, the one that is furthest behind. */
   next(): number {
     const { length } = this.#leftRows;
+    if (!this.#isEven) {
+      const behind = this.#leftRows.map((rows, at) => rows / (this.totals[at] || 1));
+      this.#turn = behind.indexOf(Math.max(...behind));
+    }
     for (let tried = 0; tried < length; tried++) {
       const at = this.#turn++ % length;
       if (this.#leftRows[at]! > 0) return at;

@@ -1,13 +1,11 @@
-import { findNamed, InputError, unknownName, within, type ClusterSpec } from '@mixload/core';
-import { ACTUAL_ROWS, type Operator } from '../operator.js';
-import { graceHash, hybridHash } from './hybrid-hash.js';
-import { exactRows, Graph, type Edge } from './join-graph.js';
-import { Join, type JoinMethod } from './join.js';
-import { sortMerge } from './sort-merge.js';
-
-export const joinMethods: Readonly<Record<string, JoinMethod>> = Object.freeze(
-  Object.fromEntries([hybridHash, graceHash, sortMerge].map((method) => [method.name, method])),
-);
+import { InputError, unknownName, within, type ClusterSpec } from '@mixload/core';
+import type { Split } from '../keys/key-table.js';
+import { ACTUAL_ROWS, KEYS, type Operator } from '../operator.js';
+import { Graph, type Edge } from './join-graph.js';
+import { Join } from './join.js';
+import type { MethodChoice } from './method.js';
+import { GENERAL_METHODS, resolveMethod } from './methods.js';
+import { ResultSizes } from './result-size.js';
 
 /** A predicate between two inputs, by their positions. */
 export interface Predicate {
@@ -20,7 +18,7 @@ export interface Predicate {
 
 export interface JoinOptions {
   /** `hybrid-hash` by default. */
-  readonly method?: string;
+  readonly method?: MethodChoice;
   /** Which inputs match which: each the next (the default), each the first, or as listed. */
   readonly graph?: 'chain' | 'star' | readonly Predicate[];
   /** Result rows for each probe row of a chain, or each centre row of a star: one for all joins, or one for each. */
@@ -31,6 +29,8 @@ export interface JoinOptions {
   readonly on?: string;
   /** Whether a hash join's build gives a bit filter to whatever feeds its probe. */
   readonly filter?: boolean;
+  /** How stated keys are sent to instances and partitions. By `hash`, unless by equal ranges. */
+  readonly split?: Split;
   /** Gives each predicate's estimated selectivity over its true one. */
   readonly error?: () => number;
 }
@@ -40,34 +40,37 @@ export interface JoinOptions {
  * Inputs that are joins become part of one graph with it, so that a tree policy can reshape the whole.
  */
 export function join(cluster: ClusterSpec, inputs: readonly Operator[], options: JoinOptions = {}): Operator {
-  const { graph: form = 'chain', rowBytes, on, filter = false, error = () => 1 } = options;
+  const { graph: form = 'chain', rowBytes, on, filter = false, split = 'hash', error = () => 1 } = options;
   if (inputs.length < 2) throw new InputError('a join needs two inputs or more');
-  const method = within(['method'], () =>
-    findNamed('join method', options.method ?? hybridHash.name, joinMethods),
-  );
-  if (filter && !method.hasFilter)
-    throw new InputError(`${method.name} has no build to make a filter from`, ['filter']);
+  const method = within(['method'], () => resolveMethod(options.method ?? GENERAL_METHODS[0]));
+  const { name, blocksProbe, takesMany } = method.definition;
+  const isOneOperator = takesMany === true && inputs.length > 2;
+  if (filter && (blocksProbe || isOneOperator))
+    throw new InputError(`${name} has no single build to make a filter from`, ['filter']);
   const keys = new Set(inputs.flatMap((input) => Object.keys(input.fragmentsOf?.indexes ?? {})));
   if (on !== undefined && !keys.has(on))
     throw new InputError(unknownName('index of a scanned input', on, [...keys]), ['on']);
 
-  const { leaves, edges, members } = flatten(inputs);
+  const { leaves, edges, members } = flatten(inputs, !isOneOperator);
   for (const { between, fanout = 1, selectivity } of predicatesOf(inputs.length, options)) {
     const [first, second] = between;
     const left = form === 'chain' ? members.slice(0, second).flat() : members[first]!;
-    const leftRows = exactRows(leaves, edges, left);
+    const leftRows = new ResultSizes(leaves, edges).rowsOf(left);
+    const ends = [members[first]!.at(-1)!, members[second]![0]!] as const;
+    const isByKeys = ends.every((end) => leaves[end]![KEYS]());
     const isEmpty = leftRows === 0 || between.some((end) => inputs[end]![ACTUAL_ROWS] === 0);
     edges.push({
-      between: [members[first]!.at(-1)!, members[second]![0]!],
-      selectivity: isEmpty ? 0 : (selectivity ?? fanout / leftRows),
+      between: ends,
+      selectivity: isByKeys ? undefined : isEmpty ? 0 : (selectivity ?? fanout / leftRows),
       error: error(),
       method,
       rowBytes,
       on,
       filter,
+      split,
     });
   }
-  const graph = new Graph(cluster, leaves, edges, joinMethods);
+  const graph = new Graph(cluster, leaves, edges);
   inputs.forEach((input, at) => graph.adopt(input, members[at]!));
 
   const rest = [...inputs];
@@ -80,17 +83,18 @@ export function join(cluster: ClusterSpec, inputs: readonly Operator[], options:
     }
     plan = graph.join(plan, rest.splice(next, 1)[0]!);
   }
+  if (isOneOperator) plan = graph.joinAll();
   if (plan[ACTUAL_ROWS] > Number.MAX_SAFE_INTEGER)
     throw new InputError('it gives too many rows to count', ['fanout']);
   return plan;
 }
 
 /** The inputs of one graph for them all, the edges that they bring, and each one's members in it. */
-function flatten(inputs: readonly Operator[]) {
+function flatten(inputs: readonly Operator[], opensJoins: boolean) {
   const leaves: Operator[] = [];
   const edges: Edge[] = [];
   const members = inputs.map((input) => {
-    const graph = input instanceof Join ? input.graph : undefined;
+    const graph = opensJoins && input instanceof Join ? input.graph : undefined;
     const first = leaves.length;
     const own = graph?.inputs ?? [input];
     leaves.push(...own);

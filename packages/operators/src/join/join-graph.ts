@@ -1,37 +1,16 @@
-import type { ClusterSpec, JoinGraph, Plan } from '@mixload/core';
-import { ACTUAL_ROWS, type Operator } from '../operator.js';
+import type { ClusterSpec, JoinGraph, KeyCounts, Plan } from '@mixload/core';
+import { ACTUAL_ROWS, KEYS, type Operator } from '../operator.js';
 import { Spool } from '../spool.js';
-import type { JoinMethod } from './join.js';
+import { Join, type JoinManner } from './join.js';
+import { GENERAL_METHODS, resolveMethod } from './methods.js';
+import { ResultSizes, type Link } from './result-size.js';
+import { scaled } from '../keys/counts.js';
 
-/** A join predicate between two inputs, with what was said about the join that applies it. */
-export interface Edge {
-  readonly between: readonly [number, number];
-  /** The share of all pairs of rows that match. */
-  readonly selectivity: number;
-  /** The estimate of that, over the truth. */
+/** A join predicate, with what was said about the join that applies it. */
+export interface Edge extends Link, JoinManner {
+  /** The estimate of its selectivity, over the truth. */
   readonly error: number;
-  readonly method: JoinMethod;
   readonly rowBytes: number | undefined;
-  readonly on: string | undefined;
-  readonly filter: boolean;
-}
-
-/** The rows that joining some inputs gives, before rounding. It does not depend on the order of the joins. */
-export function exactRows(
-  inputs: readonly Operator[],
-  edges: readonly Edge[],
-  members: readonly number[],
-): number {
-  const joined = new Set<number>();
-  let rows = 1;
-  for (const member of members.toSorted((a, b) => a - b)) {
-    joined.add(member);
-    rows *= inputs[member]![ACTUAL_ROWS];
-    for (const { between, selectivity } of edges) {
-      if (between.includes(member) && between.every((end) => joined.has(end))) rows *= selectivity;
-    }
-  }
-  return rows;
 }
 
 /** Halves go up, though a product of selectivities may leave them a hair short. */
@@ -41,26 +20,24 @@ const rounded = (rows: number) => Math.round(rows * (1 + 1e-14));
 export class Graph implements JoinGraph {
   readonly #edges: readonly Edge[];
   readonly #members = new WeakMap<Plan, readonly number[]>();
+  readonly #sizes: ResultSizes;
   readonly #hasRows: boolean;
+  readonly methods = GENERAL_METHODS;
 
   constructor(
     private readonly cluster: ClusterSpec,
     readonly inputs: readonly Operator[],
     edges: readonly Edge[],
-    private readonly knownMethods: Readonly<Record<string, JoinMethod>>,
   ) {
     this.#edges = edges;
     inputs.forEach((input, at) => this.#members.set(input, [at]));
-    this.#hasRows = rounded(exactRows(inputs, edges, [...inputs.keys()])) > 0;
+    this.#sizes = new ResultSizes(inputs, edges);
+    this.#hasRows = rounded(this.#sizes.rowsOf([...inputs.keys()])) > 0;
   }
 
   /** The true predicates, which are not for policies to see. */
   static edgesOf(graph: Graph): readonly Edge[] {
     return graph.#edges;
-  }
-
-  get methods(): string[] {
-    return Object.keys(this.knownMethods);
   }
 
   /** Takes a tree that was made from a part of this graph as one of its own. */
@@ -75,26 +52,16 @@ export class Graph implements JoinGraph {
   join(build: Operator, probe: Operator, methodName?: string): Operator {
     const edge = this.#edgeBetween(build, probe);
     if (!edge) throw new Error(`no predicate joins ${build.label} to ${probe.label}`);
-    const method = methodName === undefined ? edge.method : this.knownMethods[methodName];
-    if (!method) throw new Error(`there is no join method "${methodName!}"`);
-    const members = [...this.#membersOf(build), ...this.#membersOf(probe)];
-    const isEmpty = build[ACTUAL_ROWS] === 0 || probe[ACTUAL_ROWS] === 0;
-    // A part of the result may not round to nothing, or the shape of the tree would decide the answer.
-    const actualRows = isEmpty
-      ? 0
-      : Math.max(this.#hasRows ? 1 : 0, rounded(exactRows(this.inputs, this.#edges, members)));
-    const plan = method.create(this.cluster, {
-      build,
-      probe,
-      graph: this,
-      actualRows,
-      rows: actualRows * this.#errorOf(members),
-      rowBytes: this.#rowBytesOf(members),
-      on: edge.on,
-      filter: edge.filter,
-    });
-    this.adopt(plan, members);
+    const method = methodName === undefined ? edge.method : resolveMethod(methodName);
+    const ends = this.#membersOf(build).includes(edge.between[0]) ? edge.between : edge.between.toReversed();
+    const plan = this.#joinOf([build, probe], ends, { ...edge, method }, this);
+    this.adopt(plan, [...this.#membersOf(build), ...this.#membersOf(probe)]);
     return plan;
+  }
+
+  /** One operator over all the inputs. */
+  joinAll(): Operator {
+    return this.#joinOf(this.inputs, [...this.inputs.keys()], this.#edges[0]!, undefined);
   }
 
   spool(plan: Operator): Operator {
@@ -104,7 +71,36 @@ export class Graph implements JoinGraph {
   }
 
   over(inputs: readonly Operator[]): Graph {
-    return new Graph(this.cluster, inputs, this.#edges, this.knownMethods);
+    return new Graph(this.cluster, inputs, this.#edges);
+  }
+
+  /** `ends` names, for each input, the member whose key it is joined by. */
+  #joinOf(
+    inputs: readonly Operator[],
+    ends: readonly number[],
+    manner: JoinManner,
+    graph: Graph | undefined,
+  ): Join {
+    const sizes = this.#sizes;
+    const parts = inputs.map((input) => this.#membersOf(input));
+    const members = parts.flat();
+    const isEmpty = inputs.some((input) => input[ACTUAL_ROWS] === 0);
+    // A part of the result may not round to nothing, or the shape of the tree would decide the answer.
+    const actualRows = isEmpty ? 0 : Math.max(this.#hasRows ? 1 : 0, rounded(sizes.rowsOf(members)));
+    let keys: KeyCounts | undefined;
+    return new Join(this.cluster, {
+      ...manner,
+      inputs,
+      graph,
+      actualRows,
+      rows: actualRows * this.#errorOf(members),
+      rowBytes: this.#rowBytesOf(members),
+      inputKeys: () => ends.map((end, at) => sizes.keysOf(end, parts[at]!)),
+      keys: () => {
+        const first = members.toSorted((a, b) => a - b).find((member) => this.inputs[member]![KEYS]());
+        return first === undefined ? undefined : (keys ??= scaled(sizes.keysOf(first, members)!, actualRows));
+      },
+    });
   }
 
   #membersOf(plan: Plan): readonly number[] {

@@ -1,73 +1,185 @@
-import type { ClusterSpec } from '@mixload/core';
-import { ACTUAL_ROWS, Operator } from '../operator.js';
+import { pagesOf, sumOf, type Chosen, type ClusterSpec, type Demand, type KeyCounts } from '@mixload/core';
+import type { MemoryRange, Pace, Placement, Sizing } from '@mixload/core';
+import type { Split } from '../keys/key-table.js';
+import { ACTUAL_ROWS, KEYS, Operator, type Behaviour } from '../operator.js';
+import { price } from '../price.js';
+import { Quota } from '../runtime/quota.js';
+import { hashPhases } from './hash/hash-costs.js';
+import { divideInputs, wholeInputs } from './instances.js';
 import type { Graph } from './join-graph.js';
+import type { JoinAlgorithm, JoinEstimate, JoinMethod } from './method.js';
+import { resolveMethod } from './methods.js';
+import { Workspace } from './workspace.js';
 
-/** What a join method is asked to do. */
-export interface JoinSpec {
-  readonly build: Operator;
-  readonly probe: Operator;
-  readonly graph: Graph;
+/** What a query says about how to join. */
+export interface JoinManner {
+  readonly method: Chosen<JoinMethod>;
+  /** The name of the join key. */
+  readonly on: string | undefined;
+  readonly filter: boolean;
+  readonly split: Split;
+}
+
+export interface JoinSpec extends JoinManner {
+  /** The last one probes. */
+  readonly inputs: readonly Operator[];
+  /** Undefined if the join is one operator over all its inputs, which no tree policy can reshape. */
+  readonly graph: Graph | undefined;
   readonly actualRows: number;
   /** As estimated. */
   readonly rows: number;
   readonly rowBytes: number;
-  /** The name of the join key. */
-  readonly on: string | undefined;
-  readonly filter: boolean;
+  /** Of each input's join key, and of the result. */
+  readonly inputKeys: () => readonly (KeyCounts | undefined)[];
+  readonly keys: () => KeyCounts | undefined;
+  /** Whether the probe input must stream, whatever the method. */
+  readonly streams?: boolean;
 }
 
-export interface JoinMethod {
-  readonly name: string;
-  readonly about: string;
-  /** Whether it can give a bit filter to whatever feeds its probe. */
-  readonly hasFilter?: boolean;
-  create(cluster: ClusterSpec, spec: JoinSpec): Operator;
-}
-
-/** What all join methods have in common. */
-export abstract class Join extends Operator {
+/** A join by any method: it gives each instance its rows, and adds what all methods cost alike. */
+export class Join extends Operator {
   readonly kind = 'join';
   readonly label: string;
   readonly site = 'any-nodes';
   readonly rows: number;
   readonly rowBytes: number;
   readonly [ACTUAL_ROWS]: number;
-  readonly graph: Graph;
-  protected readonly hasFilter: boolean;
-  override readonly inputs: readonly [Operator, Operator];
+  readonly graph: Graph | undefined;
+  readonly followsGrant: boolean;
+  override readonly inputs: readonly Operator[];
+  override readonly blockingInputs: number;
   override readonly startInstructions = this.cluster.costs.startJoin;
   override readonly endInstructions = this.cluster.costs.endJoin;
+  readonly #spec: JoinSpec;
+  readonly #algorithm: JoinAlgorithm;
   readonly #wholeInputs: readonly boolean[];
 
-  constructor(
-    cluster: ClusterSpec,
-    { build, probe, graph, actualRows, rows, rowBytes, on, filter }: JoinSpec,
-  ) {
+  constructor(cluster: ClusterSpec, spec: JoinSpec) {
     super(cluster);
-    this.inputs = [build, probe];
-    this.graph = graph;
-    this.hasFilter = filter;
-    this.rows = rows;
-    this[ACTUAL_ROWS] = actualRows;
-    this.rowBytes = rowBytes;
-    this.label = `join (${build.subject}, ${probe.subject})`;
-    this.#wholeInputs = wholeInputs(this.inputs, on);
+    const { inputs, method, on, streams } = spec;
+    const { definition, options } = method;
+    ({ rows: this.rows, actualRows: this[ACTUAL_ROWS], rowBytes: this.rowBytes, graph: this.graph } = spec);
+    this.inputs = inputs;
+    this.label = `join (${inputs.map((input) => input.subject).join(', ')})`;
+    this.blockingInputs = inputs.length - (definition.blocksProbe && !streams ? 0 : 1);
+    this.followsGrant = definition.followsGrant === true;
+    this.#spec = spec;
+    this.#algorithm = definition.create({
+      cluster,
+      options,
+      rowBytes: inputs.map((input) => input.rowBytes),
+    });
+    this.#wholeInputs = wholeInputs(inputs, on);
+  }
+
+  get method(): string {
+    return this.#spec.method.definition.name;
+  }
+
+  override [KEYS](): KeyCounts | undefined {
+    return this.#spec.keys();
   }
 
   override takesWholeFragments(input: number): boolean {
     return this.#wholeInputs[input]!;
   }
-}
 
-/**
- * An input that is placed by the join key need not be split. The larger such input decides where each key
- * is joined, and the other must follow it row by row, unless it is placed just the same.
- */
-function wholeInputs(inputs: readonly Operator[], on: string | undefined): boolean[] {
-  const placementOf = ({ fragmentsOf: relation, site }: Operator) =>
-    on !== undefined && relation?.placedBy === on && relation.placement !== 'round-robin'
-      ? `${relation.placement} ${String(site)}`
-      : undefined;
-  const [leader] = inputs.filter(placementOf).sort((a, b) => b.pages - a.pages);
-  return inputs.map((input) => leader !== undefined && placementOf(input) === placementOf(leader));
+  withInputs(inputs: readonly Operator[]): Operator {
+    return new Join(this.cluster, { ...this.#spec, inputs });
+  }
+
+  settle(sizing: Sizing): Operator {
+    const choice = this.#algorithm.choose?.(...this.#ownOf(sizing));
+    return choice
+      ? new Join(this.cluster, { ...this.#spec, method: resolveMethod(choice), streams: true })
+      : this;
+  }
+
+  memory(inputRows: readonly number[], degree: number): MemoryRange {
+    const { pageBytes } = this.cluster;
+    return this.reachable(inputRows, (rows) => {
+      const { minPages, maxPages } = this.#algorithm.memory(rows.map((all) => Math.ceil(all / degree)));
+      return { minBytes: minPages * pageBytes, maxBytes: Math.max(minPages, maxPages) * pageBytes };
+    });
+  }
+
+  demand(sizing: Sizing): Demand {
+    const { costs } = this.cluster;
+    const { degree, inputRows } = sizing;
+    const estimate = this.#algorithm.estimate(...this.#ownOf(sizing));
+    const instructions =
+      this.overheadInstructions(degree) +
+      this.streamInstructions(sizing) +
+      (this.#spec.filter ? sumOf(inputRows, (rows) => rows * costs.filterRow) : 0) +
+      degree * estimate.instructions +
+      this.rows * costs.composeRow;
+    return price(this.cluster, { ...estimate, instructions }, degree);
+  }
+
+  pace(phase: number, sizing: Sizing): Pace {
+    const [rows, pages] = this.#ownOf(sizing);
+    const estimate = this.#algorithm.estimate(rows, pages);
+    const { instructions, spilledShare } = estimate.phases?.[phase] ?? this.#hashPhase(phase, rows, estimate);
+    const composing = this.rows * this.cluster.costs.composeRow;
+    if (phase === rows.length) return this.outputPace(sizing.degree * instructions + composing, spilledShare);
+    // Spilled probe rows give their results later, when no producer waits.
+    const giving =
+      phase === this.blockingInputs ? (1 - spilledShare) * (composing + this.sendInstructions()) : 0;
+    return this.inputPace(
+      phase,
+      sizing.degree * rows[phase]!,
+      sizing.degree * instructions + giving,
+      spilledShare,
+    );
+  }
+
+  start(placement: Placement): Behaviour {
+    const { filter, method } = this.#spec;
+    const { lots, shares, filters } = divideInputs(this.#spec, placement.nodes, this.#wholeInputs);
+    const results = new Quota(
+      this[ACTUAL_ROWS],
+      sumOf(lots, (lot) => lot.matches),
+    );
+    const [expectedRows] = this.#ownOf({ ...placement, degree: lots.length });
+    const runs = lots.map((lot) =>
+      this.#algorithm.start(
+        new Workspace(this.cluster, placement, results),
+        lot,
+        expectedRows.map(Math.ceil),
+      ),
+    );
+    const probe = this.inputs.length - 1;
+    const takesProbeFirst = method.definition.blocksProbe && this.blockingInputs === probe;
+    return {
+      shares,
+      filters,
+      consume(task, input) {
+        if (filter) task.charge(lots[task.instance]!.rows[input]! * task.costs.filterRow);
+        return runs[task.instance]!.consume(task, input);
+      },
+      *produce(task) {
+        if (takesProbeFirst) yield task.process.call(runs[task.instance]!.consume(task, probe));
+        yield task.process.call(runs[task.instance]!.produce(task));
+      },
+    };
+  }
+
+  /** One instance's expected rows, and its pages. A filter lets through the probe rows that give a row or more. */
+  #ownOf({ inputRows, degree, bytesPerNode }: Sizing): [number[], number] {
+    const passing = this.#spec.filter
+      ? inputRows.with(-1, Math.min(inputRows.at(-1)!, this.rows))
+      : inputRows;
+    return [passing.map((rows) => rows / degree), Math.floor(bytesPerNode / this.cluster.pageBytes)];
+  }
+
+  #hashPhase(phase: number, rows: readonly number[], { tempWrites }: JoinEstimate) {
+    const inputPages = sumOf(this.inputs.entries(), ([at, { rowBytes }]) =>
+      pagesOf(rows[at]!, rowBytes, this.cluster.pageBytes),
+    );
+    return (
+      hashPhases(this.cluster.costs, rows, Math.min(1, (tempWrites?.pages ?? 0) / Math.max(1, inputPages)))[
+        phase
+      ] ?? { instructions: 0, spilledShare: 0 }
+    );
+  }
 }

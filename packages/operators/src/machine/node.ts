@@ -1,5 +1,6 @@
 import { BufferPool, createCpu, Disk } from '@mixload/core';
 import type { ClusterSpec, Cpu, NodeSpec, Random, Relation, VirtualClock } from '@mixload/core';
+import { accessPagesOf } from '../price.js';
 import { Layout } from './layout.js';
 import { TempSpace } from './temp-space.js';
 
@@ -25,7 +26,7 @@ export class Node {
   ) {
     const { cpu, disk, memoryBytes } = (this.spec = cluster.nodes[id]!);
     this.cpu = createCpu(clock, { ...cpu, stretchesSlices: isCoarse });
-    this.accessPages = 1 + (disk.cacheContexts > 0 ? disk.prefetchPages : 0);
+    this.accessPages = accessPagesOf(disk);
     this.instructionsPerSecond = cpu.mips * 1e6;
     this.disks = Array.from(
       { length: disk.count },
@@ -33,7 +34,11 @@ export class Node {
     );
     this.pool = new BufferPool(clock, memoryBytes, cluster.pageBytes);
     this.layout = new Layout(this.disks, relations, cluster.pageBytes, disk.stripeBytes);
-    this.temp = new TempSpace(this.disks, this.layout.endAddress, disk.prefetchPages + 1);
+    this.temp = new TempSpace(
+      this.disks.filter((_, number) => disk.temp?.includes(number) ?? true),
+      this.layout.endAddress,
+      this.accessPages,
+    );
   }
 
   /** Up to now, for the mean core, the mean disk, and memory as a whole. */

@@ -20,7 +20,7 @@ export class TempSpace {
   #turn = 0;
 
   constructor(
-    private readonly disks: readonly Disk[],
+    readonly disks: readonly Disk[],
     firstAddress: number,
     pagesPerRead: number,
   ) {
@@ -44,5 +44,43 @@ export class TempSpace {
     this.heldPages -= extent.pages;
     if (!free.has(extent.pages)) free.set(extent.pages, []);
     free.get(extent.pages)!.push(extent);
+  }
+}
+
+/** Where one file's pages lie. A request that starts in an extent may run past its end. */
+export class Extents {
+  readonly #all: Extent[] = [];
+  #pages = 0;
+  /** The extent last found, and the page that it starts with. */
+  #at = 0;
+  #first = 0;
+
+  constructor(
+    private readonly space: TempSpace,
+    private readonly leastPages: number,
+  ) {}
+
+  /** Sees that a request has a place to start. */
+  reach(page: number, pages: number): void {
+    if (page < this.#pages) return;
+    const extent = this.space.allocate(Math.max(this.leastPages, page + pages - this.#pages));
+    this.#all.push(extent);
+    this.#pages += extent.pages;
+  }
+
+  /** At a coarse grain all its pages may have been put in the files beside it; it then takes `filePages` now. */
+  find(page: number, filePages: number): { disk: Disk; address: number; pagesLeft: number } {
+    const all = this.#all;
+    if (all.length === 0) this.reach(0, filePages);
+    if (page < this.#first) this.#at = this.#first = 0;
+    while (page >= this.#first + all[this.#at]!.pages && this.#at + 1 < all.length)
+      this.#first += all[this.#at++]!.pages;
+    const { disk, address, pages } = all[this.#at]!;
+    return { disk, address: address + page - this.#first, pagesLeft: this.#first + pages - page };
+  }
+
+  free(): void {
+    for (const extent of this.#all.splice(0)) this.space.free(extent);
+    this.#pages = this.#at = this.#first = 0;
   }
 }

@@ -10,18 +10,34 @@ export function batchOf(rowBytes: number, pageBytes: number): Batch {
   return { rows: Math.max(1, Math.floor(pageBytes / rowBytes)), pages: pagesOf(1, rowBytes, pageBytes) };
 }
 
+/** Hashes rows into output buffers, one for each destination. */
+export interface Dealer {
+  /** All that were added. */
+  readonly rows: number;
+  /** The destination to start with, in any round of them all. */
+  readonly first: number;
+  readonly hasBatch: boolean;
+  add(rows: number): void;
+  /** Takes a full batch out, and says whose it is. */
+  deal(): number;
+  /** Takes out the full batches, up to `most`, and says how many. */
+  dealMany(most: number): number;
+  dealtTo(destination: number): number;
+  /** The rows still buffered for a destination, if those that do not divide evenly go from `firstExtra` on. */
+  leftFor(destination: number, firstExtra?: number): number;
+}
+
 /**
- * Hashes rows with uniform keys into output buffers, one for each destination. A batch comes out only once
- * there are rows enough to fill every buffer, which lets the totals come out even whenever the rows end.
+ * For uniform keys. A batch comes out only once there are rows enough to fill every buffer, which lets the totals
+ * come out even whenever the rows end.
  */
-export class Dealer {
+export class EvenDealer implements Dealer {
   #rows = 0;
   #dealtBatches = 0;
 
   constructor(
     private readonly destinations: number,
     private readonly batchRows: number,
-    /** Where the first batch goes. */
     readonly first = 0,
   ) {}
 
@@ -37,12 +53,10 @@ export class Dealer {
     return this.#rows >= (this.#dealtBatches + this.destinations) * this.batchRows;
   }
 
-  /** Takes a full batch out, and says whose it is. */
   deal(): number {
     return (this.first + this.#dealtBatches++) % this.destinations;
   }
 
-  /** Takes out the full batches, up to `most`, and says how many. */
   dealMany(most: number): number {
     const full = Math.floor(this.#rows / this.batchRows) - this.destinations + 1 - this.#dealtBatches;
     const batches = Math.max(0, Math.min(most, full));
@@ -54,7 +68,6 @@ export class Dealer {
     return this.#shareOf(this.#dealtBatches, destination, this.first) * this.batchRows;
   }
 
-  /** The rows still buffered for a destination, if those that do not divide evenly go from `firstExtra` on. */
   leftFor(destination: number, firstExtra = 0): number {
     return this.#shareOf(this.#rows, destination, firstExtra) - this.dealtTo(destination);
   }

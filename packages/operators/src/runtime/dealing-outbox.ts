@@ -1,5 +1,6 @@
 import { pagesOf, type Wait } from '@mixload/core';
-import { Dealer } from './dealer.js';
+import { EvenDealer, type Dealer } from './dealer.js';
+import { UnevenDealer } from './uneven-dealer.js';
 import type { Exchange } from './exchange.js';
 import type { Inbox } from './inbox.js';
 import { Outbox } from './outbox.js';
@@ -19,11 +20,14 @@ export class DealingOutbox extends Outbox {
 
   constructor(exchange: Exchange, task: Task) {
     super(exchange, task);
-    const { inboxes, isPairwise, batch, producers } = exchange;
+    const { inboxes, isPairwise, batch, producers, spread } = exchange;
     this.#inboxes = isPairwise ? [inboxes[task.instance]!] : inboxes;
     const count = (this.#count = Math.max(1, this.#inboxes.length));
     // Producers start at different consumers, as hashing would have them, so that they do not move in a herd.
-    this.#dealer = new Dealer(count, batch.rows, Math.floor((task.instance * count) / producers));
+    const first = Math.floor((task.instance * count) / producers);
+    this.#dealer = spread
+      ? new UnevenDealer(spread, count, batch.rows, first)
+      : new EvenDealer(count, batch.rows, first);
   }
 
   /** Every consumer gets what is left for it, in a page however empty, and an end mark. */

@@ -1,13 +1,22 @@
-import { pagesOf, type ClusterSpec } from '@mixload/core';
+import { pagesOf, shareOf, sumOf, type ClusterSpec } from '@mixload/core';
 import { CoarseOutbox } from '../coarse/coarse-outbox.js';
 import { Shares } from '../coarse/shares.js';
 import { batchesPerStep } from '../coarse/step.js';
+import { Spread } from '../keys/spread.js';
 import { batchOf, type Batch } from './dealer.js';
 import { DealingOutbox } from './dealing-outbox.js';
 import type { Inbox } from './inbox.js';
 import type { Outbox } from './outbox.js';
 import type { Quota } from './quota.js';
 import type { QueryContext, Task } from './task.js';
+
+/** A consumer, by its position, for each producer in turn: the one on its own node, where there is one. */
+export function pairUp(producerNodes: readonly number[], consumerNodes: readonly number[]): number[] {
+  const local = new Map(consumerNodes.map((node, at) => [node, at]));
+  const producers = new Set(producerNodes);
+  const others = [...consumerNodes.keys()].filter((at) => !producers.has(consumerNodes[at]!));
+  return producerNodes.map((node) => local.get(node) ?? others.pop()!);
+}
 
 /** The link from an operator's instances to those of the next, or to the terminal. */
 export class Exchange {
@@ -18,6 +27,8 @@ export class Exchange {
   readonly isSplit: boolean;
   /** Who gets the next row that does not divide evenly. Shared, so that consumers' totals differ by one at most. */
   nextExtra = 0;
+  /** What the producers draw their rows' consumers from, where the shares are not even. */
+  readonly spread: Spread | undefined;
   readonly #unitPages: number;
   readonly #shares: Shares | undefined;
 
@@ -33,20 +44,28 @@ export class Exchange {
     /** Whether rows and messages cost nothing. */
     readonly isFree: boolean,
     readonly producers: number,
-    /** The consumer's bit filter. */
-    readonly filter: Quota | undefined,
+    /** The consumer's bit filter: one for all producers, or one for each. */
+    readonly filters: readonly Quota[] | undefined,
+    /** How many rows each consumer is to get, if not even shares. */
+    totals: readonly number[] | undefined,
     /** Hears of each message's rows as it leaves. */
     readonly onRows: ((rows: number) => void) | undefined,
   ) {
     const unit = batchOf(rowBytes, cluster.pageBytes);
-    const sentRows = filter?.part ?? rows;
+    const sentRows = filters ? sumOf(filters, (filter) => filter.part) : rows;
     const streamPages = pagesOf(sentRows, rowBytes, cluster.pageBytes) / Math.max(producers, inboxes.length);
     const units = batchesPerStep(grainPages, streamPages, unit.pages);
     this.cluster = cluster;
     this.batch = { rows: units * unit.rows, pages: units * unit.pages };
     this.isSplit = !isPairwise && inboxes.length > 1;
     this.#unitPages = unit.pages;
-    if (units > 1 && this.isSplit) this.#shares = new Shares(sentRows, producers, inboxes.length);
+    if (!this.isSplit) return;
+    if (units > 1)
+      this.#shares = new Shares(
+        totals ?? inboxes.map((_, at) => shareOf(sentRows, inboxes.length, at)),
+        producers,
+      );
+    else this.spread = totals && new Spread(totals);
   }
 
   outboxFor(task: Task): Outbox {

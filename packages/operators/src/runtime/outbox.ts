@@ -1,11 +1,13 @@
 import type { Errand, Wait } from '@mixload/core';
 import type { Exchange } from './exchange.js';
 import type { Inbox } from './inbox.js';
+import type { Quota } from './quota.js';
 import type { Task } from './task.js';
 
 /** One producer's end of an exchange. It pays for each message, waits for room, and posts it. */
 export abstract class Outbox implements Errand {
   readonly #rowInstructions: number;
+  readonly #filter: Quota | undefined;
 
   /** The message in hand. */
   #state: 'none' | 'charged' | 'stalled' = 'none';
@@ -20,7 +22,8 @@ export abstract class Outbox implements Errand {
     protected readonly exchange: Exchange,
     protected readonly task: Task,
   ) {
-    const { isFree, filter, isSplit } = exchange;
+    const { isFree, filters, isSplit } = exchange;
+    const filter = (this.#filter = filters?.[task.instance % filters.length]);
     const { costs } = task;
     // A filter comes as one page.
     if (filter && !isFree) task.charge(costs.receivePage);
@@ -35,7 +38,7 @@ export abstract class Outbox implements Errand {
   protected abstract takeNext(): boolean;
 
   send(rows: number): Wait {
-    const { filter } = this.exchange;
+    const filter = this.#filter;
     if (filter) {
       this.task.charge(this.exchange.isFree ? 0 : rows * this.task.costs.filterRow);
       rows = filter.of(rows);

@@ -14,7 +14,7 @@ import { Operator, type Behaviour } from '../operator.js';
 import { Coordinator } from './coordinator.js';
 import { runStage } from './stage-run.js';
 import type { QueryContext } from './task.js';
-import { TempFile } from './temp-file.js';
+import { TempFile, type FileOptions } from './temp-file.js';
 
 /** The simulated hardware, as a query sees it. */
 export interface Machine {
@@ -34,6 +34,8 @@ export class QueryRun implements Execution, QueryContext {
     pagesRead: 0,
     tempPagesRead: 0,
     tempPagesWritten: 0,
+    tempRequests: 0,
+    counters: undefined,
     stalledSeconds: 0,
     waits: new Waits(),
   };
@@ -105,12 +107,12 @@ export class QueryRun implements Execution, QueryContext {
     return this.#coordinator;
   }
 
-  createFile(node: Node, rowBytes: number, purpose: 'temp' | 'result'): TempFile {
+  createFile(node: Node, rowBytes: number, options: FileOptions): TempFile {
     const { diskNodes } = this.machine;
     const host = node.disks.length > 0 ? node : diskNodes[node.id % diskNodes.length];
     if (!host) throw new Error('a query must write to disk, and no node has one');
     const files = (this.#files ??= new Set<TempFile>());
-    const file = new TempFile(this, host, rowBytes, purpose === 'temp', (freed) => files.delete(freed));
+    const file = new TempFile(this.cluster, host, rowBytes, options, (freed) => files.delete(freed));
     files.add(file);
     return file;
   }

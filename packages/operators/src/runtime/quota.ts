@@ -8,6 +8,10 @@ export class Quota {
     private readonly whole: number,
   ) {}
 
+  get picked(): number {
+    return this.#picked;
+  }
+
   /** How many of these next rows are picked. */
   of(rows: number): number {
     const before = this.#picked;

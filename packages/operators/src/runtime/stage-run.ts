@@ -4,7 +4,7 @@ import type { Node } from '../machine/node.js';
 import { ACTUAL_ROWS, type Behaviour } from '../operator.js';
 import type { Coordinator } from './coordinator.js';
 import { Crew } from './crew.js';
-import { Exchange } from './exchange.js';
+import { Exchange, pairUp } from './exchange.js';
 import { Inbox } from './inbox.js';
 import { operatorOf, type QueryRun } from './query-run.js';
 import { Task } from './task.js';
@@ -13,6 +13,8 @@ import { Task } from './task.js';
 interface Part {
   readonly placement: Placement;
   readonly behaviour: Behaviour;
+  /** Which of its inputs flows in. */
+  readonly input: number;
   /** Whether this is its first stage, in which its instances are started. */
   readonly isNew: boolean;
   /** One for each instance, if rows flow in. */
@@ -48,14 +50,6 @@ export function runStage(query: QueryRun, stage: PlacedStage): Observable<number
   );
 }
 
-/** An inbox for each producer in turn: the one on its own node, where there is one. */
-function pairUp(producerNodes: readonly number[], inboxes: readonly Inbox[]): Inbox[] {
-  const local = new Map(inboxes.map((inbox) => [inbox.node.id, inbox]));
-  const producers = new Set(producerNodes);
-  const others = inboxes.filter((inbox) => !producers.has(inbox.node.id));
-  return producerNodes.map((node) => local.get(node) ?? others.pop()!);
-}
-
 class StageRun {
   /** From the last operator back to the source: the order in which they are started. */
   readonly #parts: Part[] = [];
@@ -85,6 +79,7 @@ class StageRun {
       const senders = isPairwise ? 1 : producers;
       this.#parts.push({
         placement,
+        input,
         isPairwise,
         isNew: !query.hasStarted(placement),
         behaviour: query.behaviourOf(placement, placement === sink),
@@ -145,11 +140,14 @@ class StageRun {
       this.query,
       operator[ACTUAL_ROWS],
       operator.rowBytes,
-      consumer?.isPairwise ? pairUp(producer.nodes, inboxes) : inboxes,
+      consumer?.isPairwise
+        ? pairUp(producer.nodes, consumer.placement.nodes).map((at) => inboxes[at]!)
+        : inboxes,
       consumer?.isPairwise === true,
       isFree,
       producer.nodes.length,
-      consumer?.output && consumer.behaviour.filter,
+      consumer?.output && consumer.behaviour.filters,
+      consumer?.behaviour.shares?.(consumer.input),
       isCounted ? (rows) => this.rowCounts.next(rows) : undefined,
     );
   }

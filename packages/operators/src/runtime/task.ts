@@ -1,10 +1,10 @@
-import type { ClusterSpec, Costs, Hint, PagedFile, Process, Random, Usage, Wait } from '@mixload/core';
+import type { ClusterSpec, Costs, Hint, PagedFile, Process, Random, Steps, Usage, Wait } from '@mixload/core';
 import type { Node } from '../machine/node.js';
 import type { Crew } from './crew.js';
 import type { Exchange } from './exchange.js';
 import type { Outbox } from './outbox.js';
 import { PageFetch } from './page-fetch.js';
-import type { TempFile } from './temp-file.js';
+import type { FileOptions, TempFile } from './temp-file.js';
 import { WriteBehind } from './write-behind.js';
 
 /** Rows that come a batch at a time: from another operator, or from a temporary file. */
@@ -16,26 +16,34 @@ export interface RowSource {
 /** What all the tasks of one query share. */
 export interface QueryContext {
   readonly cluster: ClusterSpec;
-  readonly usage: { -readonly [Key in keyof Usage]: Usage[Key] };
+  readonly usage: Record<
+    Extract<keyof Usage, `${string}Read` | `temp${string}` | 'stalledSeconds'>,
+    number
+  > & { counters: Map<string, number> | undefined };
   readonly random: Random;
   /** The most pages that one step handles. */
   readonly grainPages: number;
   /** A file for a node to write to, which is freed with the query at the latest. */
-  createFile(node: Node, rowBytes: number, purpose: 'temp' | 'result'): TempFile;
+  createFile(node: Node, rowBytes: number, options: FileOptions): TempFile;
 }
 
 /** One instance of an operator, in one stage: what an operator's code works with. */
 export class Task {
   readonly costs: Costs;
+  /** @internal */
   readonly usage: QueryContext['usage'];
   readonly #outbox: Outbox | undefined;
   #fetch: PageFetch | undefined;
   #writes: WriteBehind | undefined;
   #owedInstructions = 0;
 
+  /** @internal */
   constructor(
+    /** @internal */
     readonly query: QueryContext,
+    /** @internal */
     readonly process: Process,
+    /** @internal */
     readonly node: Node,
     /** From 0. */
     readonly instance: number,
@@ -49,6 +57,16 @@ export class Task {
     this.#outbox = output?.outboxFor(this);
   }
 
+  get cluster(): ClusterSpec {
+    return this.query.cluster;
+  }
+
+  /** The query's own stream. */
+  get random(): Random {
+    return this.query.random;
+  }
+
+  /** @internal */
   get writes(): WriteBehind {
     return (this.#writes ??= new WriteBehind(this.process, this.query.cluster.writeBehindPages));
   }
@@ -58,6 +76,7 @@ export class Task {
     this.#owedInstructions += instructions;
   }
 
+  /** Waits for the CPU work that is owed. */
   pay(): Wait {
     if (this.#owedInstructions === 0) return false;
     const seconds = this.#owedInstructions / this.node.instructionsPerSecond;
@@ -65,7 +84,28 @@ export class Task {
     return this.crew ? this.crew.use(this.process, seconds) : this.node.cpu.use(this.process, seconds);
   }
 
-  /** Brings a page of a relation or an index into the buffer pool, unless it is there. */
+  /** Like `yield* steps`, but quicker where those wait many times. */
+  call(steps: Steps<number | void>): Wait {
+    return this.process.call(steps);
+  }
+
+  /** Adds to one of the query's counters, which results show by name. */
+  count(name: string, amount = 1): void {
+    const counters = (this.usage.counters ??= new Map<string, number>());
+    counters.set(name, (counters.get(name) ?? 0) + amount);
+  }
+
+  /** A temporary file on its node. It is freed with the query at the latest. */
+  createFile(rowBytes: number, options: FileOptions = {}): TempFile {
+    return this.query.createFile(this.node, rowBytes, options);
+  }
+
+  /** Waits until all that it has written is on disk. */
+  drainWrites(): Wait {
+    return this.writes.drain();
+  }
+
+  /** @internal Brings a page of a relation or an index into the buffer pool, unless it is there. */
   fetch(file: PagedFile, page: number, hint: Hint, pagesAhead = 0): Wait {
     return (this.#fetch ??= new PageFetch(this)).start(file, page, hint, pagesAhead);
   }

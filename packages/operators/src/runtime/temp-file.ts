@@ -1,135 +1,140 @@
-import { pagesOf, type Steps, type Wait } from '@mixload/core';
-import { ReadStream } from '../coarse/read-stream.js';
+import { pagesOf, type ClusterSpec, type Steps } from '@mixload/core';
+import type { ReadStream } from '../coarse/read-stream.js';
 import type { Node } from '../machine/node.js';
-import type { Extent } from '../machine/temp-space.js';
+import { Extents } from '../machine/temp-space.js';
 import { batchOf, type Batch } from './dealer.js';
-import type { QueryContext, RowSource, Task } from './task.js';
+import type { ReadOptions, Stored } from './stored.js';
+import type { Task } from './task.js';
+import { TempReader } from './temp-reader.js';
+
+export interface FileOptions {
+  /** The pages that one request moves. 1 by default. */
+  readonly clusterPages?: number;
+  /** It takes disk space in pieces of at least so many adjacent pages. */
+  readonly extentPages?: number;
+  /** Whether it is a query's result, whose pages do not count as temporary. */
+  readonly isResult?: boolean;
+}
 
 /**
- * Rows written to disk and read back once, in order. The pages bypass the buffer pool: they pass through the
- * buffers of the operator's own grant. A node with no disk sends them to `host`.
+ * Rows written to disk to be read back. The pages bypass the buffer pool: they pass through the buffers of the
+ * operator's own grant. A node with no disk sends them to `host`.
  */
-export class TempFile implements RowSource {
+export class TempFile implements Stored {
   rows = 0;
-  /** How many batches one read takes. */
-  stepBatches = 1;
-  readonly batch: Batch;
-  readonly #extents: Extent[] = [];
-  /** How far into the last extent it has written, and which one it reads and how far in. Steps may run past the end. */
-  #putOffset = 0;
-  #readExtent = 0;
-  #readOffset = 0;
-  #stream: ReadStream | undefined;
-  #pages = 0;
-  #readRows = 0;
-  #readPages = 0;
+  pages = 0;
+  readonly clusterPages: number;
+  /** @internal A page of rows, or the pages of one wide row. */
+  readonly unit: Batch;
+  /** @internal How many of those one read takes, at a coarse grain. */
+  stepUnits = 1;
+  readonly #extents: Extents;
+  readonly #isResult: boolean;
+  #putPages = 0;
 
+  /** @internal */
   constructor(
-    private readonly query: QueryContext,
+    private readonly cluster: ClusterSpec,
     private readonly host: Node,
     private readonly rowBytes: number,
-    private readonly countsAsTemp: boolean,
+    { clusterPages = 1, extentPages = 1, isResult = false }: FileOptions,
     private readonly onFree: (file: TempFile) => void,
   ) {
-    this.batch = batchOf(rowBytes, query.cluster.pageBytes);
+    this.clusterPages = clusterPages;
+    this.unit = batchOf(rowBytes, cluster.pageBytes);
+    this.#extents = new Extents(host.temp, extentPages);
+    this.#isResult = isResult;
   }
 
-  /** Writes page by page, starting a new one. */
-  *write(task: Task, rows: number): Steps {
-    for (let left = this.claim(rows); left > 0; left--) yield* this.put(task, 1);
-  }
-
-  /** Counts rows as its own, and returns their pages. They must be put, though not all in this very file. */
-  claim(rows: number): number {
-    const pages = pagesOf(rows, this.rowBytes, this.query.cluster.pageBytes);
-    this.rows += rows;
-    this.#pages += pages;
-    return pages;
-  }
-
-  /** Pays for writing pages, each in an access of its own. With `isAmongOthers`, each stands for one to another file. */
-  *put(task: Task, pages: number, isAmongOthers = false): Steps {
-    const { temp } = this.host;
-    const fullPages = this.#extents.at(-1)?.pages ?? 0;
-    if (this.#putOffset >= fullPages)
-      this.#extents.push(temp.allocate((this.#putOffset -= fullPages) + pages));
-    const { disk, address } = this.#extents.at(-1)!;
-    const offset = this.#putOffset;
-    this.#putOffset += pages;
-    if (this.countsAsTemp) task.usage.tempPagesWritten += pages;
-    if (task.node === this.host) task.charge(pages * task.costs.startIo);
-    else yield* this.#visitHost(task, pages, task.costs.sendPage, task.costs.receivePage);
-    yield task.pay();
-    yield task.writes.add(disk, address + offset, pages, isAmongOthers ? temp.unitPages : 0);
-  }
-
-  /** How many files its node can read ahead in at once. */
-  get readAheadContexts(): number {
-    return this.host.disks.length * this.host.spec.disk.cacheContexts;
-  }
-
-  /** Frees the file once it is all read. */
-  read(task: Task, readsAhead = true): Wait {
-    return task.process.call(this.#read(task, readsAhead));
-  }
-
-  *#read(task: Task, readsAhead: boolean): Steps<number> {
-    const { batch, stepBatches, host } = this;
-    const rows = Math.min(stepBatches * batch.rows, this.rows - this.#readRows);
-    this.#readRows += rows;
-    // Pages that were written part filled make the file longer than its rows; those come with the last batch.
-    const end = this.#readRows < this.rows ? this.#readPages + stepBatches * batch.pages : this.#pages;
-    while (this.#readPages < end) {
-      const page = this.#readPages;
-      const pages = stepBatches > 1 ? end - page : 1;
-      const extent = this.#extentToRead();
-      const { disk, address } = extent;
-      const offset = this.#readOffset;
-      this.#readOffset += pages;
-      this.#readPages += pages;
-      task.usage.tempPagesRead += pages;
-      if (task.node === host) task.charge(pages * task.costs.startIo);
-      else yield* this.#visitHost(task, pages, task.costs.receivePage, task.costs.sendPage);
+  /** Appends rows, from the start of a new page. It goes on while `cluster.writeBehindPages` requests are under way. */
+  *write(task: Task, rows: number, requestPages = this.clusterPages): Steps {
+    for (let left = this.claim(rows); left > 0; left -= requestPages) {
+      const pages = Math.min(left, requestPages);
+      const { disk, address } = this.#extents.find(this.#take(task, pages, 1), pages);
+      if (task.node !== this.host) yield* this.#visitHost(task, pages, 1, true);
       yield task.pay();
-      if (stepBatches === 1) {
-        const pagesAhead = readsAhead
-          ? Math.min(Math.max(1, extent.pages - offset), this.#pages - page) - 1
-          : 0;
-        yield disk.read(task.process, address + offset, 1, pagesAhead);
-      } else {
-        const stream = (this.#stream ??= new ReadStream(task.process.clock, false));
-        stream.begin(readsAhead ? host.accessPages : 1);
-        yield disk.transfer(task.process, address + offset, pages, stream);
-        stream.end();
-      }
+      yield task.writes.add(disk, address, pages);
     }
-    if (rows === 0) this.free();
-    return rows;
+  }
+
+  open(options: ReadOptions = {}): TempReader {
+    return new TempReader(this, options);
+  }
+
+  /** Reads some of its pages, wherever they lie in it, in one request. */
+  *get(task: Task, page: number, pages: number, readsAhead = false): Steps {
+    const { disk, address, pagesLeft } = this.#extents.find(page, this.pages);
+    task.usage.tempPagesRead += pages;
+    this.#charge(task, pages, 1);
+    if (task.node !== this.host) yield* this.#visitHost(task, pages, 1, false);
+    yield task.pay();
+    const pagesAhead = readsAhead ? Math.min(Math.max(pages, pagesLeft), this.pages - page) - pages : 0;
+    yield disk.read(task.process, address, pages, pagesAhead);
   }
 
   free(): void {
-    for (const extent of this.#extents.splice(0)) this.host.temp.free(extent);
+    this.#extents.free();
     this.onFree(this);
   }
 
-  #extentToRead(): Extent {
-    const extents = this.#extents;
-    // All its pages may have been put in the files beside it.
-    if (extents.length === 0) extents.push(this.host.temp.allocate(this.#pages));
-    while (this.#readOffset >= extents[this.#readExtent]!.pages && this.#readExtent + 1 < extents.length)
-      this.#readOffset -= extents[this.#readExtent++]!.pages;
-    return extents[this.#readExtent]!;
+  /** @internal How many files its node can read ahead in at once. */
+  get readAheadContexts(): number {
+    return this.host.temp.disks.length * this.host.spec.disk.cacheContexts;
   }
 
-  *#visitHost(task: Task, pages: number, ownInstructions: number, hostInstructions: number): Steps {
-    const { network, pageBytes } = this.query.cluster;
-    const { host } = this;
-    task.charge(pages * ownInstructions);
+  /** @internal Counts rows as its own, and returns their pages. They must be put, though not all in this very file. */
+  claim(rows: number): number {
+    const pages = pagesOf(rows, this.rowBytes, this.cluster.pageBytes);
+    this.rows += rows;
+    this.pages += pages;
+    return pages;
+  }
+
+  /** @internal Writes pages that each take an access. With `isAmongOthers`, each stands for one to another file. */
+  *putStep(task: Task, pages: number, isAmongOthers: boolean): Steps {
+    const { disk, address } = this.#extents.find(this.#take(task, pages, pages), pages);
+    if (task.node !== this.host) yield* this.#visitHost(task, pages, pages, true);
     yield task.pay();
-    yield task.process.sleep(pages * (2 * network.latencySeconds + pageBytes / network.bytesPerSecond));
-    yield host.cpu.use(
-      task.process,
-      (pages * (hostInstructions + task.costs.startIo)) / host.instructionsPerSecond,
+    yield task.writes.addStep(disk, address, pages, isAmongOthers ? this.host.temp.unitPages : 0);
+  }
+
+  /** @internal */
+  *getStep(task: Task, page: number, pages: number, stream: ReadStream, readsAhead: boolean): Steps {
+    const { disk, address } = this.#extents.find(page, this.pages);
+    task.usage.tempPagesRead += pages;
+    this.#charge(task, pages, pages);
+    if (task.node !== this.host) yield* this.#visitHost(task, pages, pages, false);
+    yield task.pay();
+    stream.begin(readsAhead ? this.host.accessPages : 1);
+    yield disk.transfer(task.process, address, pages, stream);
+    stream.end();
+  }
+
+  /** Makes room for pages to be written, and returns the first. */
+  #take(task: Task, pages: number, requests: number): number {
+    const first = this.#putPages;
+    this.#putPages += pages;
+    this.#extents.reach(first, pages);
+    if (!this.#isResult) task.usage.tempPagesWritten += pages;
+    this.#charge(task, pages, requests);
+    return first;
+  }
+
+  #charge(task: Task, pages: number, requests: number): void {
+    const { startIo, moveTempPage } = task.costs;
+    if (!this.#isResult) task.usage.tempRequests += requests;
+    task.charge(pages * moveTempPage + (task.node === this.host ? requests * startIo : 0));
+  }
+
+  *#visitHost(task: Task, pages: number, requests: number, isWrite: boolean): Steps {
+    const { network, pageBytes, costs } = this.cluster;
+    const { host } = this;
+    const [own, hosts] = isWrite ? [costs.sendPage, costs.receivePage] : [costs.receivePage, costs.sendPage];
+    task.charge(pages * own);
+    yield task.pay();
+    yield task.process.sleep(
+      2 * requests * network.latencySeconds + (pages * pageBytes) / network.bytesPerSecond,
     );
+    yield host.cpu.use(task.process, (pages * hosts + requests * costs.startIo) / host.instructionsPerSecond);
   }
 }

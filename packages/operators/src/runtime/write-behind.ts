@@ -21,11 +21,19 @@ export class WriteBehind implements Client, Withdrawable, DiskStream {
     return this.writer.priority;
   }
 
-  add(disk: Disk, address: number, pages: number, jumpPages: number): Wait {
+  /** One access. */
+  add(disk: Disk, address: number, pages: number): Wait {
+    this.#underWay++;
+    disk.write(this, address, pages);
+    return this.#waitUntil(this.mostPages);
+  }
+
+  /** An access for each page. */
+  addStep(disk: Disk, address: number, pages: number, jumpPages: number): Wait {
+    if (pages === 1) return this.add(disk, address, pages);
     this.#underWay++;
     this.jumpPages = jumpPages;
-    if (pages > 1) disk.transfer(this, address, pages, this);
-    else disk.write(this, address, 1);
+    disk.transfer(this, address, pages, this);
     return this.#waitUntil(this.mostPages);
   }
 

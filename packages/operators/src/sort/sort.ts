@@ -1,6 +1,6 @@
 import type { ClusterSpec, Demand, MemoryRange, Pace, Placement, Sizing } from '@mixload/core';
 import { Passage, type Behaviour, type Operator } from '../operator.js';
-import { price } from '../price.js';
+import { price, writtenAndRead } from '../price.js';
 import { Sorter, sortEstimate, sortMemory } from './sorter.js';
 
 /** An external sort. On several nodes, each sorts one range of the keys. */
@@ -13,6 +13,7 @@ class Sort extends Passage {
   readonly label = `sort ${this.inputs[0].subject}`;
   readonly site = 'any-nodes';
   override readonly blockingInputs = 1;
+  override readonly order = 'sorted';
   override readonly startInstructions = this.cluster.costs.startSort;
   override readonly endInstructions = this.cluster.costs.endSort;
 
@@ -29,7 +30,7 @@ class Sort extends Passage {
       this.overheadInstructions(degree) +
       this.streamInstructions(sizing) +
       degree * (inInstructions + outInstructions);
-    return price(this.cluster, { instructions, tempPages: degree * tempPages });
+    return price(this.cluster, { instructions, ...writtenAndRead(degree * tempPages) });
   }
 
   pace(phase: number, sizing: Sizing): Pace {

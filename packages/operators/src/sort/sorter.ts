@@ -4,6 +4,7 @@ import { batchOf, type Batch } from '../runtime/dealer.js';
 import { Spill } from '../runtime/spill.js';
 import type { RowSource, Task } from '../runtime/task.js';
 import type { TempFile } from '../runtime/temp-file.js';
+import type { TempReader } from '../runtime/temp-reader.js';
 
 /** A merge needs two runs to read and one to write. */
 const MIN_BUFFERS = 3;
@@ -137,6 +138,7 @@ class RunWriter {
 /** Reads runs in turn, as uniform keys would have it, and the rows in memory among them. */
 class Merge implements RowSource {
   readonly #compares: number;
+  readonly #readers: Map<TempFile, TempReader>;
   #turn = 0;
 
   constructor(
@@ -144,6 +146,7 @@ class Merge implements RowSource {
     private heldRows: number,
     private readonly batchRows: number,
   ) {
+    this.#readers = new Map(runs.map((run) => [run, run.open()]));
     this.#compares = log2(runs.length + (heldRows > 0 ? 1 : 0));
   }
 
@@ -159,8 +162,10 @@ class Merge implements RowSource {
       const run = runs[this.#turn];
       if (run) {
         // With more runs than the disk has cache contexts, pages read ahead would be lost before their turn.
-        rows = yield run.read(task, runs.length <= run.readAheadContexts);
-        if (rows === 0) runs.splice(this.#turn--, 1);
+        const reader = this.#readers.get(run)!;
+        reader.readsAhead = runs.length <= run.readAheadContexts;
+        rows = yield reader.read(task);
+        if (rows === 0) runs.splice(this.#turn--, 1)[0]!.free();
         task.charge(rows * task.costs.readRow);
       } else {
         rows = Math.min(this.batchRows, this.heldRows);

@@ -31,7 +31,8 @@ export class Operator implements OperatorView {
   readonly #segment: Operator | undefined;
 
   constructor(
-    readonly plan: Plan,
+    /** Replaced by its settled form as it is placed. */
+    public plan: Plan,
     private readonly setting: Setting,
     parent?: Operator,
   ) {

@@ -125,13 +125,16 @@ export class Placer {
     bytesPerNode: number,
     chosen: boolean,
   ): void {
-    const { plan, inputRows, query } = operator;
+    const { inputRows, query, plan: written } = operator;
+    const plan = (operator.plan =
+      written.settle?.({ inputRows, degree: nodes.length, bytesPerNode }) ?? written);
     operator.placement = { plan, nodes, bytesPerNode: 0, inputRows };
     if (operator.needsMemory) this.ledger.hold(operator, job.account!, bytesPerNode);
     const { listeners, nowSeconds: atSeconds } = this.loop;
     if (!listeners) return;
     const { memory, parallelism, assignment } = job.queryClass;
     const reasons = [
+      plan !== written && `method: ${plan.method}, the cheapest in this grant`,
       operator.needsMemory && `memory: ${memory.reason}`,
       plan.site === 'any-nodes' && `degree: ${parallelism.reason}`,
       `nodes: ${chosen ? assignment.reason : 'where its rows are'}`,

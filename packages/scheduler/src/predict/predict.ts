@@ -26,7 +26,9 @@ export interface Prediction {
     readonly perSecond: number;
     /** For each query. */
     readonly pagesRead: number;
+    readonly tempPagesRead: number;
     readonly tempPagesWritten: number;
+    readonly tempRequests: number;
     readonly peakBytes: number;
   }[];
   readonly nodes: readonly Readonly<Record<'cpu' | 'disk' | 'memory', number>>[];
@@ -92,14 +94,13 @@ export function predict(loads: readonly Load[], nodes: readonly NodeCapacity[]):
       const [perSecond, ownSeconds] = [throughputs[at]!, responses[at]!];
       const waitSeconds =
         isLimited[at] && perSecond > 0 ? Math.max(0, terminals / perSecond - thinkSeconds - ownSeconds) : 0;
-      const { pagesRead, tempPagesWritten } = costs[at]!;
+
       const peakBytes = sumOf(held[at]!, (bytes) => bytes);
       return {
         responseSeconds: waitSeconds + ownSeconds,
         waitSeconds,
         perSecond,
-        pagesRead,
-        tempPagesWritten,
+        ...costs[at]!.totals,
         peakBytes,
       };
     });
@@ -139,7 +140,7 @@ function costOf({ queries, isCold }: Load, nodes: readonly NodeCapacity[], cachi
   const visits = nodes.flatMap(() =>
     [0, 1].map(() => ({ seconds: 0, count: 0, seekSeconds: 0, residualShare: 1 })),
   );
-  const totals = { pagesRead: 0, tempPagesWritten: 0 };
+  const totals = { pagesRead: 0, tempPagesRead: 0, tempPagesWritten: 0, tempRequests: 0 };
   const diskNodes = [...nodes.keys()].filter((id) => nodes[id]!.disks > 0);
 
   /** Adds a part of an operator's demand to the class's, and to the time that its step spends at each station. */
@@ -152,6 +153,8 @@ function costOf({ queries, isCold }: Load, nodes: readonly NodeCapacity[], cachi
   ) => {
     const [part, weight] = [share / operator.nodes!.length, 1 / queries.length];
     totals.pagesRead += weight * share * demand.pagesRead;
+    totals.tempPagesRead += weight * share * (demand.tempPagesRead ?? demand.tempPagesWritten);
+    totals.tempRequests += weight * share * (demand.tempRequests ?? 0);
     totals.tempPagesWritten += weight * share * demand.tempPagesWritten;
     const visit = (station: number, seconds: number, count: number, streams: number) => {
       if (seconds === 0) return;
@@ -207,5 +210,5 @@ function costOf({ queries, isCold }: Load, nodes: readonly NodeCapacity[], cachi
         ),
       ),
     );
-  return { visits, responseSeconds, ...totals };
+  return { visits, responseSeconds, totals };
 }

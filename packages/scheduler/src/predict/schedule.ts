@@ -29,7 +29,8 @@ export function scheduleOf(
       operator.nodes ?? pool.slice(0, own.site === 'any-nodes' ? (degree?.(operator) ?? pool.length) : 1);
     operator.grantBytes = grant?.(operator);
     const bytesPerNode = Math.min(operator.wantedAt(ids.length), ...ids.map((id) => nodes[id]!.memoryBytes));
-    operator.placement = { plan: own, nodes: ids, bytesPerNode, inputRows };
+    operator.plan = own.settle?.({ inputRows, degree: ids.length, bytesPerNode }) ?? own;
+    operator.placement = { plan: operator.plan, nodes: ids, bytesPerNode, inputRows };
   }
   const stepOf = (stage: Stage): number => Math.max(-1, ...stage.after.map(stepOf)) + 1;
   const steps: Stage[][] = [];

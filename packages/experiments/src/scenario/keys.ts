@@ -1,0 +1,128 @@
+import {
+  apportion,
+  drawKeys,
+  InputError,
+  powerWeights,
+  Random,
+  read,
+  resolveChoice,
+  sumOf,
+  zipfWeights,
+} from '@mixload/core';
+import type { AnyOptions, KeyCounts, PlugIn } from '@mixload/core';
+import { LIMITS } from '../limits.js';
+import {
+  choice,
+  count,
+  integer,
+  isMapping,
+  list,
+  mapping,
+  mismatch,
+  oneOf,
+  optional,
+  required,
+  type Mapping,
+} from './schema.js';
+
+/** A distribution of keys in a user's own file. */
+export interface KeyDistribution<Options = AnyOptions> extends PlugIn<Options> {
+  readonly kind: 'keys';
+  /** The weight of each key, from 0. */
+  create(context: { readonly options: Options; readonly rows: number }): ArrayLike<number>;
+}
+
+/** The counts of so many rows' keys. */
+export type Keys = (rows: number) => KeyCounts;
+
+const distinctKey = optional(count(1, LIMITS.keys));
+const seedKey = optional(integer);
+
+function signed(value: unknown): number {
+  const text = String(value).trim();
+  return text.startsWith('-') ? -read.number(text.slice(1)) : read.number(value);
+}
+
+const readBar = mapping({ rows: required(read.number), distinct: required(count(1, LIMITS.keys)) });
+
+function readHistogram(value: unknown): Float64Array {
+  const bars = list((bar) => (isMapping(bar) ? readBar(bar) : { rows: read.number(bar), distinct: 1 }))(
+    value,
+  );
+  const weights = new Float64Array(checked(sumOf(bars, (bar) => bar.distinct)));
+  bars.reduce(
+    (first, { rows, distinct }) => (weights.fill(rows / distinct, first, first + distinct), first + distinct),
+    0,
+  );
+  return weights;
+}
+
+function checked(distinct: number): number {
+  if (distinct <= LIMITS.keys) return Math.max(1, distinct);
+  throw new InputError(`that would be ${distinct} distinct keys; the limit is ${LIMITS.keys}`);
+}
+
+/** Each key gets its exact share, or with a seed each row draws its key. */
+const keysOf =
+  (weightsOf: (rows: number) => Float64Array, seed: number | undefined): Keys =>
+  (rows) => {
+    const weights = weightsOf(rows);
+    const wrong = weights.findIndex((weight) => !(weight >= 0 && weight < Infinity));
+    if (wrong >= 0)
+      throw new InputError(`key ${wrong} has the weight ${weights[wrong]}; expected a number of 0 or more`);
+    if (!weights.some((weight) => weight > 0)) throw new InputError('no key has a weight above 0');
+    if (seed === undefined) return apportion(rows, weights);
+    if (rows > LIMITS.drawnRows)
+      throw new InputError(`${rows} rows are too many to draw; the limit is ${LIMITS.drawnRows}`, ['seed']);
+    return drawKeys(rows, weights, new Random(seed).stream('keys'));
+  };
+
+const skewed =
+  (name: string, readSkew: (value: unknown) => number, weightsOf: typeof powerWeights) =>
+  (value: Mapping) => {
+    const {
+      [name]: skew = 0,
+      distinct,
+      seed,
+    } = mapping({ [name]: required(readSkew), distinct: distinctKey, seed: seedKey })(value) as Record<
+      string,
+      number | undefined
+    >;
+    return keysOf((rows) => weightsOf(skew, distinct ?? checked(rows)), seed);
+  };
+
+const FORMS: Readonly<Record<string, (value: Mapping) => Keys>> = {
+  zipf: skewed('zipf', read.number, zipfWeights),
+  power: skewed('power', signed, powerWeights),
+  histogram(value) {
+    const { histogram, seed } = mapping({ histogram: required(readHistogram), seed: seedKey })(value);
+    return keysOf(() => histogram, seed);
+  },
+  use(value) {
+    const family = {
+      kind: 'keys' as const,
+      noun: 'key distribution',
+      fullNoun: 'key distribution',
+      builtIns: {},
+    };
+    const { definition, options } = resolveChoice<KeyDistribution>(family, value);
+    return keysOf((rows) => {
+      const weights = definition.create({ options, rows });
+      if (!(weights?.length >= 0)) throw mismatch(weights, `a list of weights from "${definition.name}"`);
+      checked(weights.length);
+      return Float64Array.from(weights);
+    }, undefined);
+  },
+};
+
+/** Undefined for uniform keys, which need no counts. */
+export function readKeys(value: unknown): Keys | undefined {
+  if (typeof value === 'string' && value.toLowerCase() === 'uniform') return undefined;
+  const isFlat =
+    isMapping(value) &&
+    'distinct' in value &&
+    Object.keys(value).every((key) => ['distinct', 'seed'].includes(key));
+  return oneOf('uniform, or a skew', FORMS, isFlat ? { zipf: 0, ...value } : value);
+}
+
+export const readOrder = choice('order', ['random', 'sorted', 'reversed']);

@@ -1,0 +1,107 @@
+import { scramble, sumOf, type KeyCounts } from '@mixload/core';
+import { joined, rowsOf, scaled } from './counts.js';
+
+/** How keys are told apart: by a hash that is new at each cut, or by equal ranges of their values. */
+export type Split = 'hash' | 'range';
+
+const hashOf = (key: number, salt: number) => (scramble(scramble(key + 1) + salt) >>> 0) / 2 ** 32;
+
+/** Some keys, and for each input that states its keys, how many of its rows have each. */
+export class KeyTable {
+  constructor(
+    private readonly keys: Readonly<Int32Array>,
+    private readonly counts: readonly (KeyCounts | undefined)[],
+    private readonly split: Split,
+    /** How often these keys have been cut, which picks the next hash function. */
+    private readonly cuts = 0,
+  ) {}
+
+  /** Undefined if no input states its keys. */
+  static of(inputs: readonly (KeyCounts | undefined)[], split: Split): KeyTable | undefined {
+    const length = Math.max(...inputs.map((counts) => counts?.length ?? -1));
+    if (length < 0) return undefined;
+    const keys = new Int32Array(length).map((_, key) => key);
+    const present = keys.filter((key) => inputs.some((counts) => (counts?.[key] ?? 0) > 0));
+    return new KeyTable(keys, inputs, split).#pick(present, 0);
+  }
+
+  static union(tables: readonly KeyTable[]): KeyTable {
+    const { counts, split } = tables[0]!;
+    const length = sumOf(tables, (table) => table.keys.length);
+    const concat = <T extends Int32Array | Float64Array>(
+      all: T,
+      partOf: (table: KeyTable) => ArrayLike<number>,
+    ) => {
+      tables.reduce((at, table) => (all.set(partOf(table), at), at + table.keys.length), 0);
+      return all;
+    };
+    return new KeyTable(
+      concat(new Int32Array(length), (table) => table.keys),
+      counts.map((own, input) => own && concat(new Float64Array(length), (table) => table.counts[input]!)),
+      split,
+      tables.reduce((most, table) => Math.max(most, table.cuts), 0),
+    );
+  }
+
+  /** Undefined if that input does not state its keys. */
+  rowsOf(input: number): number | undefined {
+    const counts = this.counts[input];
+    return counts && rowsOf(counts);
+  }
+
+  /** Of the input's most frequent key. */
+  mostRowsOf(input: number): number {
+    return this.counts[input]?.reduce((most, count) => Math.max(most, count), 0) ?? 0;
+  }
+
+  /** The rows that joining gives, where an input that states no keys has each once. */
+  get matches(): number {
+    return rowsOf(joined(this.counts.filter((counts) => counts !== undefined)));
+  }
+
+  /** `partAt` names the part for each position, from 0 to 1, in the range of the hash. */
+  cut(count: number, partAt: (position: number) => number): KeyTable[] {
+    const { keys, cuts, split } = this;
+    const least = keys.reduce((a, b) => Math.min(a, b), Infinity);
+    const span = keys.reduce((a, b) => Math.max(a, b), 0) - least + 1;
+    const parts = Array.from({ length: count }, (): number[] => []);
+    keys.forEach((key, at) =>
+      parts[partAt(split === 'range' ? (key - least + 0.5) / span : hashOf(key, cuts))]!.push(at),
+    );
+    return parts.map((places) => this.#pick(places, cuts + 1));
+  }
+
+  withRows(input: number, rows: number): KeyTable {
+    const counts = this.counts[input];
+    return counts ? this.#with(this.counts.with(input, scaled(counts, rows))) : this;
+  }
+
+  reversed(): KeyTable {
+    return this.#with(this.counts.toReversed());
+  }
+
+  /** Without the probe rows that find their bit clear, in a filter of so many bits that the build rows set. */
+  filtered(bits: number): KeyTable {
+    const [build, probe] = this.counts;
+    if (!build || !probe) return this;
+    const bitOf = (at: number) =>
+      bits < Infinity ? Math.floor(bits * hashOf(this.keys[at]!, ~this.cuts)) : at;
+    const set = new Set<number>();
+    build.forEach((count, at) => count > 0 && set.add(bitOf(at)));
+    return this.#with([build, probe.map((count, at) => (set.has(bitOf(at)) ? count : 0))]);
+  }
+
+  #with(counts: readonly (KeyCounts | undefined)[]): KeyTable {
+    return new KeyTable(this.keys, counts, this.split, this.cuts);
+  }
+
+  #pick(places: ArrayLike<number>, cuts: number): KeyTable {
+    const pick = (from: ArrayLike<number>) => (_: number, at: number) => from[places[at]!] ?? 0;
+    return new KeyTable(
+      new Int32Array(places.length).map(pick(this.keys)),
+      this.counts.map((counts) => counts && new Float64Array(places.length).map(pick(counts))),
+      this.split,
+      cuts,
+    );
+  }
+}

@@ -1,0 +1,153 @@
+import fc from 'fast-check';
+import { expect } from 'vitest';
+import { defineRelation, drawKeys, Random, zipfWeights } from '@mixload/core';
+import { join, joinMethods, scan } from '@mixload/operators';
+import { clusterOf, PAGE, runAlone } from './rig.js';
+
+/** Grants a share of the way from least to most memory, and then each of the next shares after its gap. */
+export const changing = ([[first], ...later]) => ({
+  kind: 'memory',
+  name: 'changing',
+  create: ({ clock, regrant }) => ({
+    grant(operator) {
+      const bytesAt = (share) => operator.minBytes + share * (operator.maxBytes - operator.minBytes);
+      later.reduce((atMs, [share, gapMs]) => {
+        clock.schedule(() => regrant(operator, bytesAt(share)), atMs + gapMs);
+        return atMs + gapMs;
+      }, 0);
+      return bytesAt(first);
+    },
+  }),
+});
+
+const side = fc.record({
+  rows: fc.oneof(fc.nat(1), fc.nat(200), fc.nat(6000), fc.integer({ min: 2000, max: 6000 })),
+  rowBytes: fc.constantFrom(100, 400, 400, 3000, 10_000),
+  // With no skew it states no keys. One distinct key is larger than memory.
+  skew: fc.option(fc.constantFrom(0, 0.5, 1, 2), { nil: undefined, freq: 3 }),
+  distinct: fc.constantFrom(1, 7, 300, 5000),
+  error: fc.constantFrom(1, 1, 0.01, 0.8, 100),
+  order: fc.constantFrom('random', 'random', 'sorted', 'reversed'),
+});
+
+const share = fc.constantFrom(0, 0, 0.02, 0.1, 0.3, 0.7, 1);
+
+export const joinCases = (inputs = fc.constant(2)) =>
+  fc.record({
+    sides: inputs.chain((count) => fc.array(side, { minLength: count, maxLength: count })),
+    grants: fc.array(fc.tuple(share, fc.constantFrom(3, 60, 400, 2500)), {
+      minLength: 1,
+      maxLength: 12,
+      size: 'max',
+    }),
+    nodes: fc.constantFrom(1, 1, 3),
+    grainPages: fc.constantFrom(1, 1, 16),
+    writeBehindPages: fc.constantFrom(0, 5),
+    fanout: fc.constantFrom(1, 1, 0, 0.3, 2),
+    filter: fc.boolean(),
+    split: fc.constantFrom('hash', 'hash', 'range'),
+    seed: fc.nat(),
+  });
+
+/** From the keys themselves where all inputs have them, and otherwise from the fanout. */
+function rowsFrom(relations, fanout) {
+  if (relations.some(({ rows }) => rows === 0)) return 0;
+  if (relations.some(({ keys }) => !keys)) return Math.round(relations.at(-1).rows * fanout + 1e-9);
+  let rows = 0;
+  for (const key of relations[0].keys.keys())
+    rows += relations.reduce((all, { keys }) => all * (keys[key] ?? 0), 1);
+  return rows;
+}
+
+/** Runs one case, and holds the method to the right rows, to its grant, and to freeing its files. */
+export function expectSoundJoin(method, each, { isAdvisory = false } = {}) {
+  const { sides, grants, nodes, grainPages, writeBehindPages, fanout, split, seed } = each;
+  const cluster = clusterOf(nodes, { writeBehindPages, node: { memoryBytes: 2 ** 31 } });
+  const random = new Random(seed);
+  const isMixed = sides.length > 2 && sides.some(({ skew }) => skew === undefined);
+  const relations = sides.map(({ skew, distinct, rows, rowBytes, order }, at) => {
+    const keys =
+      skew === undefined || isMixed ? undefined : drawKeys(rows, zipfWeights(skew, distinct), random);
+    return defineRelation(cluster, { name: `r${at}`, rows, rowBytes, keys, order });
+  });
+  const rows = rowsFrom(relations, fanout);
+  // Sending a huge result would take most of the time, and show nothing more.
+  fc.pre(rows * Math.max(...sides.map(({ rowBytes }) => rowBytes)) < 3e9);
+
+  const definition = method.use ?? method;
+  const { blocksProbe } = joinMethods[definition] ?? definition;
+  const plan = join(
+    cluster,
+    relations.map((relation, at) => scan(cluster, relation, { error: sides[at].error })),
+    {
+      method,
+      split,
+      fanout: sides.slice(1).map((_, at) => (at === sides.length - 2 ? fanout : 1)),
+      filter: each.filter && !blocksProbe && sides.length === 2,
+      rowBytes: 8,
+    },
+  );
+  const [end] = runAlone(cluster, relations, [plan], { memory: changing(grants) }, { grainPages });
+
+  expect(end).toMatchObject({ outcome: 'completed', rows, tempPages: 0 });
+  if (isAdvisory) return end;
+  expect(end.counters?.get('pagesOverGrant')).toBeUndefined();
+  // Whatever a method says that it holds, build rows that never went to disk were all in memory at once.
+  const { rows: buildRows, rowBytes } = relations[0];
+  expect((end.tempPagesWritten * PAGE + end.peakBytes) * (method.compression ?? 1)).toBeGreaterThanOrEqual(
+    rows > 0 ? buildRows * rowBytes : 0,
+  );
+  return end;
+}
+
+/** On uniform keys in a steady grant: a method's estimate and its simulation. */
+export function estimateAndRun(method, pagesOfInputs, memoryShare, nodes = 1) {
+  const cluster = clusterOf(nodes, { node: { memoryBytes: 2 ** 31 } });
+  const relations = pagesOfInputs.map((pages, at) =>
+    defineRelation(cluster, { name: `r${at}`, rows: 40 * pages }),
+  );
+  const scans = relations.map((relation) => scan(cluster, relation));
+  const plan = join(cluster, scans, { method });
+  const [end] = runAlone(cluster, relations, [plan], { memory: changing([[memoryShare]]) });
+  const sizing = {
+    inputRows: scans.map(({ rows }) => rows),
+    degree: nodes,
+    bytesPerNode: end.peakBytes / nodes,
+  };
+  return { estimate: plan.demand(sizing), end };
+}
+
+export function expectTrueEstimates(
+  method,
+  sizes = [
+    [60, 90],
+    [400, 400],
+    [500, 3000],
+    [2000, 700],
+  ],
+) {
+  for (const pages of sizes) {
+    for (const [memoryShare, nodes] of [
+      [0, 1],
+      [0.04, 1],
+      [0.2, 1],
+      [0.2, 2],
+      [0.55, 1],
+      [0.9, 1],
+      [1, 1],
+    ]) {
+      const { estimate, end } = estimateAndRun(method, pages, memoryShare, nodes);
+      const expectClose = (name, valueOf) => {
+        const place = `${name} for ${pages.join(' and ')} pages, at ${memoryShare} of memory on ${nodes}`;
+        expect
+          .soft(
+            Math.abs(valueOf(estimate) - valueOf(end)),
+            `${place}: ${valueOf(estimate)}, not ${valueOf(end)}`,
+          )
+          .toBeLessThanOrEqual(0.1 * valueOf(end));
+      };
+      expectClose('pages', (each) => each.tempPagesWritten + each.tempPagesRead);
+      expectClose('requests', (each) => each.tempRequests);
+    }
+  }
+}
