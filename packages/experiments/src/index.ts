@@ -14,4 +14,4 @@ export type { LogOptions } from './run/log.js';
 export type * from './result.js';
 export { InputError } from '@mixload/core';
 export { PolicyError } from '@mixload/scheduler';
-export { RunError } from './run/replication.js';
+export { RunError } from './run/run-error.js';

@@ -9,6 +9,8 @@ export { store } from './store.js';
 export { work, type WorkOptions } from './work.js';
 
 // For join methods and operators of one's own.
+export { custom, defineOperator } from './custom.js';
+export type { Instance, OperatorAlgorithm, OperatorDefinition, OperatorRun } from './custom.js';
 export { defineJoinMethod } from './join/method.js';
 export type * from './join/method.js';
 export type { Bill, Transfer } from './price.js';

@@ -1,4 +1,5 @@
 import {
+  InputError,
   pagesOf,
   sumOf,
   type ClusterSpec,
@@ -8,6 +9,7 @@ import {
   type Site,
 } from '@mixload/core';
 import type { KeyCounts, KeyOrder, MemoryRange, Pace, Relation, Sizing, Steps } from '@mixload/core';
+import type { PageRange } from './join/method.js';
 import { pricesOf } from './price.js';
 import type { Quota } from './runtime/quota.js';
 import type { Task } from './runtime/task.js';
@@ -141,6 +143,26 @@ export abstract class Operator implements Plan {
     if (range.minBytes <= ampleBytes) return range;
     const { minBytes } = rangeFor(this.inputs.map((input) => input[ACTUAL_ROWS]));
     return { ...range, minBytes: Math.min(range.minBytes, Math.max(minBytes, ampleBytes)) };
+  }
+
+  /** The same, from what one instance says of its own rows. */
+  protected pageRange(
+    inputRows: readonly number[],
+    degree: number,
+    rangeFor: (rows: readonly number[]) => PageRange,
+  ): MemoryRange {
+    const { pageBytes } = this.cluster;
+    return this.reachable(inputRows, (rows) => {
+      const { minPages, maxPages } = rangeFor(rows.map((all) => Math.ceil(all / degree)));
+      if (!(minPages > 0 && minPages < Infinity && maxPages >= 0))
+        throw new InputError(
+          `${this.label} needs ${minPages} to ${maxPages} pages; expected a minPages above 0, and a maxPages`,
+        );
+      return {
+        minBytes: Math.ceil(minPages) * pageBytes,
+        maxBytes: Math.ceil(Math.max(minPages, maxPages)) * pageBytes,
+      };
+    });
   }
 
   /** The expected cost of starting and ending its instances, and of passing its rows on. */

@@ -83,7 +83,7 @@ test('whatever the estimate and the row width, it ends with the right rows and f
         build.rows > 0 ? Math.round(probe.rows * fanout) : 0,
       );
       // A bucket with no probe rows is not read back.
- expect(execution.usage.tempPagesRead).toBeLessThanOrEqual(execution.usage.tempPagesWritten);
+      expect(execution.usage.tempPagesRead).toBeLessThanOrEqual(execution.usage.tempPagesWritten);
       expect(executor.tempPages).toBe(0);
       // What does not fit must have gone to disk.
       expect(execution.usage.tempPagesWritten * PAGE).toBeGreaterThanOrEqual(

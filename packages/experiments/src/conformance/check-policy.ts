@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { stringify } from 'yaml';
 import { prepare } from '../experiment.js';
 import { replayOf } from '../inspect/replay.js';
-import { RunError } from '../run/replication.js';
+import { RunError } from '../run/run-error.js';
 import { asWritten } from '../scenario/sweep.js';
 import type { Scenario } from '../scenario/types.js';
 import { StuckError, Watchdog } from '../sweep/watchdog.js';

@@ -106,6 +106,8 @@ const relation = some(
   {
     rowSize: fc.constantFrom('50 B', '700 B', '3 KB'),
     copies: fc.constant(2),
+    keys: fc.constantFrom({ zipf: 0.5, distinct: 3000 }, { distinct: 2000, seed: 1 }),
+    order: fc.constantFrom('sorted', 'reversed'),
     nodes: fc.constant([0]),
     placement: fc.constantFrom('range', 'round-robin'),
   },

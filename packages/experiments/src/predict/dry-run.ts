@@ -2,7 +2,7 @@ import { Random, VirtualClock, type Executor, type NodeCapacity, type Query } fr
 import { SimulatedExecutor } from '@mixload/operators';
 import { WorkloadManager, type Schedule, type StageView } from '@mixload/scheduler';
 import { map, timer } from 'rxjs';
-import { RunError } from '../run/replication.js';
+import { RunError } from '../run/run-error.js';
 import type { Model } from '../scenario/model.js';
 import type { Watchdog } from '../sweep/watchdog.js';
 

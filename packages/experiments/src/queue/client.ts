@@ -3,7 +3,7 @@ import { setTimeout as after } from 'node:timers/promises';
 import { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { stringify } from 'yaml';
-import { RunError } from '../run/replication.js';
+import { RunError } from '../run/run-error.js';
 import { replyOf, type Order, type Reply, type Site } from '../sweep/order.js';
 import { VERSION } from '../version.js';
 import {

@@ -1,6 +1,6 @@
 import { hidePasswords, InputError } from '@mixload/core';
 import { Redis, type RedisOptions } from 'ioredis';
-import { RunError } from '../run/replication.js';
+import { RunError } from '../run/run-error.js';
 import type { Order } from '../sweep/order.js';
 
 export const QUEUE_NAME = 'mixload';

@@ -1,5 +1,5 @@
 import { isAbsolute, join, relative, resolve } from 'node:path';
-import { RunError } from '../run/replication.js';
+import { RunError } from '../run/run-error.js';
 import { PlugIns, plugInFilesOf } from '../scenario/plug-ins.js';
 import { differingFile, isFile } from '../scenario/source-hashes.js';
 import type { Order } from '../sweep/order.js';

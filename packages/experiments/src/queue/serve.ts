@@ -6,7 +6,7 @@ import { InputError, read, within } from '@mixload/core';
 import { Worker } from 'bullmq';
 import { parse } from 'yaml';
 import { LIMITS } from '../limits.js';
-import { RunError } from '../run/replication.js';
+import { RunError } from '../run/run-error.js';
 import { replyOf, type Order, type Reply } from '../sweep/order.js';
 import { Threads } from '../sweep/threads.js';
 import { VERSION } from '../version.js';

@@ -1,6 +1,6 @@
 import { stringify } from 'csv-stringify/sync';
 import type { Result } from '../result.js';
-import { paramCell } from './words.js';
+import { paramCell, standingsOf } from './words.js';
 
 export type Cell = string | number | boolean | null | undefined;
 
@@ -17,16 +17,11 @@ function cellsOf(value: unknown, name: string): [string, Cell][] {
 }
 
 /** A row for each class at each point. What is not known is left empty. */
-export function toCsv({ points, comparisons }: Result): string {
-  const standings = new Map(
-    comparisons.flatMap(({ className, standings }) =>
-      standings.map((each) => [`${each.point} ${className}`, each]),
-    ),
-  );
-  const rows = points.flatMap(({ params, classes, utilization, run }, point) =>
+export function toCsv(whole: Result): string {
+  const standingOf = standingsOf(whole);
+  const rows = whole.points.flatMap(({ params, classes, utilization, run }, point) =>
     Object.entries(classes).map(([className, result]): [string, Cell][] => {
-      const { verdict, difference = { mean: null, ci95: null } } =
-        standings.get(`${point} ${className}`) ?? {};
+      const { verdict, difference = { mean: null, ci95: null } } = standingOf(className, point) ?? {};
       const figures = { ...result, goal: result.goal?.met, counters: {}, percentiles: {}, responses: {} };
       return [
         ['point', point + 1],

@@ -2,7 +2,7 @@ import type { PointResult, Result } from '../result.js';
 import { amountsOf, type Amounts } from '../scenario/axes.js';
 import { classNamesOf, groupPoints } from '../statistics/compare.js';
 import { visible } from './markup.js';
-import { FAULTS, formatParam, formatParams } from './words.js';
+import { FAULTS, standingsOf, formatParam, formatParams } from './words.js';
 
 /** Beyond these, a page says less by showing more. */
 const MAX = { classes: 12, groups: 8, series: 16 };
@@ -40,6 +40,7 @@ export class Layout {
   readonly curves: readonly Group[];
   /** Whether some points or classes are in no chart. */
   isPartial = false;
+  #standingOf: ReturnType<typeof standingsOf> | undefined;
   readonly #varying: readonly string[];
 
   constructor(private readonly result: Result) {
@@ -77,11 +78,8 @@ export class Layout {
 
   /** Why a class's mean at a point is not ranked, if it is not. */
   faultOf(className: string, point: PointResult): string | undefined {
-    const at = this.result.points.indexOf(point);
-    const standings = this.result.comparisons
-      .filter((each) => each.className === className)
-      .flatMap((each) => each.standings);
-    const verdict = standings.find((standing) => standing.point === at)?.verdict;
+    this.#standingOf ??= standingsOf(this.result);
+    const verdict = this.#standingOf(className, this.result.points.indexOf(point))?.verdict;
     return verdict === 'loses' || verdict === 'starves' ? FAULTS[verdict] : undefined;
   }
 

@@ -81,7 +81,7 @@ export function toTables(result: Result): { tables: Table[]; notes: string[] } {
   const classTables = classNamesOf(points).map((className): Table => {
     const rows = points.flatMap((point, at): Row[] =>
       Object.hasOwn(point.classes, className)
-        ? [{ ...point.classes[className]!, point, standing: standingOf(className, at) }]
+        ? [{ ...point.classes[className]!, point, standing: standingOf(className, at)?.text }]
         : [],
     );
     const kept = COLUMNS.filter(({ matters }) => !matters || rows.some(matters));

@@ -87,16 +87,17 @@ export function warningsOf({ points, comparisons }: Result): string[] {
   ].filter((text) => text !== false);
 }
 
-/** Where a class stands at a point, in words; undefined if it was not compared there. */
-export function standingsOf({
-  comparisons,
-}: Result): (className: string, point: number) => string | undefined {
-  const texts = new Map<string, string>();
+/** Where a class stands at a point, also in words; undefined if it was not compared there. */
+export function standingsOf({ comparisons }: Result) {
+  const standings = new Map<string, Standing & { readonly text: string }>();
   for (const comparison of comparisons) {
     for (const standing of comparison.standings)
-      texts.set(`${standing.point} ${comparison.className}`, formatStanding(standing, comparison));
+      standings.set(`${standing.point} ${comparison.className}`, {
+        ...standing,
+        text: formatStanding(standing, comparison),
+      });
   }
-  return (className, point) => texts.get(`${point} ${className}`);
+  return (className: string, point: number) => standings.get(`${point} ${className}`);
 }
 
 export const paramCell = (value: unknown) => (typeof value === 'number' ? value : formatParam(value));

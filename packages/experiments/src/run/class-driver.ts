@@ -14,6 +14,7 @@ import type { ClassModel, Model } from '../scenario/model.js';
 import { readQuery, type QueryTemplate } from '../scenario/queries.js';
 import { isMapping } from '../scenario/schema.js';
 import { Backlog, type Growth } from './backlog.js';
+import { RunError } from './run-error.js';
 import { Tally } from './tally.js';
 
 /** What the classes of one replication share. */
@@ -31,6 +32,14 @@ export interface RunState {
 
 /** More arrivals than this at one instant, beyond what the class declares, mean that time has stopped. */
 const SAME_INSTANT_MARGIN = 100_000;
+
+function failureOf({ query, atSeconds, error }: EndedEvent): RunError {
+  const problem = error instanceof Error ? error.message : String(error);
+  return new RunError(
+    `an operator of query ${query.id} (${query.className}) failed at ${+atSeconds.toFixed(6)} s: ${problem}`,
+    { cause: error },
+  );
+}
 
 /** Submits one class's arrivals, and tallies how they end. */
 export class ClassDriver {
@@ -111,7 +120,7 @@ export class ClassDriver {
   #end(event: EndedEvent, terminal: Terminal | undefined): void {
     const { run } = this;
     // A simulated operator fails only through a fault in its code, and no figure would be worth having.
-    if (event.outcome === 'failed') return run.fail(event.error);
+    if (event.outcome === 'failed') return run.fail(failureOf(event));
     run.unfinished--;
     this.#backlog?.change(-1, event.atSeconds);
     this.tally.add(event);

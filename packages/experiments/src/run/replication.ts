@@ -6,6 +6,7 @@ import type { Timeline, Utilization } from '../result.js';
 import type { Model } from '../scenario/model.js';
 import type { Growth } from './backlog.js';
 import { ClassDriver, type RunState } from './class-driver.js';
+import { RunError } from './run-error.js';
 import type { ClassSample } from './tally.js';
 import { TimelineRecorder } from './timeline.js';
 
@@ -16,11 +17,6 @@ export interface Sample {
   readonly nodes: readonly Utilization<number | null>[];
   /** Of the first replication alone. */
   readonly timeline: Timeline | null;
-}
-
-/** A run that cannot go on, though its input was valid. */
-export class RunError extends Error {
-  override readonly name = 'RunError';
 }
 
 export interface ReplicationOptions {

@@ -3,7 +3,7 @@ import { closeSync, fsyncSync, mkdirSync, openSync, readSync, realpathSync, rena
 import { rmSync, statSync, writeFileSync, type Stats } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '@mixload/core';
-import { RunError } from '../run/replication.js';
+import { RunError } from '../run/run-error.js';
 
 const FAULTS: Readonly<Record<string, string>> = {
   ENOSPC: 'the disk is full',
@@ -28,7 +28,7 @@ export const writeError = (file: string, error: unknown) =>
 
 const draftOf = (file: string) => join(dirname(file), `.${basename(file)}.${randomUUID()}.draft`);
 
-function statOf(path: string): Stats | undefined {
+export function statOf(path: string): Stats | undefined {
   try {
     return statSync(path);
   } catch {

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
-import { readFileSync, statSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { dirname, relative, resolve } from 'node:path';
+import { statOf } from '../saved/files.js';
 
 /** By path from the scenario's folder, with forward slashes. */
 export type SourceHashes = Readonly<Record<string, string>>;
@@ -10,13 +11,7 @@ const ENDINGS = ['', '.ts', '.js', '.mts', '.mjs', '.cts', '.cjs', '.json', '/in
 
 export const hashOf = (text: string) => createHash('sha256').update(text).digest('hex');
 
-export function isFile(path: string): boolean {
-  try {
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
-}
+export const isFile = (path: string) => statOf(path)?.isFile() === true;
 
 /** The hashes of a file and of all that it imports by relative path. It reads them, and runs nothing. */
 export function hashSources(

@@ -1,6 +1,7 @@
 import { InputError, type KeyPath } from '@mixload/core';
 import type { LogOptions } from '../run/log.js';
-import { RunError, type Sample } from '../run/replication.js';
+import type { Sample } from '../run/replication.js';
+import { RunError } from '../run/run-error.js';
 import type { SourceHashes } from '../scenario/source-hashes.js';
 import type { Job } from './job.js';
 

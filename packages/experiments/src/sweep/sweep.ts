@@ -42,6 +42,7 @@ export class Sweep {
       const queued = await Dispatcher.queued(experiment, this.#settings, settings.queue);
       await this.#forEach(batches.filter(isMissing), queued, (batch) => this.#measure(batch, queued));
     }
+    if (!settings.table && !batches.some(isMissing)) return this.#results as PointResult[];
     const local = Dispatcher.local(experiment, this.#settings);
     await this.#forEach(batches, local, (batch) =>
       isMissing(batch) ? this.#measure(batch, local, settings.table) : this.#repeatForRows(batch, local),

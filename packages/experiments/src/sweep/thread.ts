@@ -1,4 +1,4 @@
-import { RunError } from '../run/replication.js';
+import { RunError } from '../run/run-error.js';
 import { readModel } from '../scenario/model.js';
 import { PlugIns } from '../scenario/plug-ins.js';
 import { differingFile } from '../scenario/source-hashes.js';

@@ -2,7 +2,8 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { createContext, Script } from 'node:vm';
 import { describeValue, formatSeconds, InputError } from '@mixload/core';
 import type { PolicyTurn } from '@mixload/scheduler';
-import { RunError, type Replication, type Sample } from '../run/replication.js';
+import type { Replication, Sample } from '../run/replication.js';
+import { RunError } from '../run/run-error.js';
 
 export interface TimeLimit {
   /** The real time after which a policy that has not returned stops the run. 20 by default. */

@@ -1,5 +1,6 @@
 import { pagesOf, sumOf, type Chosen, type ClusterSpec, type Demand, type KeyCounts } from '@mixload/core';
 import type { MemoryRange, Pace, Placement, Sizing } from '@mixload/core';
+import { madeBy } from '../made-by.js';
 import type { Split } from '../keys/key-table.js';
 import { ACTUAL_ROWS, KEYS, Operator, type Behaviour } from '../operator.js';
 import { price } from '../price.js';
@@ -64,11 +65,13 @@ export class Join extends Operator {
     this.blockingInputs = inputs.length - (definition.blocksProbe && !streams ? 0 : 1);
     this.followsGrant = definition.followsGrant === true;
     this.#spec = spec;
-    this.#algorithm = definition.create({
-      cluster,
-      options,
-      rowBytes: inputs.map((input) => input.rowBytes),
-    });
+    const rowBytes = inputs.map((input) => input.rowBytes);
+    this.#algorithm = madeBy(definition, () => definition.create({ cluster, options, rowBytes }), [
+      'memory',
+      'estimate',
+      'start',
+    ]);
+
     this.#wholeInputs = wholeInputs(inputs, on);
   }
 
@@ -96,11 +99,7 @@ export class Join extends Operator {
   }
 
   memory(inputRows: readonly number[], degree: number): MemoryRange {
-    const { pageBytes } = this.cluster;
-    return this.reachable(inputRows, (rows) => {
-      const { minPages, maxPages } = this.#algorithm.memory(rows.map((all) => Math.ceil(all / degree)));
-      return { minBytes: minPages * pageBytes, maxBytes: Math.max(minPages, maxPages) * pageBytes };
-    });
+    return this.pageRange(inputRows, degree, (rows) => this.#algorithm.memory(rows));
   }
 
   demand(sizing: Sizing): Demand {

@@ -27,6 +27,10 @@ export class Exchange {
   readonly isSplit: boolean;
   /** Who gets the next row that does not divide evenly. Shared, so that consumers' totals differ by one at most. */
   nextExtra = 0;
+  /** Before any filter. */
+  givenRows = 0;
+  /** The producers that have given all their rows. */
+  doneProducers = 0;
   /** What the producers draw their rows' consumers from, where the shares are not even. */
   readonly spread: Spread | undefined;
   readonly #unitPages: number;

@@ -38,6 +38,7 @@ export abstract class Outbox implements Errand {
   protected abstract takeNext(): boolean;
 
   send(rows: number): Wait {
+    this.exchange.givenRows += rows;
     const filter = this.#filter;
     if (filter) {
       this.task.charge(this.exchange.isFree ? 0 : rows * this.task.costs.filterRow);

@@ -1,7 +1,7 @@
 import { sumOf, type PlacedStage, type Placement, type Process, type Steps } from '@mixload/core';
 import { concat, defer, merge, Observable, type Observer } from 'rxjs';
 import type { Node } from '../machine/node.js';
-import { ACTUAL_ROWS, type Behaviour } from '../operator.js';
+import { ACTUAL_ROWS, type Behaviour, type Operator } from '../operator.js';
 import type { Coordinator } from './coordinator.js';
 import { Crew } from './crew.js';
 import { Exchange, pairUp } from './exchange.js';
@@ -48,6 +48,11 @@ export function runStage(query: QueryRun, stage: PlacedStage): Observable<number
   return new Observable((subscriber) =>
     new StageRun(query, stage, subscriber).processes().subscribe(subscriber),
   );
+}
+
+/** Every figure after a miscount would be wrong, and an operator may be a user's. */
+function checkRows({ label, [ACTUAL_ROWS]: rows }: Operator, givenRows: number): void {
+  if (givenRows !== rows) throw new Error(`${label} gave ${givenRows} rows; expected ${rows}`);
 }
 
 class StageRun {
@@ -177,6 +182,7 @@ class StageRun {
     if (isNew) task.charge(operator.startInstructions);
     if (output) {
       yield process.call(behaviour.produce(task));
+      if (++output.doneProducers === output.producers) checkRows(operator, output.givenRows);
       task.charge(operator.endInstructions);
       yield task.closeOutput();
       if (coordinatesItself && output.inboxes.length === 0) task.charge(task.costs.endQuery);
