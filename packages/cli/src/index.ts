@@ -3,6 +3,7 @@ import { inspect } from 'node:util';
 import { Command, CommanderError, Option } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
 import type { ExplainFlags } from './explain.js';
+import type { FitFlags } from './fit.js';
 import type { RunFlags, WorkerFlags } from './run.js';
 import { printable } from './text.js';
 
@@ -76,6 +77,16 @@ program
   .option('--json', 'print the whole result as JSON')
   .addOption(setOption())
   .action(async (file: string, flags: RunFlags) => (await import('./run.js')).workOut(file, flags));
+
+program
+  .command('fit')
+  .description("set a scenario's free parameters so that it gives the timings that were observed")
+  .argument('<file>', 'a scenario with a "fit" key')
+  .option('--out <file>', 'write the fitted preset there')
+  .option('--json', 'print the whole fit as JSON')
+  .addOption(setOption())
+  .addOption(workersOption())
+  .action(async (file: string, flags: FitFlags) => (await import('./fit.js')).fitTo(file, flags));
 
 program
   .command('validate')

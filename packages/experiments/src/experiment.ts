@@ -1,5 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { InputError } from '@mixload/core';
+import { PresetFiles } from './file/preset-file.js';
 import { ScenarioFile } from './file/scenario-file.js';
 import { Replication } from './run/replication.js';
 import { comparedKeys } from './scenario/axes.js';
@@ -31,31 +32,41 @@ export interface Experiment {
   readonly inputs: readonly string[];
 }
 
-/** Expands a scenario's sweep and checks every point, so that a mistake shows before any time is spent. */
-export async function prepare(
-  scenario: Scenario | ScenarioFile,
-  watchdog = new Watchdog(),
-): Promise<Experiment> {
-  const file = scenario instanceof ScenarioFile ? scenario : undefined;
-  const data = file ? file.data : scenario;
-  const directory = file ? dirname(file.path) : process.cwd();
-  const plugIns = new PlugIns(directory);
-  const locator = (origins: SweepPoint['origins']) => (error: unknown) => {
-    if (!(error instanceof InputError) || !file) return error;
+export const directoryOf = (scenario: Scenario | ScenarioFile) =>
+  scenario instanceof ScenarioFile ? dirname(scenario.path) : process.cwd();
+
+/** Adds the file and line to an InputError that has none. `origins` are those of a point's swept values. */
+export const locatorOf =
+  (file: Scenario | ScenarioFile, origins: SweepPoint['origins']) => (error: unknown) => {
+    if (!(error instanceof InputError) || !(file instanceof ScenarioFile) || error.origin) return error;
     const { problem, path } = error;
-    const isWritten = path.reduce(childOf, data) !== undefined;
+    const isWritten = path.reduce(childOf, file.data) !== undefined;
     const swept = origins.findLast(
       (each) => startsWith(path, each.path) || (!isWritten && startsWith(each.path, path)),
     );
     return new InputError(problem, path, file.origin(swept?.from ?? path));
   };
 
+/** Expands a scenario's sweep and checks every point, so that a mistake shows before any time is spent. */
+export async function prepare(
+  scenario: Scenario | ScenarioFile,
+  watchdog = new Watchdog(),
+  expand = expandSweep,
+): Promise<Experiment> {
+  const file = scenario instanceof ScenarioFile ? scenario : undefined;
+  const data = file ? file.data : scenario;
+  const directory = directoryOf(scenario);
+  const plugIns = new PlugIns(directory);
+  const presets = new PresetFiles();
+  const locator = (origins: SweepPoint['origins']) => locatorOf(scenario, origins);
+
   let locate = locator([]);
   try {
-    const swept = expandSweep(data);
+    const swept = expand(data);
     const points: Point[] = [];
-    for (const { params, data: own, origins } of swept) {
+    for (const { params, data: written, origins } of swept) {
       locate = locator(origins);
+      const own = await presets.resolve(written, directory);
       const model = readModel(await plugIns.resolve(own, watchdog));
       watchdog.run(() => new Replication(model, 0, { turn: watchdog.turn }));
       const sources = plugIns.hashesFor(own);
@@ -64,7 +75,11 @@ export async function prepare(
     const written = childOf(data, 'name');
     const name = typeof written === 'string' ? written : (points[0]!.model.name ?? null);
     const names = new Set(points.flatMap(({ sources }) => Object.keys(sources)));
-    const inputs = [...(file ? [file.path] : []), ...[...names].map((each) => resolve(directory, each))];
+    const inputs = [
+      ...(file ? [file.path] : []),
+      ...presets.files,
+      ...[...names].map((each) => resolve(directory, each)),
+    ];
     return { name, directory, points, inputs, compared: comparedKeys(swept) };
   } catch (error) {
     throw locate(error);

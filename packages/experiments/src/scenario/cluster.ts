@@ -1,7 +1,18 @@
 import { findNamed, InputError, presets, read, sumOf } from '@mixload/core';
 import type { ClusterSpec, Costs, NodeSpec, Preset } from '@mixload/core';
 import { LIMITS } from '../limits.js';
-import { choice, count, list, mapping, optional, override, positive, required, text } from './schema.js';
+import {
+  choice,
+  count,
+  isMapping,
+  list,
+  mapping,
+  optional,
+  override,
+  positive,
+  required,
+  text,
+} from './schema.js';
 
 const DEFAULT_PRESET: Preset = presets['wisconsin-1992'];
 
@@ -43,7 +54,9 @@ const costKeys = Object.keys(DEFAULT_PRESET.cluster.costs).map(
 );
 
 const readKeys = mapping({
-  preset: optional((value): Preset => findNamed('preset', text(value), presets)),
+  preset: optional((value): ClusterSpec =>
+    isMapping(value) ? readCluster(value) : findNamed<Preset>('preset', text(value), presets).cluster,
+  ),
   nodes: optional((value): Group[] =>
     Array.isArray(value) ? list(readGroup)(value) : [{ count: read.count(value, 1, LIMITS.nodes) }],
   ),
@@ -67,7 +80,7 @@ const readKeys = mapping({
 
 export function readCluster(value: unknown): ClusterSpec {
   const keys = readKeys(value);
-  const base = (keys.preset ?? DEFAULT_PRESET).cluster;
+  const base = keys.preset ?? DEFAULT_PRESET.cluster;
   const total = sumOf(keys.nodes ?? [{ count: 1 }], (group) => group.count);
   if (total < 1 || total > LIMITS.nodes) {
     throw new InputError(`got ${total} nodes; expected 1 to ${LIMITS.nodes}`, ['nodes']);

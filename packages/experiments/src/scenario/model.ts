@@ -64,6 +64,7 @@ const readTop = mapping({
   estimates: optional(readEstimates),
   run: later,
   sweep: later,
+  fit: later,
   name: optional(text),
   version: optional((value) => {
     if (value !== 1 && value !== '1') throw mismatch(value, '1, the only version that this release reads');

@@ -11,13 +11,13 @@ export interface SweepPoint {
   readonly origins: readonly { readonly path: KeyPath; readonly from: KeyPath }[];
 }
 
-interface Setting {
+export interface Setting {
   readonly key: string;
   readonly value: unknown;
   readonly from: KeyPath;
 }
 
-const VARIABLE = /\$[\p{L}_][\p{L}\p{N}_]*/gu;
+export const VARIABLE = /\$[\p{L}_][\p{L}\p{N}_]*/gu;
 const isVariable = (key: string) => key.startsWith('$');
 
 const readAxes = named('lists of values', (values) =>
@@ -27,7 +27,7 @@ const readAxes = named('lists of values', (values) =>
 /** The cross product of the sweep's lists, the last key varying fastest. With no sweep, one point. */
 export function expandSweep(scenario: unknown): SweepPoint[] {
   if (!isMapping(scenario)) throw mismatch(scenario, 'a scenario: a mapping with "classes"');
-  const { sweep, ...base } = scenario;
+  const { sweep } = scenario;
   const axes = within(['sweep'], () => readAxes(sweep ?? {}));
   const size = [...axes.values()].reduce((product, values) => product * values.length, 1);
   if (size > LIMITS.sweepPoints) {
@@ -42,7 +42,7 @@ export function expandSweep(scenario: unknown): SweepPoint[] {
     const settings = values.map((value, at) => ({ key, value, from: ['sweep', key, at] }));
     combinations = combinations.flatMap((earlier) => settings.map((setting) => [...earlier, setting]));
   }
-  const points = combinations.map((settings) => pointOf(base, settings));
+  const points = combinations.map((settings) => pointOf(scenario, settings));
   if (unused !== undefined)
     throw new InputError('nothing in the scenario uses this variable', ['sweep', unused]);
   return points;
@@ -52,7 +52,10 @@ function variablesIn(text: string, known: readonly string[]): string[] {
   return known.includes(text) ? [text] : (text.match(VARIABLE) ?? []);
 }
 
-function pointOf(base: Mapping, settings: readonly Setting[]): SweepPoint {
+export function pointOf(scenario: Mapping, settings: readonly Setting[]): SweepPoint {
+  const base = Object.fromEntries(
+    Object.entries(scenario).filter(([key]) => key !== 'sweep' && key !== 'fit'),
+  );
   const origins: SweepPoint['origins'][number][] = [];
   let data: unknown = base;
   const depthOf = ({ key }: Setting) => key.split('.').length;
@@ -64,7 +67,9 @@ function pointOf(base: Mapping, settings: readonly Setting[]): SweepPoint {
       data = withValue(data, path, value);
       origins.push({ path, from });
     } catch (error) {
-      throw error instanceof InputError ? new InputError(error.problem, ['sweep', key]) : error;
+      throw error instanceof InputError
+        ? new InputError(error.problem, from[0] === 'sweep' ? ['sweep', key] : from)
+        : error;
     }
   }
 

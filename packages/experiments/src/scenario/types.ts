@@ -23,5 +23,6 @@ export interface Scenario {
   readonly policies?: PolicyChoices;
   readonly estimates?: number | Keys;
   readonly run?: Keys;
+  readonly fit?: Keys;
   readonly sweep?: Readonly<Record<string, readonly unknown[]>>;
 }

@@ -9,11 +9,11 @@ import { batchesOf, measure } from './measure.js';
 type Batch = readonly number[];
 
 export interface SweepSettings extends Omit<Settings, 'onSlice'> {
-  readonly queue: string | undefined;
+  readonly queue?: string | undefined;
   readonly timeLimitSeconds: number;
-  readonly folder: ResultFolder | undefined;
-  readonly table: QueryTable | undefined;
-  readonly onProgress: ((share: number) => void) | undefined;
+  readonly folder?: ResultFolder | undefined;
+  readonly table?: QueryTable | undefined;
+  readonly onProgress?: ((share: number) => void) | undefined;
 }
 
 /** Measures the points that are not saved yet, and saves each as it ends. */
