@@ -23,6 +23,8 @@ export class Partition {
   isResident = true;
   /** In the table or the buffer. */
   rows = 0;
+  /** Its build rows that have come, wherever they are now. */
+  builtRows = 0;
   #pages = 0;
   #files: TempFile[] | undefined;
 
@@ -86,6 +88,13 @@ export class Partition {
     yield* file.write(task, rows, requestPages);
   }
 
+  /** @internal Gives up its build file, and starts another. */
+  renewFile(task: Task): TempFile {
+    const file = this.filesOn(task)[BUILD]!;
+    this.#files![BUILD] = task.createFile(this.lot.rowBytes[BUILD]!, this.owner.fileOptions);
+    return file;
+  }
+
   /** What it has on disk to be joined, once the probe has ended; undefined if it has no files. */
   get pair(): Pair | undefined {
     return this.#files && { lot: this.lot.rest(), inputs: this.#files };
@@ -94,7 +103,7 @@ export class Partition {
 
 /** A lot cut into equal ranges of hash values, each with pages of its own. The rules decide which stay in memory. */
 export class Partitions {
-  readonly all: readonly Partition[];
+  readonly #all: Partition[];
   readonly sizes: TableSizes;
   /** The one that is coming in. */
   input: number = BUILD;
@@ -110,9 +119,13 @@ export class Partitions {
     /** @internal */
     readonly fileOptions: FileOptions = {},
   ) {
-    this.all = (typeof parts === 'number' ? lot.cut(parts) : parts).map((part) => new Partition(this, part));
+    this.#all = (typeof parts === 'number' ? lot.cut(parts) : parts).map((part) => new Partition(this, part));
     this.sizes = new TableSizes(work.cluster, lot.rowBytes);
     this.unit = batchOf(lot.rowBytes[BUILD]!, work.cluster.pageBytes);
+  }
+
+  get all(): readonly Partition[] {
+    return this.#all;
   }
 
   /** Reads an input to its end. Buffers must be empty before the probe, whose rows may be of another width. */
@@ -122,7 +135,7 @@ export class Partitions {
     this.input = input;
     this.unit = batchOf(this.lot.rowBytes[input]!, work.cluster.pageBytes);
     const totals = all.map(({ lot }) => lot.rows[input]!);
-    const spread = new Spread(totals);
+    let [spread, count] = [new Spread(totals), all.length];
     // Rows that no partition has are those that the rules have filtered out.
     const passing = new Quota(
       totals.reduce((a, b) => a + b),
@@ -132,6 +145,8 @@ export class Partitions {
     const give = (at: number, rows: number) => void dealt.push(at, rows);
     for (let rows; (rows = yield work.read(task, source)) > 0; dealt.length = 0) {
       if (rules.onBatch) yield* rules.onBatch(task);
+      if (all.length > count)
+        [spread, count] = [new Spread(all.map((each) => each.lot.buildRows - each.builtRows)), all.length];
       task.charge(rows * costs.readRow);
       spread.deal(passing.of(rows), give);
       let matches = 0;
@@ -147,6 +162,7 @@ export class Partitions {
           }
           task.charge(taken * (partition.isResident ? costs.insertRow : costs.spillRow));
           partition.rows += taken;
+          if (input === BUILD) partition.builtRows += taken;
           left -= taken;
         }
         task.charge(left * costs.probeRow);
@@ -154,6 +170,23 @@ export class Partitions {
       }
       if (input === PROBE) yield work.give(task, matches);
     }
+  }
+
+  /**
+   * @internal Between batches of the build, moves `part` in `whole` of a spilled partition's range to a new one, which
+   * has no pages yet. Both start new build files. `share` picks the new one's rows out of those already on disk.
+   */
+  split(task: Task, old: Partition, part: number, whole: number) {
+    const [moved, kept] = old.lot.split(part, whole);
+    const shareOfMoved = () => new Quota(moved.buildRows, moved.buildRows + kept.buildRows);
+    const [added, share] = [new Partition(this, moved), shareOfMoved()];
+    added.isResident = false;
+    added.filesOn(task);
+    old.rows -= added.rows = share.of(old.rows);
+    old.builtRows -= added.builtRows = shareOfMoved().of(old.builtRows);
+    old.lot = kept;
+    this.#all.push(added);
+    return { added, share, sharedFile: old.renewFile(task) };
   }
 
   /** Writes out every buffer, and waits until it is all on disk. */
