@@ -7,13 +7,20 @@ const METHODS = [
   ...Object.keys(joinMethods).map((use) => ({ use })),
   { use: 'hybrid-hash', clusterSize: '32 KB', levels: 3, roleReversal: true },
   { use: 'hybrid-hash', clusterSize: 'optimal', filterBits: 64, compression: 2.5 },
+  { use: 'adaptive-hash', clusters: 3, bucketsPerCluster: 8 },
+  { use: 'adaptive-hash', bufferSize: '64 KB', minBufferSize: '16 KB', estimatedRows: 10_000 },
+  { use: 'dynamic-destaging', splitRange: 4, bucketTuning: false },
+  { use: 'dynamic-destaging', splitRange: 6, maxRecursion: 0 },
 ].map((method) => [JSON.stringify(method), method]);
 
 test.each(METHODS)(
   'on any sizes, skews and grants, %s gives the right rows within its grant, and frees its files',
   (_, method) => {
     fc.assert(
-      fc.property(joinCases(), (each) => void expectSoundJoin(method, each)),
+      fc.property(
+        joinCases(),
+        (each) => void expectSoundJoin(method, each, { isAdvisory: method.use === 'adaptive-hash' }),
+      ),
       { seed: Number(process.env.SEED ?? 1), numRuns: 60 * Number(process.env.SCALE ?? 1) },
     );
   },

@@ -1,19 +1,31 @@
 import { resolveChoice, type Chosen } from '@mixload/core';
 import { cheapestOf } from './cheapest.js';
+import { adaptiveHash } from './hash/adaptive-hash.js';
+import { dynamicDestaging } from './hash/dynamic-destaging.js';
 import { hashLoops } from './hash/hash-loops.js';
 import { graceHash, hybridHash, simpleHash } from './hash/hybrid-hash.js';
 import type { JoinMethod } from './method.js';
 import { sortMerge } from './sort-merge.js';
 
-const BINARY: readonly JoinMethod[] = [hybridHash, simpleHash, graceHash, hashLoops, sortMerge];
+const BINARY: readonly JoinMethod[] = [
+  hybridHash,
+  simpleHash,
+  graceHash,
+  hashLoops,
+  dynamicDestaging,
+  sortMerge,
+];
 
 const cheapest = cheapestOf(
   BINARY.map(({ name }) => name),
   resolveMethod,
 );
 
+// `adaptive-hash` may exceed its grant, so `cheapest` takes it only when asked to.
 export const joinMethods: Readonly<Record<string, JoinMethod>> = Object.freeze(
-  Object.fromEntries([...BINARY, cheapest].map((method) => [method.name, method as JoinMethod])),
+  Object.fromEntries(
+    [...BINARY, adaptiveHash, cheapest].map((method) => [method.name, method as JoinMethod]),
+  ),
 );
 
 /** The first is the default. An optimizer that searches join orders as well would be slow with more. */

@@ -31,6 +31,8 @@ export interface Pass {
 export interface Recursion {
   /** Whether the smaller input of each spilled pair builds. */
   readonly reversesRoles?: boolean;
+  /** Whether a pair that is mostly one key is cut like any other. Otherwise it goes straight to hash loops. */
+  readonly cutsHotKeys?: boolean;
   /** The pass for a spilled pair, whose sizes are known; or undefined for hash loops. The first is at depth 1. */
   passFor(lot: Lot, depth: number): Pass | undefined;
 }
@@ -51,7 +53,8 @@ export function inPasses(work: Workspace, first: Pass, recursion: Recursion): Jo
       for (let next; (next = stack.pop());) {
         const { depth, fruitless } = next;
         const pair = recursion.reversesRoles ? withSmallerFirst(task, next.pair) : next.pair;
-        const isStuck = fruitless >= MAX_FRUITLESS_PASSES || isMostlyOneKey(work, pair.lot);
+        const isStuck =
+          fruitless >= MAX_FRUITLESS_PASSES || (!recursion.cutsHotKeys && isMostlyOneKey(work, pair.lot));
         work.heldPages = 0;
         const spilled = yield* joinPair(work, task, pair, () =>
           isStuck ? undefined : recursion.passFor(pair.lot, depth),
