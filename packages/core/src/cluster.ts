@@ -31,6 +31,11 @@ export interface DiskSpec {
   readonly prefetchPages: number;
   /** How many readers' prefetched pages the cache holds. */
   readonly cacheContexts: number;
+  /**
+   * Whether prefetching is hidden from whoever queues the requests: a read then ends only with its prefetch, and a
+   * read of a prefetched page waits its turn like any other. Steps at a coarse grain take no notice of it.
+   */
+  readonly queuesHits?: boolean;
 }
 
 export interface NodeSpec {
@@ -108,6 +113,11 @@ export interface ClusterSpec {
   readonly writeBehindPages: number;
   /** How many pages a scan keeps on their way beyond the one that it waits for. */
   readonly readAheadPages: number;
+  /**
+   * Whether temporary pages stay in the buffer pool until they are pushed out. With `lru` a page that is read back
+   * counts as newly used; with `aging` it goes before those that are still awaited.
+   */
+  readonly tempCache: 'none' | 'lru' | 'aging';
   /** Whether a query on several nodes ends by asking each of them to commit. */
   readonly commit: boolean;
   /** How often nodes report their load. Policies see nothing fresher. */

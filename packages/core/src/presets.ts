@@ -34,6 +34,7 @@ const wisconsin1992: ClusterSpec = {
   // Chosen: as many as one read brings. The paper's disk queues grow with a join's writes, so several wait.
   writeBehindPages: 5,
   readAheadPages: 0,
+  tempCache: 'none',
   commit: false,
   // The report period and the network are not in this paper either, and come from the same source.
   reportSeconds: 5,

@@ -25,6 +25,14 @@ export abstract class PagedFile {
   abstract read(client: Client, page: number, pagesAhead: number): Wait;
 }
 
+/** A file whose pages are made in a buffer pool. It must save those that are pushed out. */
+export abstract class PageableFile {
+  /** @internal */
+  readonly table = new PageTable(1, (page) => this.pushedOut(page));
+
+  protected abstract pushedOut(page: number): void;
+}
+
 /** A page on its way from the disk, and whoever waits for it. */
 class Reading implements Client, Withdrawable {
   frame = 0;
@@ -97,11 +105,11 @@ export class BufferPool {
     }
     this.#reserved.set(totalBytes / this.memoryBytes);
     this.#capacityPages = Math.floor((this.memoryBytes - totalBytes) / this.pageBytes);
-    this.#evictDownTo(this.#capacityPages);
+    this.#evictDownTo(this.#capacityPages, false);
   }
 
   /** Whether the page is here, or already on its way for another reader. */
-  has(file: PagedFile, page: number): boolean {
+  has(file: PagedFile | PageableFile, page: number): boolean {
     return this.#frames.find(file.table, page) !== 0;
   }
 
@@ -121,12 +129,33 @@ export class BufferPool {
     return false;
   }
 
+  /** Takes in pages that are not here, as plain ones. False if it is too small for them. */
+  keep(file: PageableFile, first: number, pages: number): boolean {
+    if (!this.#makeRoom(pages, LISTS.plain)) return false;
+    for (let page = first; page < first + pages; page++) this.#frames.add(file.table, page, LISTS.plain);
+    return true;
+  }
+
+  /** Marks a kept page as just used. An aged one is evicted next after those that are hated. */
+  touch(file: PageableFile, page: number, isAged: boolean): void {
+    this.#frames.moveToEnd(this.#frames.find(file.table, page), isAged ? LISTS.aged : LISTS.plain);
+  }
+
+  /** Forgets a page, if it is here. */
+  drop(file: PageableFile, page: number): void {
+    const frame = this.#frames.find(file.table, page);
+    if (frame === 0) return;
+    this.#frames.free(frame);
+    this.#cachedPages--;
+  }
+
   /** @internal */
   endReading(reading: Reading, hasArrived: boolean): void {
     const last = this.#readings.pop()!;
     if (last !== reading) (this.#readings[reading.position] = last).position = reading.position;
     this.#spareReadings.push(reading);
-    if (hasArrived && this.#makeRoom(reading.pages)) this.#frames.moveToEnd(reading.frame, reading.list);
+    if (hasArrived && this.#makeRoom(reading.pages, reading.list))
+      this.#frames.moveToEnd(reading.frame, reading.list);
     else this.#frames.free(reading.frame);
   }
 
@@ -136,7 +165,7 @@ export class BufferPool {
     this.misses++;
     reading.first = process;
     if (!file.read(reading, page, pagesAhead)) {
-      if (this.#makeRoom(table.framePages)) this.#frames.add(table, page, list);
+      if (this.#makeRoom(table.framePages, list)) this.#frames.add(table, page, list);
       return false;
     }
     this.#nextReading = this.#spareReadings.pop() ?? new Reading(this);
@@ -148,15 +177,24 @@ export class BufferPool {
     return process.waitFor(reading, 'disk');
   }
 
-  /** False if the pool is too small to keep that many at all. */
-  #makeRoom(pages: number): boolean {
+  /** False if the pool is too small to keep that many at all, or they are not worth what they would push out. */
+  #makeRoom(pages: number, list: number): boolean {
     if (pages > this.#capacityPages) return false;
-    this.#evictDownTo(this.#capacityPages - pages);
+    if (!this.#evictDownTo(this.#capacityPages - pages, list === LISTS.hate)) return false;
     this.#cachedPages += pages;
     return true;
   }
 
-  #evictDownTo(pages: number): void {
-    while (this.#cachedPages > pages) this.#cachedPages -= this.#frames.free(this.#frames.victim);
+  #evictDownTo(pages: number, sparesPageable: boolean): boolean {
+    const frames = this.#frames;
+    while (this.#cachedPages > pages) {
+      const { victim } = frames;
+      const table = frames.tableOf(victim);
+      if (table.onPushedOut && sparesPageable) return false;
+      frames.free(victim);
+      this.#cachedPages -= table.framePages;
+      table.onPushedOut?.(frames.pageOf(victim));
+    }
+    return true;
   }
 }

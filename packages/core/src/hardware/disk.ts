@@ -9,7 +9,8 @@ import { PrefetchCache } from './prefetch-cache.js';
 import { PriorityQueues } from './priority-queues.js';
 import { sharedSpares } from './spares.js';
 
-type Kind = 'read' | 'write' | 'visit';
+/** A hit is a read of prefetched pages that has had to queue. */
+type Kind = 'read' | 'hit' | 'write' | 'visit';
 
 /** A reader or a writer that asks for many accesses at once, to save events. */
 export interface DiskStream {
@@ -100,10 +101,11 @@ export class Disk {
   /** Reads pages. A sequential reader says how many more it will want from right after them. */
   read(client: Client, address: number, pages: number, pagesAhead = 0): Wait {
     const readySeconds = this.#cache.readySeconds(address, pages);
-    if (readySeconds >= 0 && readySeconds <= this.clock.nowSeconds) return false;
+    const mustQueue = this.spec.queuesHits === true && this.#serving > 0 && this.#queues !== undefined;
+    if (readySeconds >= 0 && readySeconds <= this.clock.nowSeconds && !mustQueue) return false;
     const prefetchPages = this.spec.cacheContexts > 0 ? Math.min(pagesAhead, this.spec.prefetchPages) : 0;
     const request = this.#request(client, 'read', address, pages, prefetchPages);
-    if (readySeconds < 0) return this.#submit(request);
+    if (readySeconds < 0 || mustQueue) return this.#submit(request);
     request.state = 'cached';
     this.clock.wakeAfter(readySeconds - this.clock.nowSeconds, request);
     return client.waitFor(request, 'disk');
@@ -159,7 +161,7 @@ export class Disk {
     request.address = address;
     request.amount = amount;
     request.prefetchPages = prefetchPages;
-    request.isEarly = prefetchPages > 0;
+    request.isEarly = prefetchPages > 0 && !this.spec.queuesHits;
     request.stream = undefined;
     request.askedSeconds = this.clock.nowSeconds;
     return request;
@@ -168,12 +170,12 @@ export class Disk {
   #count({ kind, amount, prefetchPages, askedSeconds }: Request): void {
     const { totals } = this;
     const seconds = this.clock.nowSeconds - askedSeconds;
-    if (kind === 'read') {
-      totals.reads += amount + prefetchPages;
-      totals.readSeconds += seconds;
-    } else {
+    if (kind === 'write') {
       totals.writes += amount;
       totals.writeSeconds += seconds;
+    } else {
+      if (kind === 'read') totals.reads += amount + prefetchPages;
+      totals.readSeconds += seconds;
     }
   }
 
@@ -206,10 +208,14 @@ export class Disk {
     const { kind, address, amount, prefetchPages } = request;
     request.state = 'serving';
     if (request.stream) return this.#serveStream(request, request.stream);
+    if (this.spec.queuesHits && kind === 'read' && this.#cache.readySeconds(address, amount) >= 0) {
+      request.kind = 'hit';
+      return void this.clock.wakeAfter(0, request);
+    }
     this.#singleAccesses++;
     const seconds = kind === 'visit' ? amount : this.#reachSeconds(address) + amount * this.#pageSeconds;
     this.#headAddress = kind === 'visit' ? address : address + amount + prefetchPages - 1;
-    this.clock.wakeAfter(seconds, request);
+    if (prefetchPages === 0 || request.isEarly) this.clock.wakeAfter(seconds, request);
     if (prefetchPages === 0) return;
     this.#cache.fill(address + amount, prefetchPages, this.clock.nowSeconds + seconds);
     this.clock.wakeAfter(seconds + prefetchPages * this.#pageSeconds, request);

@@ -1,5 +1,5 @@
 /** The lists that a frame can be on. Those of cached pages are in order of use, and are evicted in this order. */
-export const LISTS = { none: 0, hate: 1, plain: 2, love: 3, reading: 4 } as const;
+export const LISTS = { none: 0, hate: 1, aged: 2, plain: 3, love: 4, reading: 5 } as const;
 
 const CHUNK_BITS = 5;
 const CHUNK_FRAMES = 2 ** CHUNK_BITS;
@@ -11,8 +11,12 @@ export class PageTable {
   #lastKey = -1;
   #lastChunk = 0;
 
-  /** A frame holds a block of this many pages. */
-  constructor(readonly framePages: number) {}
+  constructor(
+    /** A frame holds a block of this many pages. */
+    readonly framePages: number,
+    /** For pages that may be nowhere else. */
+    readonly onPushedOut?: (page: number) => void,
+  ) {}
 
   /** 0 for none. */
   get(key: number): number {
@@ -65,6 +69,14 @@ export class Frames {
     return this.#lists[frame]!;
   }
 
+  tableOf(frame: number): PageTable {
+    return this.#tables[frame >> CHUNK_BITS]!;
+  }
+
+  pageOf(frame: number): number {
+    return this.#keys[frame >> CHUNK_BITS]! * CHUNK_FRAMES + (frame & (CHUNK_FRAMES - 1));
+  }
+
   /** The least recently used frame of the first list that has one. There must be one. */
   get victim(): number {
     let list: number = LISTS.hate;
@@ -86,8 +98,7 @@ export class Frames {
     this.#append(frame, list);
   }
 
-  /** Returns how many pages the frame held. */
-  free(frame: number): number {
+  free(frame: number): void {
     const chunk = frame >> CHUNK_BITS;
     const table = this.#tables[chunk]!;
     this.#unlink(frame);
@@ -96,7 +107,6 @@ export class Frames {
       table.delete(this.#keys[chunk]!);
       this.#freeChunks.push(chunk);
     }
-    return table.framePages;
   }
 
   #openChunk(table: PageTable, key: number): number {

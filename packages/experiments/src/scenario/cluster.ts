@@ -31,6 +31,7 @@ const nodeKeys = {
       transfer: optional(positive(read.bytesPerSecond)),
       prefetch: optional(count(0, 65_536)),
       cacheContexts: optional(count(0, 1024)),
+      queueHits: optional(read.flag),
     }),
   ),
 };
@@ -53,6 +54,7 @@ const readKeys = mapping({
   hashTableFactor: optional(positive(read.number)),
   writeBehind: optional(count(0, 1024)),
   readAhead: optional(count(0, 1024)),
+  tempCache: optional(choice('temporary cache', ['none', 'lru', 'aging'])),
   commit: optional(read.flag),
   reportEvery: optional(positive(read.seconds)),
   network: optional(
@@ -95,6 +97,7 @@ export function readCluster(value: unknown): ClusterSpec {
     hashTableFactor: keys.hashTableFactor,
     writeBehindPages: keys.writeBehind,
     readAheadPages: keys.readAhead,
+    tempCache: keys.tempCache,
     commit: keys.commit,
     reportSeconds: keys.reportEvery,
     network: override(base.network, {
@@ -130,6 +133,7 @@ function nodeOf(base: NodeSpec, { memory, cpu = {}, disk = {} }: Omit<Group, 'co
       transferBytesPerSecond: disk.transfer,
       prefetchPages: disk.prefetch,
       cacheContexts: disk.cacheContexts,
+      queuesHits: disk.queueHits,
     }),
   };
 }

@@ -2,6 +2,7 @@ import { BufferPool, createCpu, Disk } from '@mixload/core';
 import type { ClusterSpec, Cpu, NodeSpec, Random, Relation, VirtualClock } from '@mixload/core';
 import { accessPagesOf } from '../price.js';
 import { Layout } from './layout.js';
+import { TempCache } from './temp-cache.js';
 import { TempSpace } from './temp-space.js';
 
 /** One simulated machine. */
@@ -12,6 +13,7 @@ export class Node {
   readonly pool: BufferPool;
   readonly layout: Layout;
   readonly temp: TempSpace;
+  readonly tempCache: TempCache | undefined;
   readonly instructionsPerSecond: number;
   /** What one access brings a sequential reader. */
   readonly accessPages: number;
@@ -33,6 +35,8 @@ export class Node {
       (_, number) => new Disk(clock, disk, cluster.pageBytes, random.stream(`disk ${id}.${number}`)),
     );
     this.pool = new BufferPool(clock, memoryBytes, cluster.pageBytes);
+    this.tempCache =
+      cluster.tempCache === 'none' ? undefined : new TempCache(this.pool, cluster.tempCache === 'aging');
     this.layout = new Layout(this.disks, relations, cluster.pageBytes, disk.stripeBytes);
     this.temp = new TempSpace(
       this.disks.filter((_, number) => disk.temp?.includes(number) ?? true),

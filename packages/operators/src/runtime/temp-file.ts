@@ -1,6 +1,7 @@
 import { pagesOf, type ClusterSpec, type Steps } from '@mixload/core';
 import type { ReadStream } from '../coarse/read-stream.js';
 import type { Node } from '../machine/node.js';
+import { CachedPages } from '../machine/temp-cache.js';
 import { Extents } from '../machine/temp-space.js';
 import { batchOf, type Batch } from './dealer.js';
 import type { ReadOptions, Stored } from './stored.js';
@@ -17,8 +18,8 @@ export interface FileOptions {
 }
 
 /**
- * Rows written to disk to be read back. The pages bypass the buffer pool: they pass through the buffers of the
- * operator's own grant. A node with no disk sends them to `host`.
+ * Rows written to disk to be read back. The pages pass through the buffers of the operator's own grant, and bypass
+ * the buffer pool unless the cluster has a `tempCache`. A node with no disk sends them to `host`.
  */
 export class TempFile implements Stored {
   rows = 0;
@@ -30,6 +31,7 @@ export class TempFile implements Stored {
   stepUnits = 1;
   readonly #extents: Extents;
   readonly #isResult: boolean;
+  readonly #cached: CachedPages | undefined;
   #putPages = 0;
 
   /** @internal */
@@ -44,16 +46,24 @@ export class TempFile implements Stored {
     this.unit = batchOf(rowBytes, cluster.pageBytes);
     this.#extents = new Extents(host.temp, extentPages);
     this.#isResult = isResult;
+    if (host.tempCache && !isResult) this.#cached = new CachedPages(host.tempCache, this.#extents);
   }
 
   /** Appends rows, from the start of a new page. It goes on while `cluster.writeBehindPages` requests are under way. */
   *write(task: Task, rows: number, requestPages = this.clusterPages): Steps {
     for (let left = this.claim(rows); left > 0; left -= requestPages) {
       const pages = Math.min(left, requestPages);
-      const { disk, address } = this.#extents.find(this.#take(task, pages, 1), pages);
+      const first = this.#take(pages);
+      if (!this.#cached) this.#countWrite(task, pages, 1);
       if (task.node !== this.host) yield* this.#visitHost(task, pages, 1, true);
       yield task.pay();
-      yield task.writes.add(disk, address, pages);
+      if (this.#cached) {
+        this.#cached.write(task, first, pages);
+        yield task.writes.keepUp();
+      } else {
+        const { disk, address } = this.#extents.find(first, pages);
+        yield task.writes.add(disk, address, pages);
+      }
     }
   }
 
@@ -61,20 +71,22 @@ export class TempFile implements Stored {
     return new TempReader(this, options);
   }
 
-  /** Reads some of its pages, wherever they lie in it, in one request. */
-  *get(task: Task, page: number, pages: number, readsAhead = false): Steps {
-    const { disk, address, pagesLeft } = this.#extents.find(page, this.pages);
-    task.usage.tempPagesRead += pages;
-    this.#charge(task, pages, 1);
-    if (task.node !== this.host) yield* this.#visitHost(task, pages, 1, false);
-    yield task.pay();
-    const pagesAhead = readsAhead ? Math.min(Math.max(pages, pagesLeft), this.pages - page) - pages : 0;
-    yield disk.read(task.process, address, pages, pagesAhead);
+  /** Reads some of its pages, wherever they lie in it, in one request; or one for each run that is not cached. */
+  get(task: Task, page: number, pages: number, readsAhead = false): Steps {
+    return this.#cached
+      ? this.#getCached(task, this.#cached, page, pages, readsAhead)
+      : this.#getFromDisk(task, page, pages, readsAhead);
   }
 
   free(): void {
+    this.#cached?.free();
     this.#extents.free();
     this.onFree(this);
+  }
+
+  /** @internal The cache knows pages one by one, so such a file takes no steps. */
+  get isCached(): boolean {
+    return this.#cached !== undefined;
   }
 
   /** @internal How many files its node can read ahead in at once. */
@@ -92,7 +104,8 @@ export class TempFile implements Stored {
 
   /** @internal Writes pages that each take an access. With `isAmongOthers`, each stands for one to another file. */
   *putStep(task: Task, pages: number, isAmongOthers: boolean): Steps {
-    const { disk, address } = this.#extents.find(this.#take(task, pages, pages), pages);
+    const { disk, address } = this.#extents.find(this.#take(pages), pages);
+    this.#countWrite(task, pages, pages);
     if (task.node !== this.host) yield* this.#visitHost(task, pages, pages, true);
     yield task.pay();
     yield task.writes.addStep(disk, address, pages, isAmongOthers ? this.host.temp.unitPages : 0);
@@ -110,14 +123,40 @@ export class TempFile implements Stored {
     stream.end();
   }
 
+  *#getFromDisk(task: Task, page: number, pages: number, readsAhead: boolean): Steps {
+    const { disk, address, pagesLeft } = this.#extents.find(page, this.pages);
+    task.usage.tempPagesRead += pages;
+    this.#charge(task, pages, 1);
+    if (task.node !== this.host) yield* this.#visitHost(task, pages, 1, false);
+    yield task.pay();
+    const pagesAhead = readsAhead ? Math.min(Math.max(pages, pagesLeft), this.pages - page) - pages : 0;
+    yield disk.read(task.process, address, pages, pagesAhead);
+  }
+
+  *#getCached(task: Task, cached: CachedPages, page: number, pages: number, readsAhead: boolean): Steps {
+    for (let run, end = page + pages; page < end; page += run) {
+      yield task.pay();
+      run = cached.runFrom(page, end);
+      if (cached.read(task, page, run)) {
+        if (task.node !== this.host) yield* this.#visitHost(task, run, 1, false);
+      } else {
+        yield task.writes.keepUp();
+        yield* this.#getFromDisk(task, page, run, readsAhead);
+      }
+    }
+  }
+
   /** Makes room for pages to be written, and returns the first. */
-  #take(task: Task, pages: number, requests: number): number {
+  #take(pages: number): number {
     const first = this.#putPages;
     this.#putPages += pages;
     this.#extents.reach(first, pages);
+    return first;
+  }
+
+  #countWrite(task: Task, pages: number, requests: number): void {
     if (!this.#isResult) task.usage.tempPagesWritten += pages;
     this.#charge(task, pages, requests);
-    return first;
   }
 
   #charge(task: Task, pages: number, requests: number): void {

@@ -23,8 +23,17 @@ export class WriteBehind implements Client, Withdrawable, DiskStream {
 
   /** One access. */
   add(disk: Disk, address: number, pages: number): Wait {
+    this.start(disk, address, pages);
+    return this.keepUp();
+  }
+
+  /** One access, which the writer waits for at its next `keepUp`. */
+  start(disk: Disk, address: number, pages: number): void {
     this.#underWay++;
     disk.write(this, address, pages);
+  }
+
+  keepUp(): Wait {
     return this.#waitUntil(this.mostPages);
   }
 
@@ -34,7 +43,7 @@ export class WriteBehind implements Client, Withdrawable, DiskStream {
     this.#underWay++;
     this.jumpPages = jumpPages;
     disk.transfer(this, address, pages, this);
-    return this.#waitUntil(this.mostPages);
+    return this.keepUp();
   }
 
   drain(): Wait {
