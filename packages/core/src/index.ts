@@ -46,7 +46,7 @@ export { formatAmount, formatBytes, formatSeconds, read } from './input/units.js
 
 export { createCpu, type Cpu } from './hardware/cpu.js';
 export { Disk, type DiskStream } from './hardware/disk.js';
-export { BufferPool, PagedFile, type Hint, type PoolClient } from './hardware/buffer-pool.js';
+export { BufferPool, PageableFile, PagedFile, type Hint, type PoolClient } from './hardware/buffer-pool.js';
 export { pagesOf, rowsPerPage, shareOf } from './cluster.js';
 export type { ClusterSpec, Costs, CpuSpec, DiskSpec, NetworkSpec, NodeSpec } from './cluster.js';
 export { presets, type Preset } from './presets.js';

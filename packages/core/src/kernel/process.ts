@@ -39,6 +39,8 @@ export interface Client extends Sleeper {
 export class Process implements Client {
   /** What the `yield` that it is waiting at will give. */
   result = 0;
+  /** Its own part of `waits.disk`. */
+  diskSeconds = 0;
   #steps: Steps<number | void> | undefined;
   #callers: Steps<number | void>[] | undefined;
   #errand: Errand | undefined;
@@ -125,6 +127,7 @@ export class Process implements Client {
     if (this.#cause === 'cpu') this.waits.cpu += seconds;
     else if (this.#cause === 'disk') this.waits.disk += seconds;
     else if (this.#cause === 'stall') this.waits.stall += seconds;
+    if (this.#cause === 'disk') this.diskSeconds += seconds;
     this.#cause = undefined;
   }
 }

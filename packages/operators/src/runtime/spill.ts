@@ -49,7 +49,7 @@ export class Spill {
   }
 
   #isCoarse(task: Task): boolean {
-    return task.query.grainPages > 1 && this.files[0]!.clusterPages === 1;
+    return task.query.grainPages > 1 && this.files[0]!.clusterPages === 1 && !this.files[0]!.isCached;
   }
 
   /** Full buffers are written together, to one file after another, and shared out at the end. */

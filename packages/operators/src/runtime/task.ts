@@ -66,6 +66,11 @@ export class Task {
     return this.query.random;
   }
 
+  /** How long it has waited for disks so far. */
+  get diskSeconds(): number {
+    return this.process.diskSeconds;
+  }
+
   /** @internal */
   get writes(): WriteBehind {
     return (this.#writes ??= new WriteBehind(this.process, this.query.cluster.writeBehindPages));
