@@ -5,6 +5,7 @@ import { mpl } from './admission/mpl.js';
 import { input, leastScanWork, minTransfer } from './assignment/by-data.js';
 import { availMemory, cpuUtil, diskUtil, random } from './assignment/by-load.js';
 import { disklessNodes, diskNodes, roundRobin } from './assignment/round-robin.js';
+import { hotSet } from './memory/hot-set.js';
 import { memoryCoefficient } from './memory/memory-coefficient.js';
 import { preemptive } from './memory/preemptive.js';
 import { greedy, responsible } from './memory/shared-out.js';
@@ -36,7 +37,17 @@ export const builtInPolicies: {
     bushyMinMemory,
     twoPhase,
   ),
-  memory: byName(greedy, conservative, responsible, maximum, minimum, fixed, memoryCoefficient, preemptive),
+  memory: byName(
+    greedy,
+    conservative,
+    responsible,
+    maximum,
+    minimum,
+    fixed,
+    hotSet,
+    memoryCoefficient,
+    preemptive,
+  ),
   parallelism: byName(
     maximumDegree,
     fixedDegree,
