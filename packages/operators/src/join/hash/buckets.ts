@@ -12,7 +12,7 @@ export interface Bucket extends Pair {
   lot: Lot;
   inputs: Stored[];
   /** Where each input's next rows go. */
-  readonly files: readonly TempFile[];
+  files: readonly TempFile[];
 }
 
 /** The buckets that a hybrid pass has on disk, each with one output buffer. They can change as rows come. */
@@ -24,9 +24,10 @@ export class Buckets {
   #passing: Quota | undefined;
 
   constructor(
-    private readonly clusterPages: number,
+    public clusterPages: number,
     /** Of a filter for each bucket; 0 for none. */
     private readonly filterBits: number,
+    private readonly keepsHistograms = false,
   ) {}
 
   /** Gives a lot's rows so many buckets, or with 0 a place in the smallest that there is. */
@@ -36,11 +37,16 @@ export class Buckets {
       smallest.lot = Lot.union([smallest.lot, lot]);
       return [smallest];
     }
-    const added = lot.cut(count).map((part): Bucket => {
-      const files = lot.rowBytes.map((bytes) => task.createFile(bytes, { clusterPages: this.clusterPages }));
-      return { lot: part, files, inputs: files };
+    return this.addEach(task, lot.cut(count));
+  }
+
+  /** Gives each lot a bucket of its own. */
+  addEach(task: Task, lots: readonly Lot[]): Bucket[] {
+    const added = lots.map((lot): Bucket => {
+      const files = this.#filesFor(task, lot);
+      return { lot, files, inputs: files };
     });
-    task.count('partitions', count);
+    task.count('partitions', lots.length);
     for (const bucket of added) this.all.push(bucket);
     return added;
   }
@@ -50,6 +56,15 @@ export class Buckets {
     const last = this.all.pop()!;
     const [other] = this.add(task, last.lot, 0) as [Bucket];
     other.inputs = other.inputs.map((own, input) => chain([last.inputs[input]!, own]));
+  }
+
+  /** Their next rows go to new files, behind buffers of another size. */
+  resize(task: Task, clusterPages: number): void {
+    this.clusterPages = clusterPages;
+    for (const bucket of this.all) {
+      bucket.files = this.#filesFor(task, bucket.lot);
+      bucket.inputs = bucket.inputs.map((own, input) => chain([own, bucket.files[input]!]));
+    }
   }
 
   /** Forgets probe rows that have been read back and met. */
@@ -84,7 +99,9 @@ export class Buckets {
   /** Spills those of the next rows that are theirs, and returns how many are left for the table. */
   *take(task: Task, rows: number): Steps<number> {
     const passing = this.#passing!.of(rows);
-    task.charge((rows - passing) * task.costs.spillRow);
+    const { spillRow, filterRow } = task.costs;
+    // Counting a row is as much work as setting its bit.
+    task.charge((rows - passing) * (this.keepsHistograms ? spillRow + filterRow : spillRow));
     yield* this.#spill!.add(task, rows - passing);
     return passing;
   }
@@ -103,5 +120,9 @@ export class Buckets {
       bucket.lot = bucket.lot.filtered(this.filterBits);
       return probeRows - bucket.lot.probeRows;
     });
+  }
+
+  #filesFor(task: Task, lot: Lot): TempFile[] {
+    return lot.rowBytes.map((bytes) => task.createFile(bytes, { clusterPages: this.clusterPages }));
   }
 }

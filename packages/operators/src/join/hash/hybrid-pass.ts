@@ -1,20 +1,15 @@
-import type { Steps } from '@mixload/core';
+import { sumOf, type Steps } from '@mixload/core';
 import { BUILD, Lot, PROBE } from '../../keys/lot.js';
 import { Quota } from '../../runtime/quota.js';
 import { Spill } from '../../runtime/spill.js';
 import type { RowSource, Task } from '../../runtime/task.js';
 import type { Workspace } from '../workspace.js';
 import { Buckets } from './buckets.js';
+import type { HybridSettings } from './hybrid-settings.js';
 import type { Pair, Pass } from './passes.js';
-import { TableSizes, type Partitioning } from './table-sizes.js';
+import { fewestFiles, TableSizes, type Partitioning } from './table-sizes.js';
 
-export interface HybridSettings {
-  /** How to cut the rows that are expected. By default, into the fewest files that will each fit. */
-  readonly plan?: (sizes: TableSizes, rows: number, pages: number) => Partitioning;
-  readonly clusterPages?: number;
-  /** Of a filter for each spilled bucket. */
-  readonly filterBits?: number;
-}
+export type { HybridSettings };
 
 /** An overflow first evicts an eighth of the table, in case the estimate was only a little low. */
 const FIRST_EVICTION_PARTS = 8;
@@ -24,7 +19,7 @@ const FIRST_EVICTION_PARTS = 8;
  * follows its grant batch by batch: it evicts when that shrinks, and reads buckets back when it grows.
  */
 export class HybridPass implements Pass {
-  readonly #sizes: TableSizes;
+  #sizes: TableSizes;
   readonly #buckets: Buckets;
   /** All the rows of the table's range, and the build rows of those that have come. */
   #table: Lot;
@@ -42,22 +37,26 @@ export class HybridPass implements Pass {
     private readonly work: Workspace,
     private readonly lot: Lot,
     private readonly expectedRows: number,
-    private readonly settings: HybridSettings = {},
+    /** @internal */
+    readonly settings: HybridSettings = {},
   ) {
-    const { clusterPages = 1, filterBits = 0 } = settings;
+    const { filterBits = 0, keepsHistograms = false } = settings;
+    const clusterPages = this.#clusterPagesIn(work.grantPages);
     this.#sizes = new TableSizes(work.cluster, lot.rowBytes, clusterPages);
-    this.#buckets = new Buckets(clusterPages, filterBits);
+    this.#buckets = new Buckets(clusterPages, filterBits, keepsHistograms);
     this.#table = lot;
   }
 
   *build(task: Task, source: RowSource): Steps {
     const { costs } = task;
+    const stopped = this.#stopping(task, BUILD);
     yield* this.#plan(task);
     for (let rows; (rows = yield this.work.read(task, source)) > 0;) {
       task.charge(rows * costs.readRow);
+      this.#builtRows += rows;
+      rows -= stopped.of(rows);
       const staying = this.#buckets.all.length > 0 ? yield* this.#buckets.take(task, rows) : rows;
       task.charge(staying * costs.insertRow);
-      this.#builtRows += rows;
       this.#tableRows += staying;
       if (this.#mustAdapt()) yield* this.#adapt(task);
       this.#measure();
@@ -68,9 +67,7 @@ export class HybridPass implements Pass {
   *probe(task: Task, source: RowSource): Steps {
     const { work } = this;
     const buckets = this.#buckets;
-    const stoppedRows = buckets.filter(task);
-    const stopped = new Quota(stoppedRows, this.lot.probeRows);
-    if (stoppedRows > 0) task.count('filteredRows', stoppedRows);
+    const stopped = this.#stopping(task, PROBE, buckets.filter(task));
     this.#input = PROBE;
     yield* this.#open(task);
     for (let rows; (rows = yield work.read(task, source)) > 0;) {
@@ -87,19 +84,33 @@ export class HybridPass implements Pass {
     return this.#buckets.all;
   }
 
+  /** Picks the rows of an input that go neither to the table nor to disk. */
+  #stopping(task: Task, input: number, filteredRows = 0): Quota {
+    const rows = filteredRows + sumOf(this.settings.layout?.barren ?? [], (lot) => lot.rows[input]!);
+    if (rows > 0) task.count('filteredRows', rows);
+    return new Quota(rows, this.lot.rows[input]!);
+  }
+
   *#plan(task: Task): Steps {
-    const { plan = (sizes, rows, pages) => sizes.partition(rows, pages) } = this.settings;
+    const { layout, plan = fewestFiles } = this.settings;
     this.#pages = this.work.grantPages;
-    const { residentRows, files } = plan(this.#sizes, this.expectedRows, this.#pages);
-    if (files > 0) {
-      const whole = Math.max(1, this.expectedRows);
-      const [table, rest] = this.lot.split(residentRows, whole);
-      this.#table = table;
-      this.#buckets.add(task, rest, files);
-      if (!table.hasKeys) this.#share = () => new Quota(residentRows, whole);
+    if (layout) {
+      this.#table = layout.table;
+      if (layout.buckets.length > 0) this.#buckets.addEach(task, layout.buckets);
+    } else {
+      this.#cut(task, plan(this.#sizes, this.expectedRows, this.#pages));
     }
     this.#measure();
     yield* this.#open(task);
+  }
+
+  #cut(task: Task, { residentRows, files }: Partitioning): void {
+    if (files === 0) return;
+    const whole = Math.max(1, this.expectedRows);
+    const [table, rest] = this.lot.split(residentRows, whole);
+    this.#table = table;
+    this.#buckets.add(task, rest, files);
+    if (!table.hasKeys) this.#share = () => new Quota(residentRows, whole);
   }
 
   #open(task: Task): Steps {
@@ -119,6 +130,7 @@ export class HybridPass implements Pass {
       this.#pages = this.work.grantPages;
       while (hasGrown && this.work.grantPages >= this.#pages && this.#lastBucketFits())
         yield* this.#restore(task);
+      if (this.#freeBuffers <= 0) yield* this.#shrinkBuffers(task);
       if (this.#freeBuffers < 0) yield* this.#merge(task);
       while (this.#tableRows > this.#roomWith(buckets.all.length)) yield* this.#evict(task);
       this.#measure();
@@ -142,6 +154,22 @@ export class HybridPass implements Pass {
   /** The build rows expected in all, over those that have come. */
   get #growth(): number {
     return this.#input === BUILD ? Math.max(1, this.expectedRows / Math.max(1, this.#builtRows)) : 1;
+  }
+
+  #clusterPagesIn(pages: number): number {
+    const { clusterPages = 1 } = this.settings;
+    return typeof clusterPages === 'number' ? clusterPages : clusterPages(pages);
+  }
+
+  /** A buffer that suited a larger grant may not even fit in this one. */
+  *#shrinkBuffers(task: Task): Steps {
+    const clusterPages = this.#clusterPagesIn(this.#pages);
+    if (clusterPages >= this.#buckets.clusterPages) return;
+    this.#share = undefined;
+    yield* this.#buckets.close(task);
+    this.#buckets.resize(task, clusterPages);
+    this.#sizes = new TableSizes(this.work.cluster, this.lot.rowBytes, clusterPages);
+    yield* this.#open(task);
   }
 
   /** The grant no longer holds a buffer for each bucket, so some must share their files. */

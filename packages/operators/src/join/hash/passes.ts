@@ -31,8 +31,11 @@ export interface Pass {
 export interface Recursion {
   /** Whether the smaller input of each spilled pair builds. */
   readonly reversesRoles?: boolean;
-  /** The pass for a spilled pair, whose sizes are known; or undefined for hash loops. The first is at depth 1. */
-  passFor(lot: Lot, depth: number): Pass | undefined;
+  /**
+   * The pass for a pair that `writer` spilled, whose sizes are known; or undefined for hash loops. The first is at
+   * depth 1.
+   */
+  passFor(lot: Lot, depth: number, writer: Pass): Pass | undefined;
 }
 
 /** After this many passes in a row that left a pair's build rows together, cutting is given up. */
@@ -46,36 +49,30 @@ export function inPasses(work: Workspace, first: Pass, recursion: Recursion): Jo
       yield task.call(first.probe(task, task));
       const stack = first
         .spilled()
-        .map((pair) => ({ pair, depth: 1, fruitless: 0 }))
+        .map((pair) => ({ pair, writer: first, depth: 1, fruitless: 0 }))
         .reverse();
       for (let next; (next = stack.pop());) {
-        const { depth, fruitless } = next;
+        const { writer, depth, fruitless } = next;
         const pair = recursion.reversesRoles ? withSmallerFirst(task, next.pair) : next.pair;
         const isStuck = fruitless >= MAX_FRUITLESS_PASSES || isMostlyOneKey(work, pair.lot);
         work.heldPages = 0;
-        const spilled = yield* joinPair(work, task, pair, () =>
-          isStuck ? undefined : recursion.passFor(pair.lot, depth),
-        );
+        const pass = isStuck || pair.lot.isBarren ? undefined : recursion.passFor(pair.lot, depth, writer);
+        yield* joinPair(work, task, pair, pass);
+        const spilled = pass?.spilled() ?? [];
         if (spilled.length > 0) task.count('recursions');
         for (const each of spilled.toReversed()) {
           const isSame = each.lot.buildRows === pair.lot.buildRows;
-          stack.push({ pair: each, depth: depth + 1, fruitless: isSame ? fruitless + 1 : 0 });
+          stack.push({ pair: each, writer: pass!, depth: depth + 1, fruitless: isSame ? fruitless + 1 : 0 });
         }
       }
     },
   };
 }
 
-function* joinPair(
-  work: Workspace,
-  task: Task,
-  pair: Pair,
-  passOf: () => Pass | undefined,
-): Steps<readonly Pair[]> {
+function* joinPair(work: Workspace, task: Task, pair: Pair, pass: Pass | undefined): Steps {
   const { lot, inputs } = pair;
   if (inputs.some(({ rows }, input) => rows !== lot.rows[input]))
     throw new Error('a join lost rows on their way to disk');
-  const pass = lot.isBarren ? undefined : passOf();
   if (pass) {
     yield task.call(pass.build(task, inputs[BUILD]!.open()));
     inputs[BUILD]!.free();
@@ -84,7 +81,6 @@ function* joinPair(
     yield task.call(loopOver(work, task, pair));
   }
   for (const input of inputs) input.free();
-  return pass?.spilled() ?? [];
 }
 
 function withSmallerFirst(task: Task, pair: Pair): Pair {

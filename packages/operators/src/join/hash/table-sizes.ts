@@ -10,6 +10,10 @@ export interface Partitioning {
   readonly files: number;
 }
 
+export type Plan = (sizes: TableSizes, rows: number, pages: number) => Partitioning;
+
+export const fewestFiles: Plan = (sizes, rows, pages) => sizes.partition(rows, pages);
+
 /** The arithmetic of hash tables for the first of some inputs, and of output buffers for any. */
 export class TableSizes {
   /** An output buffer holds a cluster, and at least a build row. */
