@@ -71,6 +71,16 @@ export class KeyTable {
     return parts.map((places) => this.#pick(places, cuts + 1));
   }
 
+  /** The key whose rows weigh most, at so much for a row of each input, and all the others. */
+  apart(weights: readonly number[]): KeyTable[] {
+    const places = [...this.keys.keys()];
+    const loads = places.map((at) =>
+      sumOf(weights.entries(), ([input, weight]) => weight * (this.counts[input]?.[at] ?? 0)),
+    );
+    const heaviest = loads.indexOf(loads.reduce((a, b) => Math.max(a, b), 0));
+    return [places.splice(heaviest, 1), places].map((own) => this.#pick(own, this.cuts));
+  }
+
   withRows(input: number, rows: number): KeyTable {
     const counts = this.counts[input];
     return counts ? this.#with(this.counts.with(input, scaled(counts, rows))) : this;

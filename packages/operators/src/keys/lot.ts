@@ -96,7 +96,7 @@ export class Lot {
   cut(count: number): Lot[] {
     return this.#divide(
       count,
-      (position) => Math.floor(position * count),
+      (keys) => keys.cut(count, (position) => Math.floor(position * count)),
       (rows, at) => shareOf(rows, count, at),
     );
   }
@@ -106,7 +106,7 @@ export class Lot {
     const firstOf = (rows: number) => new Quota(part, whole).of(rows);
     return this.#divide(
       2,
-      (position) => Number(position * whole >= part),
+      (keys) => keys.cut(2, (position) => Number(position * whole >= part)),
       (rows, at) => (at === 0 ? firstOf(rows) : rows - firstOf(rows)),
     ) as [Lot, Lot];
   }
@@ -115,14 +115,30 @@ export class Lot {
   keep(buildRows: number): [Lot, Lot] {
     if (this.keys?.rowsOf(BUILD) === undefined)
       return this.split(Math.min(buildRows, this.buildRows), this.buildRows);
+    return this.keepChains(buildRows, (chain) => chain.buildRows);
+  }
+
+  /** @internal In two, of which the first has the chains that fit in `room`. */
+  keepChains(room: number, sizeOf: (chain: Lot) => number): [Lot, Lot] {
     const none = this.split(0, 1)[0];
     const [kept, others] = [[none], [none]];
     for (const chain of this.cut(CHAINS)) {
-      const fits = chain.buildRows <= buildRows;
+      const fits = sizeOf(chain) <= room;
       (fits ? kept : others).push(chain);
-      if (fits) buildRows -= chain.buildRows;
+      if (fits) room -= sizeOf(chain);
     }
     return [Lot.union(kept), Lot.union(others)];
+  }
+
+  /** @internal The key whose rows weigh most, at so much for a row of each input, and the rest. It must have keys. */
+  apart(weights: readonly number[]): [Lot, Lot] {
+    // An input that states no keys has each once.
+    const firstOf = (rows: number) => Math.min(1, rows);
+    return this.#divide(
+      2,
+      (keys) => keys.apart(weights),
+      (rows, at) => (at === 0 ? firstOf(rows) : rows - firstOf(rows)),
+    ) as [Lot, Lot];
   }
 
   /** The same rows, packed to other widths. */
@@ -148,11 +164,11 @@ export class Lot {
 
   #divide(
     count: number,
-    partAt: (position: number) => number,
+    tablesOf: (keys: KeyTable) => KeyTable[],
     evenShareOf: (rows: number, at: number) => number,
   ): Lot[] {
     const rest = this.rest();
-    const tables = rest.keys?.cut(count, partAt);
+    const tables = rest.keys && tablesOf(rest.keys);
     const rows = Array.from({ length: count }, (_, at) =>
       rest.rows.map((all, input) => tables?.[at]!.rowsOf(input) ?? evenShareOf(all, at)),
     );
