@@ -7,6 +7,9 @@ const METHODS = [
   ...Object.keys(joinMethods).map((use) => ({ use })),
   { use: 'hybrid-hash', clusterSize: '32 KB', levels: 3, roleReversal: true },
   { use: 'hybrid-hash', clusterSize: 'optimal', filterBits: 64, compression: 2.5 },
+  { use: 'hybrid-hash', histograms: 20, levels: 3, clusterSize: '16 KB' },
+  { use: 'hybrid-hash', histograms: 8, levels: 4, filterBits: 64, roleReversal: true },
+  { use: 'n-way-hash', clusterSize: '32 KB', levels: 3 },
 ].map((method) => [JSON.stringify(method), method]);
 
 test.each(METHODS)(

@@ -2,6 +2,7 @@ import { resolveChoice, type Chosen } from '@mixload/core';
 import { cheapestOf } from './cheapest.js';
 import { hashLoops } from './hash/hash-loops.js';
 import { graceHash, hybridHash, simpleHash } from './hash/hybrid-hash.js';
+import { nWayHash } from './hash/n-way-hash.js';
 import type { JoinMethod } from './method.js';
 import { sortMerge } from './sort-merge.js';
 
@@ -13,7 +14,7 @@ const cheapest = cheapestOf(
 );
 
 export const joinMethods: Readonly<Record<string, JoinMethod>> = Object.freeze(
-  Object.fromEntries([...BINARY, cheapest].map((method) => [method.name, method as JoinMethod])),
+  Object.fromEntries([...BINARY, nWayHash, cheapest].map((method) => [method.name, method as JoinMethod])),
 );
 
 /** The first is the default. An optimizer that searches join orders as well would be slow with more. */
