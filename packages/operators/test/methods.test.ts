@@ -11,6 +11,9 @@ const METHODS = [
   { use: 'adaptive-hash', bufferSize: '64 KB', minBufferSize: '16 KB', estimatedRows: 10_000 },
   { use: 'dynamic-destaging', splitRange: 4, bucketTuning: false },
   { use: 'dynamic-destaging', splitRange: 6, maxRecursion: 0 },
+  { use: 'hybrid-hash', histograms: 20, levels: 3, clusterSize: '16 KB' },
+  { use: 'hybrid-hash', histograms: 8, levels: 4, filterBits: 64, roleReversal: true },
+  { use: 'n-way-hash', clusterSize: '32 KB', levels: 3 },
 ].map((method) => [JSON.stringify(method), method]);
 
 test.each(METHODS)(

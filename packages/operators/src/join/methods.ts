@@ -4,10 +4,12 @@ import { adaptiveHash } from './hash/adaptive-hash.js';
 import { dynamicDestaging } from './hash/dynamic-destaging.js';
 import { hashLoops } from './hash/hash-loops.js';
 import { graceHash, hybridHash, simpleHash } from './hash/hybrid-hash.js';
+import { nWayHash } from './hash/n-way-hash.js';
 import type { JoinMethod } from './method.js';
 import { sortMerge } from './sort-merge.js';
 
-const BINARY: readonly JoinMethod[] = [
+/** Those that join two inputs, and keep to their grant. */
+const RIVALS: readonly JoinMethod[] = [
   hybridHash,
   simpleHash,
   graceHash,
@@ -17,14 +19,13 @@ const BINARY: readonly JoinMethod[] = [
 ];
 
 const cheapest = cheapestOf(
-  BINARY.map(({ name }) => name),
+  RIVALS.map(({ name }) => name),
   resolveMethod,
 );
 
-// `adaptive-hash` may exceed its grant, so `cheapest` takes it only when asked to.
 export const joinMethods: Readonly<Record<string, JoinMethod>> = Object.freeze(
   Object.fromEntries(
-    [...BINARY, adaptiveHash, cheapest].map((method) => [method.name, method as JoinMethod]),
+    [...RIVALS, adaptiveHash, nWayHash, cheapest].map((method) => [method.name, method as JoinMethod]),
   ),
 );
 
