@@ -151,8 +151,17 @@ class QueryReader {
   }
 
   #sort(value: Mapping): QueryTemplate {
-    const keys = mapping({ sort: required(this.#input) })(value);
-    return template([keys.sort], ([input]) => sort(this.catalog.cluster, input!));
+    // The operator checks its own options.
+    const option = optional((given) => given as never);
+    const { sort: input, ...options } = mapping({
+      sort: required(this.#input),
+      runs: option,
+      mergePlan: option,
+      keepLastRun: option,
+      clusterSize: option,
+      levels: option,
+    })(value);
+    return template([input], ([plan]) => sort(this.catalog.cluster, plan!, options));
   }
 
   #store(value: Mapping): QueryTemplate {

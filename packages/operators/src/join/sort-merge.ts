@@ -1,43 +1,36 @@
-import { sumOf } from '@mixload/core';
+import { read, sumOf } from '@mixload/core';
 import { Quota } from '../runtime/quota.js';
-import { Sorter, sortEstimate, sortMemory } from '../sort/sorter.js';
-import { writtenAndRead } from '../price.js';
+import { BUILD, PROBE } from '../keys/lot.js';
+import { estimateSorts, transfersOf } from '../sort/estimate-sorts.js';
+import { sortOptions, type SortSettings } from '../sort/settings.js';
+import { SortPlan } from '../sort/sort-plan.js';
+import { Sorts } from '../sort/sorts.js';
 import { defineJoinMethod } from './method.js';
 
-export const sortMerge = defineJoinMethod({
+export const sortMerge = defineJoinMethod<SortSettings & { readonly inTurn: boolean }>({
   kind: 'join',
   name: 'sort-merge',
-  about: 'Sorts both inputs side by side, in runs on disk where they do not fit, and merges them.',
+  about: 'Sorts both inputs, in runs on disk where they do not fit, and merges them.',
+  followsGrant: true,
   blocksProbe: true,
-  options: {},
-  create({ cluster, rowBytes }) {
-    const { costs, pageBytes } = cluster;
-    const rangesOf = (rows: readonly number[]) =>
-      rows.map((own, at) => sortMemory(cluster, Math.ceil(own), rowBytes[at]!));
-    const totalOf = (ranges: ReturnType<typeof rangesOf>) => ({
-      minPages: sumOf(ranges, (range) => range.minBytes / pageBytes),
-      maxPages: sumOf(ranges, (range) => range.maxBytes / pageBytes),
-    });
-    /** Each sort gets its minimum, and the same part of what more it could use. */
-    const sharesOf = (rows: readonly number[], pages: number) => {
-      const usual = rangesOf(rows);
-      const floors = rangesOf([0, 0]);
-      const ranges =
-        pages < totalOf(usual).minPages
-          ? usual.map(({ minBytes }, at) => ({ minBytes: floors[at]!.minBytes, maxBytes: minBytes }))
-          : usual;
-      const { minPages, maxPages } = totalOf(ranges);
-      const part = maxPages > minPages ? Math.max(0, pages - minPages) / (maxPages - minPages) : 0;
-      return ranges.map((range) => range.minBytes + part * (range.maxBytes - range.minBytes));
-    };
+  options: {
+    ...sortOptions,
+    inTurn: {
+      about: 'Whether it sorts one input after the other, each in the whole grant, or both side by side.',
+      default: false,
+      read: read.flag,
+    },
+  },
+  create({ cluster, rowBytes, orders, options }) {
+    const { costs } = cluster;
+    const plan = new SortPlan(cluster, rowBytes, orders, options, options.inTurn);
     return {
-      memory: (rows) => totalOf(rangesOf(rows)),
+      takesProbeLast: options.inTurn,
+
+      memory: (rows) => plan.memory(rows),
 
       estimate(rows, pages) {
-        const sorts = sharesOf(rows, pages).map((bytes, at) =>
-          sortEstimate(cluster, Math.ceil(rows[at]!), rowBytes[at]!, bytes),
-        );
-        const tempPages = sumOf(sorts, (each) => each.tempPages);
+        const sorts = estimateSorts(plan, rows, pages);
         const phases = [
           ...sorts.map(({ inInstructions, spilledShare }) => ({
             instructions: inInstructions,
@@ -51,29 +44,25 @@ export const sortMerge = defineJoinMethod({
         ];
         return {
           instructions: sumOf(phases, (phase) => phase.instructions),
-          ...writtenAndRead(tempPages),
+          ...transfersOf(sorts, { areSideBySide: !options.inTurn }),
           phases,
         };
       },
 
       start(work, lot, expectedRows) {
-        const sorters = sharesOf(expectedRows, work.grantPages).map(
-          (bytes, at) => new Sorter(cluster, rowBytes[at]!, bytes),
-        );
+        const sorts = new Sorts(plan, work, expectedRows);
         return {
-          consume: (task, input) => sorters[input]!.takeIn(task),
+          consume: (task, input) => sorts.takeIn(task, input),
           *produce(task) {
-            const [left, right] = sorters.map((sorter) => sorter.output(task));
-            // The left input is read just far enough to keep level with the right.
+            // The first input is read just far enough to keep level with the second.
             const level = new Quota(lot.buildRows, lot.probeRows);
             let [owedRows, hasMore] = [0, true];
             while (hasMore) {
-              const rows = yield right!.read(task);
+              const rows = yield sorts.read(task, PROBE);
               hasMore = rows > 0;
               owedRows += hasMore ? level.of(rows) : Infinity;
-              for (let read; owedRows > 0 && (read = yield left!.read(task)) > 0; owedRows -= read) {
-                task.charge(read * costs.mergeRow);
-              }
+              for (let taken; owedRows > 0 && (taken = yield sorts.read(task, BUILD)) > 0; owedRows -= taken)
+                task.charge(taken * costs.mergeRow);
               task.charge(rows * costs.mergeRow);
               yield work.give(task, lot.meet(rows));
             }

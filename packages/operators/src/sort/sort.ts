@@ -1,11 +1,26 @@
-import type { ClusterSpec, Demand, MemoryRange, Pace, Placement, Sizing } from '@mixload/core';
+import { resolveChoice, type ClusterSpec, type Demand, type MemoryRange } from '@mixload/core';
+import type { Pace, Placement, Sizing } from '@mixload/core';
 import { Passage, type Behaviour, type Operator } from '../operator.js';
-import { price, writtenAndRead } from '../price.js';
-import { Sorter, sortEstimate, sortMemory } from './sorter.js';
+import { price } from '../price.js';
+import { Grant } from '../runtime/grant.js';
+import { estimateSorts, transfersOf } from './estimate-sorts.js';
+import { sortOptions, type SortSettings } from './settings.js';
+import { SortPlan } from './sort-plan.js';
+import { Sorts } from './sorts.js';
+
+/** As a scenario spells them, so `clusterSize` is a size such as `32 KB`, or `optimal`. */
+export type SortOptions = Partial<Omit<SortSettings, 'clusterSize'> & { readonly clusterSize: string }>;
+
+const SORTS = {
+  kind: 'sort',
+  noun: 'sort',
+  fullNoun: 'sort',
+  builtIns: { sort: { kind: 'sort', name: 'sort', options: sortOptions } },
+};
 
 /** An external sort. On several nodes, each sorts one range of the keys. */
-export function sort(cluster: ClusterSpec, input: Operator): Operator {
-  return new Sort(cluster, input);
+export function sort(cluster: ClusterSpec, input: Operator, options: SortOptions = {}): Operator {
+  return new Sort(cluster, input, resolveChoice(SORTS, { ...options, use: 'sort' }).options as SortSettings);
 }
 
 class Sort extends Passage {
@@ -16,21 +31,36 @@ class Sort extends Passage {
   override readonly order = 'sorted';
   override readonly startInstructions = this.cluster.costs.startSort;
   override readonly endInstructions = this.cluster.costs.endSort;
+  readonly followsGrant = true;
+  readonly #settings: SortSettings;
+  readonly #plan: SortPlan;
+
+  constructor(cluster: ClusterSpec, input: Operator, settings: SortSettings) {
+    super(cluster, input);
+    this.#settings = settings;
+    this.#plan = new SortPlan(cluster, [input.rowBytes], [input.order], settings);
+  }
+
+  override withInputs([input]: readonly Operator[]): Operator {
+    return new Sort(this.cluster, input!, this.#settings);
+  }
 
   memory(inputRows: readonly number[], degree: number): MemoryRange {
-    return this.reachable(inputRows, ([rows = 0]) =>
-      sortMemory(this.cluster, Math.ceil(rows / degree), this.rowBytes),
-    );
+    const { pageBytes } = this.cluster;
+    return this.reachable(inputRows, ([rows = 0]) => {
+      const { minPages, maxPages } = this.#plan.memory([Math.ceil(rows / degree)]);
+      return { minBytes: minPages * pageBytes, maxBytes: maxPages * pageBytes };
+    });
   }
 
   demand(sizing: Sizing): Demand {
-    const { inInstructions, outInstructions, tempPages } = this.#estimate(sizing);
+    const estimate = this.#estimate(sizing);
     const { degree } = sizing;
     const instructions =
       this.overheadInstructions(degree) +
       this.streamInstructions(sizing) +
-      degree * (inInstructions + outInstructions);
-    return price(this.cluster, { instructions, ...writtenAndRead(degree * tempPages) });
+      degree * (estimate.inInstructions + estimate.outInstructions);
+    return price(this.cluster, { instructions, ...transfersOf([estimate]) }, degree);
   }
 
   pace(phase: number, sizing: Sizing): Pace {
@@ -39,18 +69,21 @@ class Sort extends Passage {
     return this.inputPace(phase, sizing.inputRows[phase]!, sizing.degree * inInstructions, spilledShare);
   }
 
-  start({ nodes, bytesPerNode }: Placement): Behaviour {
-    const sorters = nodes.map(() => new Sorter(this.cluster, this.rowBytes, bytesPerNode));
+  start(placement: Placement): Behaviour {
+    const { nodes, inputRows } = placement;
+    const pagesNow = () => Math.floor(placement.bytesPerNode / this.cluster.pageBytes);
+    const expectedRows = [Math.ceil(inputRows[0]! / nodes.length)];
+    const instances = nodes.map(() => new Sorts(this.#plan, new Grant(pagesNow), expectedRows));
     return {
-      consume: (task) => sorters[task.instance]!.takeIn(task),
+      consume: (task) => instances[task.instance]!.takeIn(task, 0),
       *produce(task) {
-        const sorted = sorters[task.instance]!.output(task);
-        for (let rows; (rows = yield sorted.read(task)) > 0;) yield task.send(rows);
+        const sorts = instances[task.instance]!;
+        for (let rows; (rows = yield sorts.read(task, 0)) > 0;) yield task.send(rows);
       },
     };
   }
 
   #estimate({ inputRows: [rows = 0], degree, bytesPerNode }: Sizing) {
-    return sortEstimate(this.cluster, Math.ceil(rows / degree), this.rowBytes, bytesPerNode);
+    return estimateSorts(this.#plan, [rows / degree], Math.floor(bytesPerNode / this.cluster.pageBytes))[0]!;
   }
 }

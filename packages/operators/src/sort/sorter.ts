@@ -1,178 +1,162 @@
-import { pagesOf, type ClusterSpec, type MemoryRange, type Steps, type Wait } from '@mixload/core';
+import { sumOf, type Steps } from '@mixload/core';
 import { batchesPerStep } from '../coarse/step.js';
-import { batchOf, type Batch } from '../runtime/dealer.js';
-import { Spill } from '../runtime/spill.js';
-import type { RowSource, Task } from '../runtime/task.js';
+import type { Grant } from '../runtime/grant.js';
+import type { Task } from '../runtime/task.js';
 import type { TempFile } from '../runtime/temp-file.js';
-import type { TempReader } from '../runtime/temp-reader.js';
+import { Heap } from './heap.js';
+import { Merge, Merger } from './merge.js';
+import { Run } from './run.js';
+import { comparesAmong, type SortSizes } from './sort-sizes.js';
 
-/** A merge needs two runs to read and one to write. */
-const MIN_BUFFERS = 3;
-/** On unordered input, replacement selection makes runs twice as long as its heap. */
-const RUN_OVER_HEAP = 2;
-
-const log2 = (count: number) => Math.log2(Math.max(1, count));
-
-/** From the square root of the input, with which one merge is enough, to all of it. */
-export function sortMemory(cluster: ClusterSpec, rows: number, rowBytes: number): MemoryRange {
-  const { pageBytes } = cluster;
-  const batch = batchOf(rowBytes, pageBytes);
-  const batches = Math.ceil(rows / batch.rows);
-  const least = Math.max(MIN_BUFFERS, Math.ceil(Math.sqrt(batches)) + 1);
-  return {
-    minBytes: least * batch.pages * pageBytes,
-    maxBytes: Math.max(least, batches) * batch.pages * pageBytes,
-  };
-}
-
-/** What one instance is expected to do with its rows, given at least its minimum. */
-export function sortEstimate(cluster: ClusterSpec, rows: number, rowBytes: number, bytes: number) {
-  const { costs, pageBytes } = cluster;
-  const batch = batchOf(rowBytes, pageBytes);
-  const buffers = Math.floor(bytes / pageBytes / batch.pages);
-  const heapRows = Math.min(rows, buffers * batch.rows);
-  const runs = Math.ceil((rows - heapRows) / (RUN_OVER_HEAP * Math.max(1, heapRows)));
-  const spilledRows = Math.min(rows, rows - heapRows + runs * batch.rows);
-  return {
-    spilledShare: rows > 0 ? spilledRows / rows : 0,
-    tempPages: pagesOf(spilledRows, rowBytes, pageBytes),
-    /** While its input flows, and from then on. */
-    inInstructions:
-      rows * costs.readRow +
-      (rows - heapRows) * log2(heapRows) * costs.compareRows +
-      spilledRows * costs.writeRow,
-    outInstructions:
-      spilledRows * costs.readRow + (heapRows * log2(heapRows) + rows * log2(runs + 1)) * costs.compareRows,
-  };
-}
-
-/** One instance's external sort of one input. It keeps in memory whatever the last merge leaves room for. */
+/** One instance's external sort of one input: a heap, and the runs that have left it. */
 export class Sorter {
-  readonly #batch: Batch;
-  readonly #buffers: number;
-  #heldRows = 0;
-  #runs: TempFile[] = [];
+  /** All that have come. */
+  takenRows = 0;
+  #givenRows = 0;
+  readonly #heap: Heap;
+  readonly #merger: Merger;
+  readonly #runs: Run[] = [];
+  readonly #lastMerge = new Merge(this.#runs);
+  /** The run that the heap is writing. */
+  #open: Run | undefined;
+  /** The rows that the last merge is due to take from the heap, and how many it takes at once. */
+  #dueRows = 0;
+  #stepRows = 0;
 
   constructor(
-    cluster: ClusterSpec,
-    private readonly rowBytes: number,
-    bytes: number,
+    readonly sizes: SortSizes,
+    readonly grant: Grant,
   ) {
-    this.#batch = batchOf(rowBytes, cluster.pageBytes);
-    this.#buffers = Math.floor(bytes / cluster.pageBytes / this.#batch.pages);
+    this.#heap = new Heap(sizes, sizes.runLengths);
+    this.#merger = new Merger(sizes, grant);
   }
 
-  *takeIn(task: Task): Steps {
-    const { costs } = task;
-    const heapRows = this.#buffers * this.#batch.rows;
-    const writer = new RunWriter(this.#runs, this.rowBytes, RUN_OVER_HEAP * heapRows);
-    for (let rows; (rows = yield task.read()) > 0;) {
-      const pushedOut = Math.max(0, this.#heldRows + rows - heapRows);
-      this.#heldRows += rows - pushedOut;
-      task.charge(rows * costs.readRow + pushedOut * log2(heapRows) * costs.compareRows);
-      if (pushedOut > 0) yield* writer.add(task, pushedOut);
-    }
-    task.charge(this.#heldRows * log2(this.#heldRows) * costs.compareRows);
-    // Each run needs a buffer in the merge, and rows must leave to make the room.
-    for (
-      let excess;
-      (excess = this.#heldRows - Math.max(0, this.#buffers - this.#runs.length) * this.#batch.rows) > 0;
-    ) {
-      this.#heldRows -= excess;
-      yield* writer.add(task, excess);
-    }
-    yield* writer.close(task);
-    while (this.#runs.length > this.#buffers) yield* this.#mergeSome(task);
+  get runCount(): number {
+    return this.#runs.length;
   }
 
-  /** The sorted rows. */
-  output(task: Task): RowSource {
-    const { rows, pages } = this.#batch;
-    const batches = batchesPerStep(task.query.grainPages, (this.#heldRows / rows) * pages, pages);
-    return new Merge(this.#runs, this.#heldRows, batches * rows);
+  /** Those that it has yet to give. */
+  get rows(): number {
+    return this.takenRows - this.#givenRows;
   }
 
-  /** Merges the shortest runs, and no more of them than it must. */
-  *#mergeSome(task: Task): Steps {
-    const fanIn = this.#buffers - 1;
-    const count = ((this.#runs.length - this.#buffers - 1) % (fanIn - 1)) + 2;
-    const merge = new Merge(this.#runs.sort((a, b) => a.rows - b.rows).splice(0, count), 0, this.#batch.rows);
-    const writer = new RunWriter(this.#runs, this.rowBytes, Infinity);
-    for (let rows; (rows = yield merge.read(task)) > 0;) yield* writer.add(task, rows);
-    yield* writer.close(task);
+  get heapPages(): number {
+    return this.sizes.pagesFor(this.#heap.rows);
   }
-}
 
-/** Writes rows as runs of a given length, and adds each to a list as it begins. */
-class RunWriter {
-  #run: Spill | undefined;
-  #roomRows = 0;
-
-  constructor(
-    private readonly runs: TempFile[],
-    private readonly rowBytes: number,
-    private readonly runRows: number,
-  ) {}
+  /** What its last merge would take: the heap, and a buffer for each run. */
+  get mergePages(): number {
+    return this.heapPages + this.#runs.length * this.sizes.bufferPages;
+  }
 
   *add(task: Task, rows: number): Steps {
-    task.charge(rows * task.costs.writeRow);
-    while (rows > 0) {
-      if (this.#roomRows === 0) {
-        yield* this.close(task);
-        this.#run = Spill.toNewFile(task, this.rowBytes);
-        this.#roomRows = this.runRows;
-        this.runs.push(this.#run.files[0]!);
-      }
-      const taken = Math.min(rows, this.#roomRows);
-      this.#roomRows -= taken;
-      rows -= taken;
-      yield* this.#run!.add(task, taken);
+    const heap = this.#heap;
+    this.takenRows += rows;
+    heap.add(task, rows, this.sizes.buffersIn(this.grant.grantPages));
+    while (heap.excessRows > 0) {
+      if (heap.runRows === 0 && this.#isLevelFull(0, 1)) yield* this.#mergeEagerly(task);
+      else yield* this.#write(task, heap.excessRows);
     }
   }
 
-  *close(task: Task): Steps {
-    if (this.#run) yield* this.#run.close(task);
-  }
-}
-
-/** Reads runs in turn, as uniform keys would have it, and the rows in memory among them. */
-class Merge implements RowSource {
-  readonly #compares: number;
-  readonly #readers: Map<TempFile, TempReader>;
-  #turn = 0;
-
-  constructor(
-    private readonly runs: TempFile[],
-    private heldRows: number,
-    private readonly batchRows: number,
-  ) {
-    this.#readers = new Map(runs.map((run) => [run, run.open()]));
-    this.#compares = log2(runs.length + (heldRows > 0 ? 1 : 0));
-  }
-
-  read(task: Task): Wait {
-    return task.process.call(this.#read(task));
-  }
-
-  *#read(task: Task): Steps<number> {
-    const { runs } = this;
-    let rows = 0;
-    while (rows === 0 && (runs.length > 0 || this.heldRows > 0)) {
-      this.#turn = (this.#turn + 1) % (runs.length + 1);
-      const run = runs[this.#turn];
-      if (run) {
-        // With more runs than the disk has cache contexts, pages read ahead would be lost before their turn.
-        const reader = this.#readers.get(run)!;
-        reader.readsAhead = runs.length <= run.readAheadContexts;
-        rows = yield reader.read(task);
-        if (rows === 0) runs.splice(this.#turn--, 1)[0]!.free();
-        task.charge(rows * task.costs.readRow);
-      } else {
-        rows = Math.min(this.batchRows, this.heldRows);
-        this.heldRows -= rows;
-      }
+  *end(task: Task): Steps {
+    this.#heap.end(task);
+    const hasMerged = this.#runs.some((run) => run.level > 0);
+    if (hasMerged || (this.#runs.length > 0 && !this.sizes.settings.keepLastRun))
+      yield* this.release(task, Infinity);
+    if (hasMerged) {
+      yield* this.seal(task);
+      const top = Math.max(...this.#runs.map((run) => run.level));
+      for (let level = 0; level < top; level++) yield* this.#promote(task, level);
     }
-    task.charge(rows * this.#compares * task.costs.compareRows);
+    yield task.drainWrites();
+  }
+
+  /** Once its input has ended: writes out at least so many pages of the heap, if it has them. */
+  *release(task: Task, pages: number): Steps {
+    const { bufferRows, bufferPages, settings } = this.sizes;
+    const heap = this.#heap;
+    const keptRows = settings.keepLastRun ? heap.rows - Math.ceil(pages / bufferPages) * bufferRows : 0;
+    while (heap.rows > Math.max(0, keptRows)) yield* this.#write(task, heap.rows - keptRows);
+  }
+
+  /** Ends the run that is being written, so that it can be read. */
+  *seal(task: Task): Steps {
+    if (this.#open) yield* this.#open.flush(task);
+    this.#open = undefined;
+    this.#heap.runRows = 0;
+  }
+
+  /** One merge, on the way to so many runs. */
+  *narrow(task: Task, width: number): Steps {
+    yield* this.seal(task);
+    yield* this.#merger.narrow(task, this.#runs, width);
+  }
+
+  /** Puts all its rows into one file, which is the caller's to free. There must be some. */
+  *store(task: Task): Steps<TempFile> {
+    yield* this.release(task, Infinity);
+    yield* this.seal(task);
+    while (this.#runs.length > 1) yield* this.narrow(task, 1);
+    return this.#runs.pop()!.file;
+  }
+
+  /** The next batch of the last merge, while so many runs are being read in all. */
+  *next(task: Task, openRuns: number): Steps<number> {
+    const heap = this.#heap;
+    if (this.#open) yield* this.seal(task);
+    const width = this.#runs.length + Math.sign(heap.rows);
+    if (this.#runs.length > 0 && (this.#dueRows <= 0 || heap.rows === 0)) {
+      const heapShare = heap.rows && heap.rows / (this.rows - heap.rows);
+      const rows = yield* this.#lastMerge.next(task, width, openRuns);
+      this.#dueRows += heapShare * rows;
+      this.#givenRows += rows;
+      return rows;
+    }
+    const { bufferRows, bufferPages } = this.sizes;
+    this.#stepRows ||= bufferRows * batchesPerStep(task.query.grainPages, this.heapPages, bufferPages);
+    const rows = Math.min(this.#stepRows, heap.rows);
+    heap.rows -= rows;
+    this.#dueRows -= rows;
+    this.#givenRows += rows;
+    task.charge(rows * comparesAmong(width) * task.costs.compareRows);
     return rows;
+  }
+
+  /** Writes up to so many rows, all to one run. */
+  *#write(task: Task, mostRows: number): Steps {
+    if (this.#heap.runRows === 0) {
+      yield* this.#beginRun(task);
+      this.#heap.beginRun(task);
+    }
+    yield* this.#open!.add(task, this.#heap.take(task, mostRows));
+  }
+
+  *#beginRun(task: Task): Steps {
+    yield* this.seal(task);
+    this.#runs.push((this.#open = new Run(task, this.sizes)));
+    task.count('runs');
+  }
+
+  #isLevelFull(level: number, comingRuns = 0): boolean {
+    if (this.sizes.settings.mergePlan !== 'eager') return false;
+    return sumOf(this.#runs, (run) => Number(run.level === level)) + comingRuns >= this.#merger.fanIn;
+  }
+
+  /** A merge needs the heap's memory, so what the heap holds is the run that fills the level. */
+  *#mergeEagerly(task: Task): Steps {
+    yield* this.#beginRun(task);
+    this.#heap.beginEmptying();
+    yield* this.#write(task, Infinity);
+    yield* this.seal(task);
+    for (let level = 0; level === 0 || this.#isLevelFull(level); level++) yield* this.#promote(task, level);
+  }
+
+  /** Makes the runs of a level, which are the last, into one of the next. */
+  *#promote(task: Task, level: number): Steps {
+    const runs = this.#runs.splice(this.#runs.findIndex((run) => run.level === level));
+    const run = runs.length > 1 ? yield* this.#merger.merge(task, runs) : runs[0]!;
+    run.level = level + 1;
+    this.#runs.push(run);
   }
 }
