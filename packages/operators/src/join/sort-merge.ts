@@ -1,6 +1,6 @@
 import { read, sumOf } from '@mixload/core';
-import { Quota } from '../runtime/quota.js';
 import { BUILD, PROBE } from '../keys/lot.js';
+import { Quota } from '../runtime/quota.js';
 import { estimateSorts, transfersOf } from '../sort/estimate-sorts.js';
 import { sortOptions, type SortSettings } from '../sort/settings.js';
 import { SortPlan } from '../sort/sort-plan.js';

@@ -57,8 +57,9 @@ export class Heap {
   end(task: Task): void {
     this.hasEnded = true;
     task.charge(this.rows * comparesAmong(this.rows) * task.costs.compareRows);
-    if (this.runRows > 0 && this.runRows < Infinity)
-      this.runRows = this.#whole(partInHeap(this.rows, this.#givenRows, this.#givenRows + this.runRows));
+    if (this.runRows === 0 || this.runRows === Infinity) return;
+    const rows = partInHeap(this.rows, this.#givenRows, this.#givenRows + this.runRows);
+    this.runRows = Math.floor(rows / this.sizes.bufferRows) * this.sizes.bufferRows;
   }
 
   #begin(loads: number): void {

@@ -25,7 +25,7 @@ export class SortEstimate {
     this.#heap = sizes.buffersIn(roomPages);
     this.held = Math.min(this.#input, this.#heap);
     const { begun, lastPart } = expectRuns(runLengths, this.#input, this.#heap);
-    [this.runCount, this.#openRoom] = [begun, Math.round(lastPart)];
+    [this.runCount, this.#openRoom] = [begun, Math.floor(lastPart)];
     this.#runLength = (begun > 2 ? runLengths.later : runLengths.first) * this.#heap;
     if (settings.mergePlan === 'eager' && begun >= this.#heap - 1) this.#mergeEagerly();
     else if (begun > 0 && !settings.keepLastRun) this.release(Infinity);

@@ -41,7 +41,9 @@ export class Sorts {
   *takeIn(task: Task, input: number): Steps {
     const sorter = this.sorters[input]!;
     this.#flowing++;
-    for (let rows; (rows = yield this.#readInput(task, sorter)) > 0;) {
+    // The grant may have changed during the last read too, which brings no rows.
+    for (let rows = 1; rows > 0;) {
+      rows = yield this.#readInput(task, sorter);
       // A sort whose input has ended has no task, so this one writes out its rows to make room.
       for (const other of this.#ended) {
         const ownPages = Math.min(sorter.grant.grantPages, sorter.sizes.pagesFor(sorter.takenRows + rows));
