@@ -1,7 +1,7 @@
 import { read } from '@mixload/core';
 import { BUILD, PROBE } from '../keys/lot.js';
 import { transfersOf } from '../sort/estimate-sorts.js';
-import { expectRuns, selectedLengths } from '../sort/run-lengths.js';
+import { meanRunCount, selectedLengths } from '../sort/run-lengths.js';
 import { sortOptions, type SortSettings } from '../sort/settings.js';
 import { SortEstimate } from '../sort/sort-estimate.js';
 import { SortPlan } from '../sort/sort-plan.js';
@@ -57,8 +57,7 @@ export const heapFilterMerge = defineJoinMethod({
         let comparedRows = buildRows;
         if (sort.runCount > 0 && probeRows > 0) {
           const heap = heapBuffersIn(pages, sizes, filter.sizes);
-          const { begun, lastPart } = expectRuns(filter.lengths, filter.sizes.buffersFor(probeRows), heap);
-          const runs = begun + Number(lastPart < heap);
+          const runs = meanRunCount(filter.lengths, filter.sizes.buffersFor(probeRows), heap);
           scans = runs - (alternating ? ((runs - 1) * sizes.bufferRows) / buildRows : 0);
           probing += scans * buildRows * (costs.readRow + costs.mergeRow);
           comparedRows = Math.min(probeRows, heap * filter.sizes.bufferRows);

@@ -5,6 +5,8 @@ export interface RunLengths {
   /** What to expect of the first, and of each later one. */
   readonly first: number;
   readonly later: number;
+  /** About how far from there an early run may end. */
+  readonly deviation: number;
   /** Those of one heap, from when it is first full. */
   draw(random: Random): Iterator<number, never>;
 }
@@ -16,6 +18,7 @@ export function fixedLengths(first: number, later = first): RunLengths {
   return {
     first,
     later,
+    deviation: 0,
     *draw() {
       for (let loads = first; ; loads = later) yield loads;
     },
@@ -29,6 +32,7 @@ export function selectedLengths(order: KeyOrder, alternates = false): RunLengths
   return {
     first: Math.E - 1,
     later: alternates ? 1.5 : 2,
+    deviation: 1 / Math.sqrt(SAMPLED_KEYS),
     // A stream of its own keeps its runs the same however its batches fall among those of other heaps.
     draw: (random) => select(new Random(random.below(2 ** 32)), alternates),
   };
@@ -66,4 +70,13 @@ export function expectRuns({ first, later }: RunLengths, input: number, heap: nu
   const whole = Math.max(0, Math.ceil((done - firstLength) / length) - 1);
   const lastDone = done - firstLength - (whole > 0 ? whole * length : 0);
   return { begun: 2 + whole, lastPart: partInHeap(heap, lastDone, length) };
+}
+
+/** The mean number of runs of a whole input. Where a run ends just about as the input does, it may go either way. */
+export function meanRunCount(lengths: RunLengths, input: number, heap: number): number {
+  const countWith = (shift: number) => {
+    const { begun, lastPart } = expectRuns({ ...lengths, first: lengths.first + shift }, input, heap);
+    return begun + Number(lastPart < heap);
+  };
+  return (countWith(-lengths.deviation) + countWith(lengths.deviation)) / 2;
 }
