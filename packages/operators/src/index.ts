@@ -4,7 +4,7 @@ export { scan, type ScanOptions } from './scan.js';
 export { lookup } from './lookup.js';
 export { join, type JoinOptions, type Predicate } from './join/build-join.js';
 export { joinMethods } from './join/methods.js';
-export { sort } from './sort/sort.js';
+export { sort, type SortOptions } from './sort/sort.js';
 export { store } from './store.js';
 export { work, type WorkOptions } from './work.js';
 

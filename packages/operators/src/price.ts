@@ -5,6 +5,8 @@ export interface Transfer {
   readonly pages: number;
   /** One for each page if left out. A reader of single pages is served by the disk's prefetching. */
   readonly requests?: number;
+  /** Of reads: how many of those reach the disk, where prefetching does not serve them all alike. */
+  readonly accesses?: number;
   /** How many of those move the arm. By default, all writes and no reads. */
   readonly seeks?: number;
 }
@@ -55,7 +57,8 @@ export function price(cluster: ClusterSpec, bill: Bill, times = 1): Demand {
   const [written, read] = [times * tempWrites.pages, times * tempReads.pages];
   const writes = times * (tempWrites.requests ?? tempWrites.pages);
   const reads = times * (tempReads.requests ?? tempReads.pages);
-  const readAccesses = reads === read ? read / pagesPerRead : reads;
+  const usualAccesses = reads === read ? read / pagesPerRead : reads;
+  const readAccesses = tempReads.accesses === undefined ? usualAccesses : times * tempReads.accesses;
   const seeks =
     (tempWrites.seeks === undefined ? writes : times * tempWrites.seeks) + times * (tempReads.seeks ?? 0);
   const ios = sequentialReads + randomReads + resultPages + writes + reads;

@@ -7,6 +7,10 @@ const METHODS = [
   ...Object.keys(joinMethods).map((use) => ({ use })),
   { use: 'hybrid-hash', clusterSize: '32 KB', levels: 3, roleReversal: true },
   { use: 'hybrid-hash', clusterSize: 'optimal', filterBits: 64, compression: 2.5 },
+  { use: 'sort-merge', inTurn: true, runs: 'quicksort', clusterSize: '32 KB', levels: 3 },
+  { use: 'sort-merge', mergePlan: 'eager', keepLastRun: false, levels: 4 },
+  { use: 'sort-merge', inTurn: true, mergePlan: 'eager', clusterSize: 'optimal', levels: 2 },
+  { use: 'heap-filter-merge', alternating: true, clusterSize: '32 KB', levels: 2 },
 ].map((method) => [JSON.stringify(method), method]);
 
 test.each(METHODS)(

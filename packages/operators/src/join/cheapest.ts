@@ -22,10 +22,10 @@ export const cheapestOf = (usual: readonly string[], resolve: (choice: unknown) 
         },
       },
     },
-    create({ cluster, rowBytes, options: { among } }) {
+    create({ cluster, rowBytes, orders, options: { among } }) {
       const rivals = among.map(({ choice, definition, options }) => ({
         choice,
-        algorithm: definition.create({ cluster, rowBytes, options }),
+        algorithm: definition.create({ cluster, rowBytes, orders, options }),
       }));
       const bestOf = (rows: readonly number[], pages: number) =>
         rivals

@@ -61,14 +61,16 @@ export class Join extends Operator {
     ({ rows: this.rows, actualRows: this[ACTUAL_ROWS], rowBytes: this.rowBytes, graph: this.graph } = spec);
     this.inputs = inputs;
     this.label = `join (${inputs.map((input) => input.subject).join(', ')})`;
-    this.blockingInputs = inputs.length - (definition.blocksProbe && !streams ? 0 : 1);
     this.followsGrant = definition.followsGrant === true;
     this.#spec = spec;
     this.#algorithm = definition.create({
       cluster,
       options,
       rowBytes: inputs.map((input) => input.rowBytes),
+      orders: inputs.map((input) => input.order),
     });
+    const blocksProbe = definition.blocksProbe && !streams && !this.#algorithm.takesProbeLast;
+    this.blockingInputs = inputs.length - (blocksProbe ? 0 : 1);
     this.#wholeInputs = wholeInputs(inputs, on);
   }
 

@@ -1,4 +1,4 @@
-import type { AnyOptions, Choice, ClusterSpec, PlugIn, Steps } from '@mixload/core';
+import type { AnyOptions, Choice, ClusterSpec, KeyOrder, PlugIn, Steps } from '@mixload/core';
 import type { Lot } from '../keys/lot.js';
 import type { Bill } from '../price.js';
 import type { Task } from '../runtime/task.js';
@@ -29,6 +29,8 @@ export interface JoinRun {
 
 /** A join method with its options, for rows of given widths. `rows` is one instance's, from each input. */
 export interface JoinAlgorithm {
+  /** With `blocksProbe`: whether the probe input must not come until the others have been taken in. */
+  readonly takesProbeLast?: boolean;
   memory(rows: readonly number[]): PageRange;
   /** On uniform keys, in a steady grant. */
   estimate(rows: readonly number[], pages: number): JoinEstimate;
@@ -43,6 +45,7 @@ export interface JoinContext<Options> {
   readonly options: Options;
   /** By input. */
   readonly rowBytes: readonly number[];
+  readonly orders: readonly KeyOrder[];
 }
 
 export interface JoinMethod<Options = AnyOptions> extends PlugIn<Options> {

@@ -2,10 +2,18 @@ import { resolveChoice, type Chosen } from '@mixload/core';
 import { cheapestOf } from './cheapest.js';
 import { hashLoops } from './hash/hash-loops.js';
 import { graceHash, hybridHash, simpleHash } from './hash/hybrid-hash.js';
+import { heapFilterMerge } from './heap-filter-merge.js';
 import type { JoinMethod } from './method.js';
 import { sortMerge } from './sort-merge.js';
 
-const BINARY: readonly JoinMethod[] = [hybridHash, simpleHash, graceHash, hashLoops, sortMerge];
+const BINARY: readonly JoinMethod[] = [
+  hybridHash,
+  simpleHash,
+  graceHash,
+  hashLoops,
+  sortMerge,
+  heapFilterMerge,
+];
 
 const cheapest = cheapestOf(
   BINARY.map(({ name }) => name),
