@@ -14,6 +14,10 @@ const METHODS = [
   { use: 'hybrid-hash', histograms: 20, levels: 3, clusterSize: '16 KB' },
   { use: 'hybrid-hash', histograms: 8, levels: 4, filterBits: 64, roleReversal: true },
   { use: 'n-way-hash', clusterSize: '32 KB', levels: 3 },
+  { use: 'sort-merge', inTurn: true, runs: 'quicksort', clusterSize: '32 KB', levels: 3 },
+  { use: 'sort-merge', mergePlan: 'eager', keepLastRun: false, levels: 4 },
+  { use: 'sort-merge', inTurn: true, mergePlan: 'eager', clusterSize: 'optimal', levels: 2 },
+  { use: 'heap-filter-merge', alternating: true, clusterSize: '32 KB', levels: 2 },
 ].map((method) => [JSON.stringify(method), method]);
 
 test.each(METHODS)(

@@ -62,16 +62,13 @@ export class Join extends Operator {
     ({ rows: this.rows, actualRows: this[ACTUAL_ROWS], rowBytes: this.rowBytes, graph: this.graph } = spec);
     this.inputs = inputs;
     this.label = `join (${inputs.map((input) => input.subject).join(', ')})`;
-    this.blockingInputs = inputs.length - (definition.blocksProbe && !streams ? 0 : 1);
     this.followsGrant = definition.followsGrant === true;
     this.#spec = spec;
-    const rowBytes = inputs.map((input) => input.rowBytes);
-    this.#algorithm = madeBy(definition, () => definition.create({ cluster, options, rowBytes }), [
-      'memory',
-      'estimate',
-      'start',
-    ]);
-
+    const [rowBytes, orders] = [inputs.map((input) => input.rowBytes), inputs.map((input) => input.order)];
+    const create = () => definition.create({ cluster, options, rowBytes, orders });
+    this.#algorithm = madeBy(definition, create, ['memory', 'estimate', 'start']);
+    const blocksProbe = definition.blocksProbe && !streams && !this.#algorithm.takesProbeLast;
+    this.blockingInputs = inputs.length - (blocksProbe ? 0 : 1);
     this.#wholeInputs = wholeInputs(inputs, on);
   }
 

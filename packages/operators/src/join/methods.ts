@@ -5,6 +5,7 @@ import { dynamicDestaging } from './hash/dynamic-destaging.js';
 import { hashLoops } from './hash/hash-loops.js';
 import { graceHash, hybridHash, simpleHash } from './hash/hybrid-hash.js';
 import { nWayHash } from './hash/n-way-hash.js';
+import { heapFilterMerge } from './heap-filter-merge.js';
 import type { JoinMethod } from './method.js';
 import { sortMerge } from './sort-merge.js';
 
@@ -16,6 +17,7 @@ const RIVALS: readonly JoinMethod[] = [
   hashLoops,
   dynamicDestaging,
   sortMerge,
+  heapFilterMerge,
 ];
 
 const cheapest = cheapestOf(
