@@ -10,9 +10,10 @@ const QUERIES = [
     'join',
     'Two or more inputs; the first builds. Options: method, graph, on, filter, split, fanout, rowSize.',
   ],
-  ['sort', 'An external sort of its input.'],
+  ['sort', 'An external sort of its input. Options: runs, mergePlan, keepLastRun, clusterSize, levels.'],
   ['store', 'Writes its input to disk.'],
   ['work', 'Stated demands. Options: cpu, disk, repeat, memory, inputs, rows, rowSize, keys, order.'],
+  ['use', 'An operator in a file of your own. Options: inputs, and its own.'],
   ['mix', 'One of a list of { weight, query } for each arrival.'],
 ];
 

@@ -1,6 +1,17 @@
 import { constant, InputError, Random, read, unknownName, within } from '@mixload/core';
-import type { ClusterSpec, Distribution, Relation } from '@mixload/core';
-import { join, lookup, scan, sort, store, work, type MethodChoice, type Operator } from '@mixload/operators';
+import type { Choice, ClusterSpec, Distribution, Relation } from '@mixload/core';
+import {
+  custom,
+  join,
+  lookup,
+  scan,
+  sort,
+  store,
+  work,
+  type MethodChoice,
+  type OperatorDefinition,
+  type Operator,
+} from '@mixload/operators';
 import { mix } from '@mixload/workloads';
 import { LIMITS } from '../limits.js';
 import { readKeys, readOrder } from './keys.js';
@@ -79,6 +90,7 @@ class QueryReader {
     sort: (value: Mapping) => this.#sort(value),
     store: (value: Mapping) => this.#store(value),
     work: (value: Mapping) => mapping({ work: required((keys) => this.#work(keys)) })(value).work,
+    use: (value: Mapping) => this.#custom(value),
     mix: (value: Mapping) => mapping({ mix: required((choices) => this.#mix(choices)) })(value).mix,
   };
 
@@ -203,6 +215,13 @@ class QueryReader {
     const isFixed =
       inputs.length === 0 && [memory, rows, this.estimates.leaves].every((size) => size?.mean === size?.max);
     return isFixed ? { ...made, plan: () => made.samples[0]! } : made;
+  }
+
+  #custom({ inputs: written, ...choice }: Mapping): QueryTemplate {
+    const inputs = within(['inputs'], () => list(this.#input, 0)(written ?? []));
+    return template(inputs, (plans) =>
+      custom(this.catalog.cluster, choice as Choice<OperatorDefinition>, plans),
+    );
   }
 
   #mix(value: unknown): QueryTemplate {
