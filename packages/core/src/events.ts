@@ -52,6 +52,8 @@ export interface RegrantedEvent extends Reasoned<'regranted'> {
   readonly operator: Plan;
   readonly nodes: readonly number[];
   readonly bytesPerNode: number;
+  /** What it may use of that, if a policy has taken it below its minimum. */
+  readonly usableBytesPerNode?: number | undefined;
 }
 
 /** A running stage got another number of workers on each node. */

@@ -30,6 +30,10 @@ export interface Placement {
   readonly nodes: readonly number[];
   /** It can change while the operator runs, if its plan follows its grant. */
   readonly bytesPerNode: number;
+  /** Set while it is told to use less than its minimum, which stays reserved. Only if its plan can be suspended. */
+  readonly usableBytesPerNode?: number | undefined;
+  /** Emits after either has changed, if its plan can be suspended. */
+  readonly regranted$?: Observable<void> | undefined;
   /** The rows expected from each input. */
   readonly inputRows: readonly number[];
 }

@@ -85,6 +85,8 @@ export interface Plan {
   readonly method?: string;
   /** Whether it heeds a change to its grant as it runs. */
   readonly followsGrant?: boolean;
+  /** Whether it can also be told to use less than its minimum, and then waits if that is too little. */
+  readonly canSuspend?: boolean;
   /** The form in which it runs, if that depends on its grant. It takes its inputs in the same way. */
   settle?(sizing: Sizing): Plan;
   /** On a join: all the joins that it forms one block with. */

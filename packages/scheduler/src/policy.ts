@@ -88,8 +88,15 @@ export interface PolicyContext<Options> {
   /**
    * Changes a running operator's grant, as far as its range and the free memory allow. Returns what it holds
    * afterwards. An operator whose plan does not follow its grant keeps what it has.
+   *
+   * With `maySuspend`, an operator whose plan can be suspended is held to `bytes` even below its minimum, and may
+   * stand still until the next `regrant`, which the policy owes it. The minimum stays reserved for it meanwhile.
    */
-  readonly regrant: (operator: OperatorView, bytes: number) => number;
+  readonly regrant: (
+    operator: OperatorView,
+    bytes: number,
+    options?: { readonly maySuspend?: boolean },
+  ) => number;
   /** Has the manager ask again about all that waits, now or after a time. */
   readonly wake: (afterSeconds?: number) => void;
 }

@@ -1,4 +1,5 @@
-import type { ClusterSpec, Placement, Wait } from '@mixload/core';
+import type { ClusterSpec, Placement, Steps, Wait } from '@mixload/core';
+import { take } from 'rxjs';
 import type { Lot } from '../keys/lot.js';
 import type { Quota } from '../runtime/quota.js';
 import type { RowSource, Task } from '../runtime/task.js';
@@ -25,6 +26,32 @@ export class Workspace {
     const pages = Math.floor(this.placement.bytesPerNode / this.cluster.pageBytes);
     if (pages > this.#allowedPages) this.#allowedPages = pages;
     return pages;
+  }
+
+  /** The least that its grant can ever be. */
+  get leastPages(): number {
+    const { plan, inputRows, nodes } = this.placement;
+    return Math.floor(plan.memory!(inputRows, nodes.length).minBytes / this.cluster.pageBytes);
+  }
+
+  /** Its grant, or less while a policy holds a method that can be suspended below its minimum. */
+  get usablePages(): number {
+    const { usableBytesPerNode = Infinity } = this.placement;
+    return Math.min(this.grantPages, Math.floor(usableBytesPerNode / this.cluster.pageBytes));
+  }
+
+  /** Stands still until so many pages are usable. The time counts as a stall, and as `suspendedSeconds`. */
+  *suspend(task: Task, pages: number): Steps {
+    if (pages > this.leastPages) throw new Error('a join waits for more memory than it is sure to get');
+    const { process } = task;
+    const { regranted$, nodes } = this.placement;
+    yield task.pay();
+    while (this.usablePages < pages) {
+      const sinceSeconds = process.clock.nowSeconds;
+      const waking = regranted$!.pipe(take(1)).subscribe(() => process.sleep(0));
+      yield process.waitFor({ withdraw: () => waking.unsubscribe() }, 'stall');
+      task.count('suspendedSeconds', (process.clock.nowSeconds - sinceSeconds) / nodes.length);
+    }
   }
 
   /** Negative once the grant has fallen below what is held. */

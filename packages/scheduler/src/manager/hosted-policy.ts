@@ -27,7 +27,7 @@ export interface Host {
   /** False if the query was not waiting for admission. */
   reject(query: Query, reason: string): boolean;
   resize(stage: Stage, workers: number, reason: string): void;
-  regrant(operator: Operator, bytes: number, reason: string): number;
+  regrant(operator: Operator, bytes: number, maySuspend: boolean, reason: string): number;
   askAgain(): void;
 }
 
@@ -75,8 +75,9 @@ export class HostedPolicy<Kind extends PolicyKind> {
               `it asked for ${describeValue(workers)} workers; expected a stage and a whole number from 1`,
             );
           },
-          regrant: (operator, bytes) => {
-            if (operator instanceof Operator && bytes >= 0) return host.regrant(operator, bytes, this.name);
+          regrant: (operator, bytes, { maySuspend = false } = {}) => {
+            if (operator instanceof Operator && bytes >= 0)
+              return host.regrant(operator, bytes, maySuspend, this.name);
             throw this.error(
               undefined,
               `it asked to grant ${describeValue(bytes)}; expected an operator and bytes`,

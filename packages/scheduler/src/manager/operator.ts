@@ -1,4 +1,5 @@
 import type { MemoryRange, Placement, Plan, Query } from '@mixload/core';
+import type { Subject } from 'rxjs';
 import type { OperatorView } from '../views.js';
 import { peakBeside } from './peak.js';
 
@@ -13,6 +14,13 @@ export interface Setting {
   readonly isSerial: boolean;
 }
 
+/** A placement as the manager sees it, which may change it. */
+interface OwnPlacement extends Placement {
+  bytesPerNode: number;
+  usableBytesPerNode?: number | undefined;
+  readonly regranted$?: Subject<void> | undefined;
+}
+
 /** An operator of a running query. Policies get it as an OperatorView. */
 export class Operator implements OperatorView {
   readonly query: Query;
@@ -22,7 +30,7 @@ export class Operator implements OperatorView {
   grantBytes: number | undefined;
   /** What a flexible grant lets an instance take, on the mean node. */
   shareBytesAt: ((degree: number) => number) | undefined;
-  placement: (Placement & { bytesPerNode: number }) | undefined;
+  placement: OwnPlacement | undefined;
   /** Its last stage has ended, and it holds nothing. */
   finished = false;
   /** The rows that it gave, where they were counted. */
@@ -67,6 +75,10 @@ export class Operator implements OperatorView {
 
   get heldBytes(): number {
     return this.placement && !this.finished ? this.placement.bytesPerNode * this.placement.nodes.length : 0;
+  }
+
+  get isBelowMinimum(): boolean {
+    return !this.finished && this.placement?.usableBytesPerNode !== undefined;
   }
 
   get nodes(): readonly number[] | undefined {

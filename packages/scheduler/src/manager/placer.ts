@@ -1,4 +1,5 @@
 import { formatBytes, type AdjustedEvent } from '@mixload/core';
+import { Subject } from 'rxjs';
 import { meanOver } from '../estimate.js';
 import type { NodeView } from '../views.js';
 import type { Cluster } from './cluster.js';
@@ -37,7 +38,7 @@ export class Placer {
   }
 
   /** Returns what the operator holds afterwards. */
-  regrant(job: Job, operator: Operator, bytes: number, reason: string): number {
+  regrant(job: Job, operator: Operator, bytes: number, maySuspend: boolean, reason: string): number {
     const { placement, plan, query } = operator;
     if (!placement || operator.finished || !plan.followsGrant) return operator.heldBytes;
     const { nodes } = placement;
@@ -49,8 +50,15 @@ export class Placer {
     );
     const mostBytes = Math.max(placement.bytesPerNode, Math.floor(Math.min(...nowBytes)));
     const bytesPerNode = Math.min(mostBytes, operator.wantedAt(nodes.length));
-    if (bytesPerNode === placement.bytesPerNode) return operator.heldBytes;
+    // The ledger never goes below the minimum, so it can always give a suspended operator enough to go on.
+    const ownBytes = Math.floor(bytes / nodes.length);
+    const isShort = maySuspend && plan.canSuspend && ownBytes < operator.memoryAt(nodes.length).minBytes;
+    const usableBytesPerNode = isShort ? ownBytes : undefined;
+    if (bytesPerNode === placement.bytesPerNode && usableBytesPerNode === placement.usableBytesPerNode)
+      return operator.heldBytes;
     job.account!.change(operator, bytesPerNode);
+    placement.usableBytesPerNode = usableBytesPerNode;
+    placement.regranted$?.next();
     const atSeconds = this.loop.nowSeconds;
     this.loop.listeners?.next({
       type: 'regranted',
@@ -59,6 +67,7 @@ export class Placer {
       operator: plan,
       nodes,
       bytesPerNode,
+      ...(isShort && { usableBytesPerNode }),
       reason,
     });
     return operator.heldBytes;
@@ -128,7 +137,15 @@ export class Placer {
     const { inputRows, query, plan: written } = operator;
     const plan = (operator.plan =
       written.settle?.({ inputRows, degree: nodes.length, bytesPerNode }) ?? written);
-    operator.placement = { plan, nodes, bytesPerNode: 0, inputRows };
+    const regranted$ = plan.canSuspend ? new Subject<void>() : undefined;
+    operator.placement = {
+      plan,
+      nodes,
+      bytesPerNode: 0,
+      usableBytesPerNode: undefined,
+      regranted$,
+      inputRows,
+    };
     if (operator.needsMemory) this.ledger.hold(operator, job.account!, bytesPerNode);
     const { listeners, nowSeconds: atSeconds } = this.loop;
     if (!listeners) return;

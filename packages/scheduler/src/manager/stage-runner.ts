@@ -129,9 +129,9 @@ export class StageRunner {
     });
   }
 
-  regrant(operator: Operator, bytes: number, reason: string): number {
+  regrant(operator: Operator, bytes: number, maySuspend: boolean, reason: string): number {
     const before = operator.heldBytes;
-    const after = this.#placer.regrant(Job.of(operator.query)!, operator, bytes, reason);
+    const after = this.#placer.regrant(Job.of(operator.query)!, operator, bytes, maySuspend, reason);
     // A policy that shuffles grants each time that it is asked would otherwise be asked for ever.
     if (after < before && !this.#memoryQueue.isServing) this.#memoryQueue.retry();
     return after;

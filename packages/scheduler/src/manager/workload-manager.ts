@@ -61,7 +61,7 @@ export class WorkloadManager {
       turn,
       reject: (query, reason) => this.#reject(query, reason),
       resize: (stage, workers, reason) => this.#runner.resize(stage, workers, reason),
-      regrant: (operator, bytes, reason) => this.#runner.regrant(operator, bytes, reason),
+      regrant: (...change) => this.#runner.regrant(...change),
       askAgain: () => {
         this.#admissionIsDue = true;
         this.#runner.askAgain();
@@ -117,9 +117,11 @@ export class WorkloadManager {
   /** For each query that is held up, a line that says what it waits for. */
   waits(): string[] {
     return this.unfinished().flatMap((query) => {
-      const { line, waitReason } = Job.of(query)!;
+      const { line, waitReason, stages } = Job.of(query)!;
       if (line === this.#waiting) return `${nameOf(query)} waits for admission: ${this.#admission.reason}`;
-      return waitReason === undefined ? [] : `${nameOf(query)} waits: ${waitReason}`;
+      const short = stages.flatMap((stage) => stage.operators).find((operator) => operator.isBelowMinimum);
+      const reason = short ? `a policy holds ${short.plan.label} below its minimum memory` : waitReason;
+      return reason === undefined ? [] : `${nameOf(query)} waits: ${reason}`;
     });
   }
 
