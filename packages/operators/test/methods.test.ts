@@ -7,6 +7,9 @@ const METHODS = [
   ...Object.keys(joinMethods).map((use) => ({ use })),
   { use: 'hybrid-hash', clusterSize: '32 KB', levels: 3, roleReversal: true },
   { use: 'hybrid-hash', clusterSize: 'optimal', filterBits: 64, compression: 2.5 },
+  { use: 'contention-responsive', restore: true, targetCluster: '48 KB', effectiveCluster: '16 KB' },
+  { use: 'contention-responsive', restore: true, fixedCluster: '32 KB' },
+  { use: 'sequential-io', inputBuffer: '32 KB', batchSize: '96 KB' },
 ].map((method) => [JSON.stringify(method), method]);
 
 test.each(METHODS)(

@@ -33,6 +33,8 @@ export function describeEvent(event: QueryEvent): string {
     case 'adjusted':
       return `the manager changes the ${event.changed} of ${event.operator.label}`;
     case 'regranted':
+      if (event.usableBytesPerNode !== undefined)
+        return `${event.operator.label} may use only ${describeGrant(event.usableBytesPerNode, event.nodes)}, less than its minimum`;
       return `${event.operator.label} ${event.bytesPerNode > 0 ? `now has ${describeGrant(event.bytesPerNode, event.nodes)}` : 'frees its memory'}`;
     case 'resized':
       return `stage ${event.stage} now has ${counted(event.workers, 'worker')} on each node`;

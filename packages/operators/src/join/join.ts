@@ -46,6 +46,7 @@ export class Join extends Operator {
   readonly [ACTUAL_ROWS]: number;
   readonly graph: Graph | undefined;
   readonly followsGrant: boolean;
+  readonly canSuspend: boolean;
   override readonly inputs: readonly Operator[];
   override readonly blockingInputs: number;
   override readonly startInstructions = this.cluster.costs.startJoin;
@@ -63,6 +64,7 @@ export class Join extends Operator {
     this.label = `join (${inputs.map((input) => input.subject).join(', ')})`;
     this.blockingInputs = inputs.length - (definition.blocksProbe && !streams ? 0 : 1);
     this.followsGrant = definition.followsGrant === true;
+    this.canSuspend = definition.canSuspend === true;
     this.#spec = spec;
     this.#algorithm = definition.create({
       cluster,

@@ -49,6 +49,8 @@ export interface JoinMethod<Options = AnyOptions> extends PlugIn<Options> {
   readonly kind: 'join';
   /** Whether it heeds `work.grantPages` as that changes. Otherwise its grant never does. */
   readonly followsGrant?: boolean;
+  /** Whether it also heeds `work.usablePages`, which may fall below its minimum, and then calls `work.suspend`. */
+  readonly canSuspend?: boolean;
   /** Whether it takes in the probe input whole too, as a sort does. */
   readonly blocksProbe?: boolean;
   /** Whether it takes all of a join's inputs at once. Otherwise they are joined two at a time. */

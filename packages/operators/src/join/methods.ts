@@ -1,11 +1,21 @@
 import { resolveChoice, type Chosen } from '@mixload/core';
 import { cheapestOf } from './cheapest.js';
+import { contentionResponsive } from './hash/contention-responsive.js';
 import { hashLoops } from './hash/hash-loops.js';
 import { graceHash, hybridHash, simpleHash } from './hash/hybrid-hash.js';
+import { sequentialIo } from './hash/sequential-io.js';
 import type { JoinMethod } from './method.js';
 import { sortMerge } from './sort-merge.js';
 
-const BINARY: readonly JoinMethod[] = [hybridHash, simpleHash, graceHash, hashLoops, sortMerge];
+const BINARY: readonly JoinMethod[] = [
+  hybridHash,
+  simpleHash,
+  graceHash,
+  hashLoops,
+  contentionResponsive,
+  sequentialIo,
+  sortMerge,
+];
 
 const cheapest = cheapestOf(
   BINARY.map(({ name }) => name),

@@ -5,6 +5,7 @@ import { mpl } from './admission/mpl.js';
 import { input, leastScanWork, minTransfer } from './assignment/by-data.js';
 import { availMemory, cpuUtil, diskUtil, random } from './assignment/by-load.js';
 import { disklessNodes, diskNodes, roundRobin } from './assignment/round-robin.js';
+import { fluctuating } from './memory/fluctuating.js';
 import { memoryCoefficient } from './memory/memory-coefficient.js';
 import { greedy, responsible } from './memory/shared-out.js';
 import { conservative, fixed, maximum, minimum } from './memory/sized.js';
@@ -35,7 +36,7 @@ export const builtInPolicies: {
     bushyMinMemory,
     twoPhase,
   ),
-  memory: byName(greedy, conservative, responsible, maximum, minimum, fixed, memoryCoefficient),
+  memory: byName(greedy, conservative, responsible, maximum, minimum, fixed, memoryCoefficient, fluctuating),
   parallelism: byName(
     maximumDegree,
     fixedDegree,

@@ -86,6 +86,16 @@ export class Partition {
     yield* file.write(task, rows, requestPages);
   }
 
+  /** During the probe, with its buffer empty: reads its table back. The file stays, and needs no second write. */
+  *restore(task: Task, requestPages: number): Steps {
+    const source = this.filesOn(task)[BUILD]!.open({ requestPages });
+    task.count('restorations');
+    yield task.drainWrites();
+    for (let rows; (rows = yield source.read(task)) > 0; this.rows += rows)
+      task.charge(rows * (task.costs.readRow + task.costs.insertRow));
+    this.isResident = true;
+  }
+
   /** What it has on disk to be joined, once the probe has ended; undefined if it has no files. */
   get pair(): Pair | undefined {
     return this.#files && { lot: this.lot.rest(), inputs: this.#files };
