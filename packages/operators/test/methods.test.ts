@@ -18,6 +18,9 @@ const METHODS = [
   { use: 'sort-merge', mergePlan: 'eager', keepLastRun: false, levels: 4 },
   { use: 'sort-merge', inTurn: true, mergePlan: 'eager', clusterSize: 'optimal', levels: 2 },
   { use: 'heap-filter-merge', alternating: true, clusterSize: '32 KB', levels: 2 },
+  { use: 'contention-responsive', restore: true, targetCluster: '48 KB', effectiveCluster: '16 KB' },
+  { use: 'contention-responsive', restore: true, fixedCluster: '32 KB' },
+  { use: 'sequential-io', inputBuffer: '32 KB', batchSize: '96 KB' },
 ].map((method) => [JSON.stringify(method), method]);
 
 test.each(METHODS)(

@@ -47,6 +47,7 @@ export class Join extends Operator {
   readonly [ACTUAL_ROWS]: number;
   readonly graph: Graph | undefined;
   readonly followsGrant: boolean;
+  readonly canSuspend: boolean;
   override readonly inputs: readonly Operator[];
   override readonly blockingInputs: number;
   override readonly startInstructions = this.cluster.costs.startJoin;
@@ -63,6 +64,7 @@ export class Join extends Operator {
     this.inputs = inputs;
     this.label = `join (${inputs.map((input) => input.subject).join(', ')})`;
     this.followsGrant = definition.followsGrant === true;
+    this.canSuspend = definition.canSuspend === true;
     this.#spec = spec;
     const [rowBytes, orders] = [inputs.map((input) => input.rowBytes), inputs.map((input) => input.order)];
     const create = () => definition.create({ cluster, options, rowBytes, orders });

@@ -1,10 +1,12 @@
 import { resolveChoice, type Chosen } from '@mixload/core';
 import { cheapestOf } from './cheapest.js';
 import { adaptiveHash } from './hash/adaptive-hash.js';
+import { contentionResponsive } from './hash/contention-responsive.js';
 import { dynamicDestaging } from './hash/dynamic-destaging.js';
 import { hashLoops } from './hash/hash-loops.js';
 import { graceHash, hybridHash, simpleHash } from './hash/hybrid-hash.js';
 import { nWayHash } from './hash/n-way-hash.js';
+import { sequentialIo } from './hash/sequential-io.js';
 import { heapFilterMerge } from './heap-filter-merge.js';
 import type { JoinMethod } from './method.js';
 import { sortMerge } from './sort-merge.js';
@@ -16,6 +18,8 @@ const RIVALS: readonly JoinMethod[] = [
   graceHash,
   hashLoops,
   dynamicDestaging,
+  contentionResponsive,
+  sequentialIo,
   sortMerge,
   heapFilterMerge,
 ];

@@ -1,4 +1,5 @@
-import type { ClusterSpec, Placement, Wait } from '@mixload/core';
+import type { ClusterSpec, Placement, Steps, Wait } from '@mixload/core';
+import { take } from 'rxjs';
 import type { Lot } from '../keys/lot.js';
 import { Grant } from '../runtime/grant.js';
 import type { Quota } from '../runtime/quota.js';
@@ -15,6 +16,32 @@ export class Workspace extends Grant {
     private readonly results: Quota,
   ) {
     super(() => Math.floor(placement.bytesPerNode / cluster.pageBytes));
+  }
+
+  /** The least that its grant can ever be. */
+  get leastPages(): number {
+    const { plan, inputRows, nodes } = this.placement;
+    return Math.floor(plan.memory!(inputRows, nodes.length).minBytes / this.cluster.pageBytes);
+  }
+
+  /** Its grant, or less while a policy holds a method that can be suspended below its minimum. */
+  get usablePages(): number {
+    const { usableBytesPerNode = Infinity } = this.placement;
+    return Math.min(this.grantPages, Math.floor(usableBytesPerNode / this.cluster.pageBytes));
+  }
+
+  /** Stands still until so many pages are usable. The time counts as a stall, and as `suspendedSeconds`. */
+  *suspend(task: Task, pages: number): Steps {
+    if (pages > this.leastPages) throw new Error('a join waits for more memory than it is sure to get');
+    const { process } = task;
+    const { regranted$, nodes } = this.placement;
+    yield task.pay();
+    while (this.usablePages < pages) {
+      const sinceSeconds = process.clock.nowSeconds;
+      const waking = regranted$!.pipe(take(1)).subscribe(() => process.sleep(0));
+      yield process.waitFor({ withdraw: () => waking.unsubscribe() }, 'stall');
+      task.count('suspendedSeconds', (process.clock.nowSeconds - sinceSeconds) / nodes.length);
+    }
   }
 
   /** Looks a lot's next probe rows up in its hash table, and gives what they find. */

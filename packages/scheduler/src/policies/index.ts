@@ -5,6 +5,7 @@ import { mpl } from './admission/mpl.js';
 import { input, leastScanWork, minTransfer } from './assignment/by-data.js';
 import { availMemory, cpuUtil, diskUtil, random } from './assignment/by-load.js';
 import { disklessNodes, diskNodes, roundRobin } from './assignment/round-robin.js';
+import { fluctuating } from './memory/fluctuating.js';
 import { hotSet } from './memory/hot-set.js';
 import { memoryCoefficient } from './memory/memory-coefficient.js';
 import { preemptive } from './memory/preemptive.js';
@@ -47,6 +48,7 @@ export const builtInPolicies: {
     hotSet,
     memoryCoefficient,
     preemptive,
+    fluctuating,
   ),
   parallelism: byName(
     maximumDegree,
