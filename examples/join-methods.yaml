@@ -19,6 +19,8 @@ sweep:
     - hash-loops
     - dynamic-destaging
     - adaptive-hash
+    - contention-responsive
+    - sequential-io
     - sort-merge
     - heap-filter-merge
     - cheapest
