@@ -1,19 +1,38 @@
 import { resolveChoice, type Chosen } from '@mixload/core';
 import { cheapestOf } from './cheapest.js';
+import { adaptiveHash } from './hash/adaptive-hash.js';
+import { contentionResponsive } from './hash/contention-responsive.js';
+import { dynamicDestaging } from './hash/dynamic-destaging.js';
 import { hashLoops } from './hash/hash-loops.js';
 import { graceHash, hybridHash, simpleHash } from './hash/hybrid-hash.js';
+import { nWayHash } from './hash/n-way-hash.js';
+import { sequentialIo } from './hash/sequential-io.js';
+import { heapFilterMerge } from './heap-filter-merge.js';
 import type { JoinMethod } from './method.js';
 import { sortMerge } from './sort-merge.js';
 
-const BINARY: readonly JoinMethod[] = [hybridHash, simpleHash, graceHash, hashLoops, sortMerge];
+/** Those that join two inputs, and keep to their grant. */
+const RIVALS: readonly JoinMethod[] = [
+  hybridHash,
+  simpleHash,
+  graceHash,
+  hashLoops,
+  dynamicDestaging,
+  contentionResponsive,
+  sequentialIo,
+  sortMerge,
+  heapFilterMerge,
+];
 
 const cheapest = cheapestOf(
-  BINARY.map(({ name }) => name),
+  RIVALS.map(({ name }) => name),
   resolveMethod,
 );
 
 export const joinMethods: Readonly<Record<string, JoinMethod>> = Object.freeze(
-  Object.fromEntries([...BINARY, cheapest].map((method) => [method.name, method as JoinMethod])),
+  Object.fromEntries(
+    [...RIVALS, adaptiveHash, nWayHash, cheapest].map((method) => [method.name, method as JoinMethod]),
+  ),
 );
 
 /** The first is the default. An optimizer that searches join orders as well would be slow with more. */

@@ -1,16 +1,12 @@
-import type { ClusterSpec, Placement, Wait } from '@mixload/core';
+import type { ClusterSpec, Placement, Steps, Wait } from '@mixload/core';
+import { take } from 'rxjs';
 import type { Lot } from '../keys/lot.js';
+import { Grant } from '../runtime/grant.js';
 import type { Quota } from '../runtime/quota.js';
-import type { RowSource, Task } from '../runtime/task.js';
+import type { Task } from '../runtime/task.js';
 
 /** What one instance of a join has to work with: its grant, and the way out for its matches. */
-export class Workspace {
-  /** What its tables and buffers take now. The method keeps this true. */
-  heldPages = 0;
-  /** The largest grant that it can have been going by since it last asked for rows. */
-  #allowedPages = 0;
-  #overPages = 0;
-
+export class Workspace extends Grant {
   /** @internal */
   constructor(
     readonly cluster: ClusterSpec,
@@ -18,33 +14,34 @@ export class Workspace {
     readonly placement: Placement,
     /** The result rows of the matches, shared by all instances. */
     private readonly results: Quota,
-  ) {}
-
-  /** As it stands now. */
-  get grantPages(): number {
-    const pages = Math.floor(this.placement.bytesPerNode / this.cluster.pageBytes);
-    if (pages > this.#allowedPages) this.#allowedPages = pages;
-    return pages;
+  ) {
+    super(() => Math.floor(placement.bytesPerNode / cluster.pageBytes));
   }
 
-  /** Negative once the grant has fallen below what is held. */
-  get freePages(): number {
-    return this.grantPages - this.heldPages;
+  /** The least that its grant can ever be. */
+  get leastPages(): number {
+    const { plan, inputRows, nodes } = this.placement;
+    return Math.floor(plan.memory!(inputRows, nodes.length).minBytes / this.cluster.pageBytes);
   }
 
-  /**
-   * Waits for a source's next batch. The `yield` gives its rows; 0 at the end. By now the method must be within
-   * the grant that stood at its last read: the most that it ever holds beyond that counts as `pagesOverGrant`.
-   */
-  read(task: Task, source: RowSource): Wait {
-    const pages = this.grantPages;
-    const morePages = this.heldPages - this.#allowedPages - this.#overPages;
-    if (morePages > 0) {
-      this.#overPages += morePages;
-      task.count('pagesOverGrant', morePages);
+  /** Its grant, or less while a policy holds a method that can be suspended below its minimum. */
+  get usablePages(): number {
+    const { usableBytesPerNode = Infinity } = this.placement;
+    return Math.min(this.grantPages, Math.floor(usableBytesPerNode / this.cluster.pageBytes));
+  }
+
+  /** Stands still until so many pages are usable. The time counts as a stall, and as `suspendedSeconds`. */
+  *suspend(task: Task, pages: number): Steps {
+    if (pages > this.leastPages) throw new Error('a join waits for more memory than it is sure to get');
+    const { process } = task;
+    const { regranted$, nodes } = this.placement;
+    yield task.pay();
+    while (this.usablePages < pages) {
+      const sinceSeconds = process.clock.nowSeconds;
+      const waking = regranted$!.pipe(take(1)).subscribe(() => process.sleep(0));
+      yield process.waitFor({ withdraw: () => waking.unsubscribe() }, 'stall');
+      task.count('suspendedSeconds', (process.clock.nowSeconds - sinceSeconds) / nodes.length);
     }
-    this.#allowedPages = pages;
-    return source.read(task);
   }
 
   /** Looks a lot's next probe rows up in its hash table, and gives what they find. */
