@@ -157,3 +157,18 @@ test.each([
 ])('the keys %j are refused', async (keys, message) => {
   await expect(run({ r: { rows: 10, keys } }, 'r')).rejects.toThrow(message);
 });
+
+test.each([undefined, 'stated'])(
+  'a finite filter lets through the share of other rows that its bits are set (keys %s)',
+  async (keys) => {
+    const relations = {
+      r: { rows: 8000, keys: keys && { distinct: 8000 } },
+      s: { rows: 408_000, keys: keys && { distinct: 408_000 } },
+    };
+    const query = { join: ['r', 's'], method: 'sort-merge', fanout: 8 / 408, filter: '500 B' };
+    const [{ rows, filteredRows }] = await run(relations, query, { cluster: { nodes: 2 } });
+    expect(rows).toBe(8000);
+    // Each instance has 4,000 keys for its 4,000 bits.
+    expect(filteredRows / (400_000 * Math.exp(-1))).toBeCloseTo(1, 1);
+  },
+);

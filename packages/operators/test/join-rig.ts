@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { defineRelation, drawKeys, Random, zipfWeights } from '@mixload/core';
-import { join, joinMethods, scan } from '@mixload/operators';
+import { join, scan } from '@mixload/operators';
 import { clusterOf, PAGE, runAlone } from './rig.js';
 
 /** Grants a share of the way from least to most memory, and then each of the next shares after its gap. */
@@ -44,7 +44,7 @@ export const joinCases = (inputs = fc.constant(2)) =>
     grainPages: fc.constantFrom(1, 1, 16),
     writeBehindPages: fc.constantFrom(0, 5),
     fanout: fc.constantFrom(1, 1, 0, 0.3, 2),
-    filter: fc.boolean(),
+    filter: fc.constantFrom(false, false, true, 40),
     split: fc.constantFrom('hash', 'hash', 'range'),
     seed: fc.nat(),
   });
@@ -74,8 +74,6 @@ export function expectSoundJoin(method, each, { isAdvisory = false } = {}) {
   // Sending a huge result would take most of the time, and show nothing more.
   fc.pre(rows * Math.max(...sides.map(({ rowBytes }) => rowBytes)) < 3e9);
 
-  const definition = method.use ?? method;
-  const { blocksProbe } = joinMethods[definition] ?? definition;
   const plan = join(
     cluster,
     relations.map((relation, at) => scan(cluster, relation, { error: sides[at].error })),
@@ -83,7 +81,7 @@ export function expectSoundJoin(method, each, { isAdvisory = false } = {}) {
       method,
       split,
       fanout: sides.slice(1).map((_, at) => (at === sides.length - 2 ? fanout : 1)),
-      filter: each.filter && !blocksProbe && sides.length === 2,
+      filter: sides.length === 2 && each.filter,
       rowBytes: 8,
     },
   );

@@ -64,6 +64,10 @@ const readPredicate = mapping({
   selectivity: optional(read.fraction),
 });
 
+function readFilter(value: unknown): boolean | number {
+  return /^\s*[\d.+-]/.test(String(value)) ? positive(read.bytes)(value) : read.flag(value);
+}
+
 /** Reads the parts of one query. */
 class QueryReader {
   #operators = 0;
@@ -148,7 +152,7 @@ class QueryReader {
       graph: optional((graph) =>
         Array.isArray(graph) ? list(readPredicate)(graph) : choice('graph', ['chain', 'star'])(graph),
       ),
-      filter: optional(read.flag),
+      filter: optional(readFilter),
       fanout: optional((fanout) => (Array.isArray(fanout) ? list(read.number)(fanout) : read.number(fanout))),
       rowSize: optional(positive(read.bytes)),
     })(value);

@@ -27,8 +27,8 @@ export interface JoinOptions {
   readonly rowBytes?: number;
   /** The join key, by the name of an index. An input that is placed by it keeps its fragments whole. */
   readonly on?: string;
-  /** Whether a hash join's build gives a bit filter to whatever feeds its probe. */
-  readonly filter?: boolean;
+  /** Whether its build gives a bit filter to whatever feeds its probe: `true` for an exact one, or each instance's bytes. */
+  readonly filter?: boolean | number;
   /** How stated keys are sent to instances and partitions. By `hash`, unless by equal ranges. */
   readonly split?: Split;
   /** Gives each predicate's estimated selectivity over its true one. */
@@ -43,9 +43,9 @@ export function join(cluster: ClusterSpec, inputs: readonly Operator[], options:
   const { graph: form = 'chain', rowBytes, on, filter = false, split = 'hash', error = () => 1 } = options;
   if (inputs.length < 2) throw new InputError('a join needs two inputs or more');
   const method = within(['method'], () => resolveMethod(options.method ?? GENERAL_METHODS[0]));
-  const { name, blocksProbe, takesMany } = method.definition;
+  const { name, takesMany } = method.definition;
   const isOneOperator = takesMany === true && inputs.length > 2;
-  if (filter && (blocksProbe || isOneOperator))
+  if (filter && isOneOperator)
     throw new InputError(`${name} has no single build to make a filter from`, ['filter']);
   const keys = new Set(inputs.flatMap((input) => Object.keys(input.fragmentsOf?.indexes ?? {})));
   if (on !== undefined && !keys.has(on))
@@ -66,7 +66,7 @@ export function join(cluster: ClusterSpec, inputs: readonly Operator[], options:
       method,
       rowBytes,
       on,
-      filter,
+      filterBits: filter === true ? Infinity : 8 * Number(filter),
       split,
     });
   }

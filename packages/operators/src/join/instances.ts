@@ -1,3 +1,4 @@
+import { sumOf } from '@mixload/core';
 import { Lot } from '../keys/lot.js';
 import { ACTUAL_ROWS, KEYS, type Behaviour, type Operator } from '../operator.js';
 import { pairUp } from '../runtime/exchange.js';
@@ -19,50 +20,84 @@ export function wholeInputs(inputs: readonly Operator[], on: string | undefined)
   return inputs.map((input) => isEven && placementOf(input) === placementOf(leader));
 }
 
+/**
+ * The probe rows that filters of so many bits let through, where keys are not stated. Those that match give a row
+ * each at least, and any other passes if a build row happens to have set its bit.
+ */
+export function passingRows(
+  inputRows: readonly number[],
+  resultRows: number,
+  degree: number,
+  bits: number,
+): number {
+  const [buildRows, probeRows] = [inputRows[0]!, inputRows.at(-1)!];
+  if (bits === 0) return probeRows;
+  const matching = Math.min(probeRows, resultRows);
+  return matching - (probeRows - matching) * Math.expm1(-buildRows / degree / bits);
+}
+
+type Division = Pick<Behaviour, 'shares' | 'filters'> & { readonly lots: readonly Lot[] };
+
 /** Each instance's rows, and what the exchanges must know to bring just those. */
 export function divideInputs(
-  { inputs, inputKeys, actualRows, filter, split }: JoinSpec,
+  spec: JoinSpec,
   nodes: readonly number[],
   isWhole: readonly boolean[],
-): Pick<Behaviour, 'shares' | 'filters'> & { lots: Lot[] } {
+): Division {
+  const { inputs, inputKeys, actualRows, filterBits, split } = spec;
   const offered = inputs.map((input) => input[ACTUAL_ROWS]);
   const rowBytes = inputs.map((input) => input.rowBytes);
   const keys = inputKeys();
-  const probe = inputs.length - 1;
-  const areKeysKnown = keys.every((counts) => counts !== undefined);
-  // A filter lets through only the probe rows that match, and each of those gives a row at least.
-  const rows = filter && !areKeysKnown ? offered.with(probe, Math.min(offered[probe]!, actualRows)) : offered;
+  const isFilteredByKey = keys.every((counts) => counts !== undefined);
+  const rows = isFilteredByKey
+    ? offered
+    : offered.with(-1, Math.round(passingRows(offered, actualRows, nodes.length, filterBits)));
   const keyed = Lot.of(rows, rowBytes, keys, split);
   // Keys that were scaled to the rows of a part of a larger join may have lost their few matches in the rounding.
   const all = keyed.matches === 0 && actualRows > 0 ? Lot.of(rows, rowBytes) : keyed;
-  const passing = filter ? all.filtered(Infinity) : all;
-  const lots = nodes.length > 1 ? passing.cut(nodes.length) : [passing];
-  const sharedFilter = filter ? [new Quota(passing.probeRows, offered[probe]!)] : undefined;
-  if (passing.hasKeys)
-    return { lots, filters: sharedFilter, shares: (input) => lots.map((lot) => lot.rows[input]!) };
+  const parts = nodes.length > 1 ? all.cut(nodes.length) : [all];
+  const lots = filterBits > 0 ? parts.map((lot) => lot.filtered(filterBits)) : parts;
+  const filters =
+    filterBits > 0
+      ? [
+          new Quota(
+            sumOf(lots, (lot) => lot.probeRows),
+            offered.at(-1)!,
+          ),
+        ]
+      : undefined;
+  if (all.hasKeys) return { lots, filters, shares: (input) => lots.map((lot) => lot.rows[input]!) };
+  const arePaired = inputs.map((input, at) => isWhole[at]! && input.fragmentRows?.length === nodes.length);
+  return arePaired.includes(true)
+    ? byFragments({ lots, filters }, inputs, arePaired, nodes)
+    : { lots, filters };
+}
 
-  const fragments = inputs.map((input, at) => (isWhole[at] ? input.fragmentRows : undefined));
-  if (fragments.every((each) => each?.length !== nodes.length)) return { lots, filters: sharedFilter };
-  const probeShare = new Quota(passing.probeRows, offered[probe]!);
-  let filters = sharedFilter;
-  const byInstance = inputs.map(({ site }, input) => {
-    let own = fragments[input];
-    if (own?.length !== nodes.length) return lots.map((lot) => lot.rows[input]!);
-    if (input === probe && filter)
-      own = (filters = own.map((all) => new Quota(probeShare.of(all), all))).map(({ part }) => part);
-    const shares = Array<number>(nodes.length);
+/** Where each instance takes one fragment of an input whole, it gets that fragment's rows, and filters them apart. */
+function byFragments(
+  even: Division,
+  inputs: readonly Operator[],
+  arePaired: readonly boolean[],
+  nodes: readonly number[],
+): Division {
+  const [filter] = even.filters ?? [];
+  const filters =
+    filter && arePaired.at(-1)
+      ? inputs.at(-1)!.fragmentRows!.map((rows) => new Quota(filter.of(rows), rows))
+      : even.filters;
+  const shares = inputs.map(({ site, fragmentRows }, input) => {
+    const own = even.lots.map((lot) => lot.rows[input]!);
+    if (!arePaired[input]) return own;
+    const sent = filters && input === inputs.length - 1 ? filters.map(({ part }) => part) : fragmentRows!;
     pairUp(site as readonly number[], nodes).forEach(
-      (instance, producer) => (shares[instance] = own[producer]!),
+      (instance, producer) => (own[instance] = sent[producer]!),
     );
-    return shares;
+    return own;
   });
-  return {
-    lots: nodes.map((_, at) =>
-      Lot.of(
-        byInstance.map((shares) => shares[at]!),
-        rowBytes,
-      ),
-    ),
-    filters,
-  };
+  const lotOf = ({ rowBytes }: Lot, at: number) =>
+    Lot.of(
+      shares.map((own) => own[at]!),
+      rowBytes,
+    );
+  return { lots: even.lots.map(lotOf), filters };
 }

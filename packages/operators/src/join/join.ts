@@ -6,7 +6,7 @@ import { ACTUAL_ROWS, KEYS, Operator, type Behaviour } from '../operator.js';
 import { price } from '../price.js';
 import { Quota } from '../runtime/quota.js';
 import { hashPhases } from './hash/hash-costs.js';
-import { divideInputs, wholeInputs } from './instances.js';
+import { divideInputs, passingRows, wholeInputs } from './instances.js';
 import type { Graph } from './join-graph.js';
 import type { JoinAlgorithm, JoinEstimate, JoinMethod } from './method.js';
 import { resolveMethod } from './methods.js';
@@ -17,7 +17,8 @@ export interface JoinManner {
   readonly method: Chosen<JoinMethod>;
   /** The name of the join key. */
   readonly on: string | undefined;
-  readonly filter: boolean;
+  /** Of each instance's bit filter: 0 for none, and Infinity for one that is never wrong. */
+  readonly filterBits: number;
   readonly split: Split;
 }
 
@@ -69,7 +70,8 @@ export class Join extends Operator {
     const [rowBytes, orders] = [inputs.map((input) => input.rowBytes), inputs.map((input) => input.order)];
     const create = () => definition.create({ cluster, options, rowBytes, orders });
     this.#algorithm = madeBy(definition, create, ['memory', 'estimate', 'start']);
-    const blocksProbe = definition.blocksProbe && !streams && !this.#algorithm.takesProbeLast;
+    const blocksProbe =
+      definition.blocksProbe && !streams && spec.filterBits === 0 && !this.#algorithm.takesProbeLast;
     this.blockingInputs = inputs.length - (blocksProbe ? 0 : 1);
     this.#wholeInputs = wholeInputs(inputs, on);
   }
@@ -108,7 +110,7 @@ export class Join extends Operator {
     const instructions =
       this.overheadInstructions(degree) +
       this.streamInstructions(sizing) +
-      (this.#spec.filter ? sumOf(inputRows, (rows) => rows * costs.filterRow) : 0) +
+      (this.#spec.filterBits > 0 ? sumOf(inputRows, (rows) => rows * costs.filterRow) : 0) +
       degree * estimate.instructions +
       this.rows * costs.composeRow;
     return price(this.cluster, { ...estimate, instructions }, degree);
@@ -132,7 +134,7 @@ export class Join extends Operator {
   }
 
   start(placement: Placement): Behaviour {
-    const { filter, method } = this.#spec;
+    const { filterBits, method } = this.#spec;
     const { lots, shares, filters } = divideInputs(this.#spec, placement.nodes, this.#wholeInputs);
     const results = new Quota(
       this[ACTUAL_ROWS],
@@ -147,26 +149,26 @@ export class Join extends Operator {
       ),
     );
     const probe = this.inputs.length - 1;
+    const stoppedRows = this.inputs[probe]![ACTUAL_ROWS] - sumOf(lots, (lot) => lot.probeRows);
     const takesProbeFirst = method.definition.blocksProbe && this.blockingInputs === probe;
     return {
       shares,
       filters,
       consume(task, input) {
-        if (filter) task.charge(lots[task.instance]!.rows[input]! * task.costs.filterRow);
+        if (filterBits > 0) task.charge(lots[task.instance]!.rows[input]! * task.costs.filterRow);
         return runs[task.instance]!.consume(task, input);
       },
       *produce(task) {
+        if (stoppedRows > 0 && task.instance === 0) task.count('filteredRows', stoppedRows);
         if (takesProbeFirst) yield task.process.call(runs[task.instance]!.consume(task, probe));
         yield task.process.call(runs[task.instance]!.produce(task));
       },
     };
   }
 
-  /** One instance's expected rows, and its pages. A filter lets through the probe rows that give a row or more. */
+  /** One instance's expected rows, and its pages. */
   #ownOf({ inputRows, degree, bytesPerNode }: Sizing): [number[], number] {
-    const passing = this.#spec.filter
-      ? inputRows.with(-1, Math.min(inputRows.at(-1)!, this.rows))
-      : inputRows;
+    const passing = inputRows.with(-1, passingRows(inputRows, this.rows, degree, this.#spec.filterBits));
     return [passing.map((rows) => rows / degree), Math.floor(bytesPerNode / this.cluster.pageBytes)];
   }
 
