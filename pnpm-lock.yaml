@@ -114,6 +114,9 @@ importers:
       '@mixload/scheduler':
         specifier: workspace:^
         version: link:../scheduler
+      '@mixload/workloads':
+        specifier: workspace:^
+        version: link:../workloads
       commander:
         specifier: ^14.0.3
         version: 14.0.3

@@ -61,7 +61,9 @@ function audit({ manager, executor }) {
         fault('wrong memory');
       if (type === 'stage-ended') {
         const { plan } = manager.cluster.stagesOf(query)[event.stage].pipeline.at(-1);
-        if (event.rows !== plan[ACTUAL_ROWS]) fault('rows lost or made up');
+        // The number of partial results depends on the placement.
+        if (plan.kind !== 'partial-aggregate' && event.rows !== plan[ACTUAL_ROWS])
+          fault('rows lost or made up');
       }
       if (event.outcome !== 'completed') return;
       if (event.rows !== query.plan[ACTUAL_ROWS]) fault('a result that depends on the shape');

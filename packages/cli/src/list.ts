@@ -1,6 +1,7 @@
 import { presets, type PlugIn } from '@mixload/core';
-import { joinMethods } from '@mixload/operators';
+import { aggregateMethods, joinMethods } from '@mixload/operators';
 import { builtInPolicies, defaultPolicies, type PolicyDefinition, type PolicyKind } from '@mixload/scheduler';
+import { builtInWorkloads } from '@mixload/workloads';
 import { columns } from './text.js';
 
 const QUERIES = [
@@ -11,9 +12,13 @@ const QUERIES = [
     'Two or more inputs; the first builds. Options: method, graph, on, filter, split, fanout, rowSize.',
   ],
   ['sort', 'An external sort of its input. Options: runs, mergePlan, keepLastRun, clusterSize, levels.'],
-  ['store', 'Writes its input to disk.'],
+  ['aggregate', 'A row for each group of its input. Options: groups, method, rowSize.'],
+  ['store', 'Writes its input to disk. Options: placement, rowIos.'],
+  ['insert', 'Adds one row to a relation.'],
+  ['delete', 'Removes one row, found by key. Options: index.'],
+  ['update', 'Changes one row, found by key. Options: index, changes.'],
   ['work', 'Stated demands. Options: cpu, disk, repeat, memory, inputs, rows, rowSize, keys, order.'],
-  ['use', 'An operator in a file of your own. Options: inputs, and its own.'],
+  ['use', 'A named query, with other options; or an operator in a file of your own, with inputs.'],
   ['mix', 'One of a list of { weight, query } for each arrival.'],
 ];
 
@@ -32,6 +37,16 @@ export function list(): void {
       'join methods',
       Object.values(joinMethods).flatMap((method) => plugInRows(method, 'hybrid-hash')),
     ),
+    section(
+      'aggregate methods',
+      Object.entries(aggregateMethods).flatMap(([name, { about }]) =>
+        plugInRows({ name, about }, 'two-phase'),
+      ),
+    ),
+    section(
+      'workloads',
+      Object.values(builtInWorkloads).flatMap((workload) => plugInRows(workload)),
+    ),
     section('presets', aboutRows(presets)),
   ];
   process.stdout.write(`${sections.join('\n\n')}\n`);
@@ -42,7 +57,10 @@ const section = (title: string, rows: string[][]) => [title, ...columns(rows)].j
 const aboutRows = (entries: Readonly<Record<string, { about: string }>>) =>
   Object.entries(entries).map(([name, { about }]) => [name, about]);
 
-function plugInRows({ name, about = '', options = {} }: PlugIn, defaultName: string): string[][] {
+function plugInRows(
+  { name, about = '', options = {} }: Omit<PlugIn, 'kind'>,
+  defaultName?: string,
+): string[][] {
   return [
     [name === defaultName ? `${name} (default)` : name, about],
     ...Object.entries(options).map(([option, spec]) => {

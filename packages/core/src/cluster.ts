@@ -66,6 +66,10 @@ export interface Costs {
   readonly endSort: number;
   readonly startStore: number;
   readonly endStore: number;
+  readonly startAggregate: number;
+  readonly endAggregate: number;
+  readonly startUpdate: number;
+  readonly endUpdate: number;
   /** For each disk request, and beside that for each temporary page that one moves. */
   readonly startIo: number;
   readonly moveTempPage: number;
@@ -89,6 +93,13 @@ export interface Costs {
   readonly composeRow: number;
   /** Hash a row to a partition on disk and copy it there. */
   readonly spillRow: number;
+  /** Add a row to its group's result. Where there are several groups, finding it costs a `probeRow` too. */
+  readonly aggregateRow: number;
+  /** Store a result row, beyond putting it into a buffer. */
+  readonly storeRow: number;
+  /** Insert, delete or change a row in its page, and add or remove an entry in an index's leaf. */
+  readonly updateRow: number;
+  readonly updateIndexEntry: number;
   /** Merge a result row with those from other nodes, at the coordinator. */
   readonly gatherRow: number;
   /** A page of rows, full or not, to another node or a terminal. */
@@ -99,6 +110,21 @@ export interface Costs {
   /** A message without rows between two nodes: start, done or an end mark. */
   readonly sendControl: number;
   readonly receiveControl: number;
+}
+
+/** How results are stored. */
+export interface StoreSpec {
+  /** On the nodes that make the rows, or spread over all that have disks. */
+  readonly placement: 'local' | 'round-robin' | 'hash';
+  /** Above 0, each row takes so many random accesses, in place of its share of a page. */
+  readonly rowIos: number;
+}
+
+/** The random accesses that a node adds to a change of one row. */
+export interface UpdateSpec {
+  readonly logIos: number;
+  /** Only if any index changes: those of a file in which such changes wait until the statement ends. */
+  readonly deferredIos: number;
 }
 
 /** The simulated hardware, and what the database's work costs on it. */
@@ -120,6 +146,8 @@ export interface ClusterSpec {
   readonly tempCache: 'none' | 'lru' | 'aging';
   /** Whether a query on several nodes ends by asking each of them to commit. */
   readonly commit: boolean;
+  readonly store: StoreSpec;
+  readonly update: UpdateSpec;
   /** How often nodes report their load. Policies see nothing fresher. */
   readonly reportSeconds: number;
   readonly network: NetworkSpec;

@@ -49,6 +49,7 @@ export { Disk, type DiskStream } from './hardware/disk.js';
 export { BufferPool, PageableFile, PagedFile, type Hint, type PoolClient } from './hardware/buffer-pool.js';
 export { pagesOf, rowsPerPage, shareOf } from './cluster.js';
 export type { ClusterSpec, Costs, CpuSpec, DiskSpec, NetworkSpec, NodeSpec } from './cluster.js';
+export type { StoreSpec, UpdateSpec } from './cluster.js';
 export { presets, type Preset } from './presets.js';
 
 export { defineRelation, type Index, type Relation, type RelationOptions } from './catalog.js';

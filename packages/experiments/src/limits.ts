@@ -11,6 +11,7 @@ export const LIMITS = {
   grainPages: 2 ** 20,
   nodes: 4096,
   coresOrDisksPerNode: 1024,
+  iosPerRow: 1000,
   classes: 1000,
   keys: 10_000_000,
   drawnRows: 100_000_000,
@@ -18,6 +19,10 @@ export const LIMITS = {
   copies: 10_000,
   terminals: 1_000_000,
   operatorsPerQuery: 500,
+  queries: 10_000,
+  /** Of the named queries within one query, over all the branches of its mixes. */
+  namedParts: 10_000,
+  namedDepth: 16,
   /** Expected of one class in one replication. */
   arrivals: 1e10,
   rounds: 1e9,

@@ -5,7 +5,9 @@ export { lookup } from './lookup.js';
 export { join, type JoinOptions, type Predicate } from './join/build-join.js';
 export { joinMethods } from './join/methods.js';
 export { sort, type SortOptions } from './sort/sort.js';
-export { store } from './store.js';
+export { aggregate, aggregateMethods, type AggregateOptions } from './aggregate/aggregate.js';
+export { store, type StoreOptions } from './store.js';
+export { deleteRow, insertRow, updateRow } from './update/update.js';
 export { work, type WorkOptions } from './work.js';
 
 // For join methods and operators of one's own.

@@ -27,8 +27,12 @@ const AMPLE_PARTS = 8;
 export interface Behaviour {
   /** Picks the rows of its streaming input that need be sent at all: for all producers, or for each. */
   readonly filters?: readonly Quota[] | undefined;
-  /** How many of an input's rows each instance is to get. Left out, they get even shares. */
-  readonly shares?: (input: number) => readonly number[];
+  /** How many of an input's rows, of at most `allRows`, each instance is to get. Left out, they get even shares. */
+  readonly shares?: (input: number, allRows: number) => readonly number[] | undefined;
+  /** Whether any instance will do for any row, so that producers need not hash. */
+  readonly takesAnyRows?: boolean;
+  /** Bounds on all the rows that it gives, where their number depends on how its input falls among its instances. */
+  readonly rowRange?: { readonly least: number; readonly most: number };
   /** Takes in one of its blocking inputs whole, with `task.read`. */
   consume?(task: Task, input: number): Steps;
   /** Gives its rows with `task.send`, reading its streaming input if it has one. */

@@ -19,6 +19,8 @@ export interface Bill {
   readonly tempWrites?: Transfer;
   readonly tempReads?: Transfer;
   readonly resultPages?: number;
+  /** Single pages at random places, each waited for. */
+  readonly forcedWrites?: number;
 }
 
 /** Pages that are written singly, and read back once in sequence. */
@@ -50,7 +52,7 @@ export function pricesOf(cluster: ClusterSpec): Prices {
 
 /** Turns counts into times on the cluster's mean node, with no queueing. Its temporary I/O is done `times` over. */
 export function price(cluster: ClusterSpec, bill: Bill, times = 1): Demand {
-  const { instructions, sequentialReads = 0, randomReads = 0, resultPages = 0 } = bill;
+  const { instructions, sequentialReads = 0, randomReads = 0, resultPages = 0, forcedWrites = 0 } = bill;
   const { tempWrites = NO_TRANSFER, tempReads = NO_TRANSFER } = bill;
   const { instructionSeconds, pagesPerRead, ...prices } = pricesOf(cluster);
   const { startIo, moveTempPage } = cluster.costs;
@@ -61,13 +63,13 @@ export function price(cluster: ClusterSpec, bill: Bill, times = 1): Demand {
   const readAccesses = tempReads.accesses === undefined ? usualAccesses : times * tempReads.accesses;
   const seeks =
     (tempWrites.seeks === undefined ? writes : times * tempWrites.seeks) + times * (tempReads.seeks ?? 0);
-  const ios = sequentialReads + randomReads + resultPages + writes + reads;
+  const ios = sequentialReads + randomReads + resultPages + writes + reads + forcedWrites;
   return {
     cpuSeconds:
       (instructions + ios * startIo + (written + read + resultPages) * moveTempPage) * instructionSeconds,
     diskSeconds:
       sequentialReads * prices.sequentialSeconds +
-      (randomReads + resultPages) * prices.randomSeconds +
+      (randomReads + resultPages + forcedWrites) * prices.randomSeconds +
       (written + read) * prices.transferSeconds +
       (writes + readAccesses) * prices.reachSeconds +
       seeks * prices.seekSeconds,
@@ -76,8 +78,9 @@ export function price(cluster: ClusterSpec, bill: Bill, times = 1): Demand {
       sequentialReads / pagesPerRead +
       readAccesses +
       randomReads +
+      forcedWrites +
       (cluster.writeBehindPages > 0 ? 0 : writes + resultPages),
-    seekSeconds: randomReads * prices.seekSeconds,
+    seekSeconds: (randomReads + forcedWrites) * prices.seekSeconds,
     diskStreams: sequentialReads > 0 ? 1 + cluster.readAheadPages : 1,
     pagesRead: sequentialReads + randomReads,
     tempPagesWritten: written,

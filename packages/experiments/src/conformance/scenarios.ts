@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { joinMethods } from '@mixload/operators';
+import { aggregateMethods, joinMethods } from '@mixload/operators';
 import { builtInPolicies, type PolicyKind } from '@mixload/scheduler';
 import type { Scenario } from '../scenario/types.js';
 
@@ -20,6 +20,20 @@ const queries = (maxDepth: number) =>
       tie('join'),
       tie('work'),
       fc.record({ sort: tie('input') }),
+      tie('aggregate'),
+    ),
+    aggregate: some(
+      { aggregate: tie('input') },
+      {
+        groups: fc.constantFrom(2, 7, 300, 5000),
+        method: fc.constantFrom(...Object.keys(aggregateMethods)),
+        rowSize: fc.constantFrom('16 B', '3 KB'),
+      },
+    ),
+    change: fc.oneof(
+      fc.record({ insert: fc.constantFrom(...NAMES) }),
+      fc.record({ delete: fc.constantFrom(...NAMES) }),
+      some({ update: fc.constantFrom(...NAMES) }, { changes: fc.constant('id') }),
     ),
     selection: fc.oneof(
       some(
@@ -57,7 +71,12 @@ const queries = (maxDepth: number) =>
       tie('input'),
       tie('join'),
       tie('filtered'),
-      fc.record({ store: tie('input') }),
+      some(
+        { store: tie('input') },
+        { placement: fc.constantFrom('round-robin', 'hash'), rowIos: fc.constant(0.1) },
+      ),
+      tie('aggregate'),
+      tie('change'),
     ),
   })).query;
 
@@ -125,6 +144,7 @@ export const scenarios = (maxDepth: number) =>
         ]),
       network: fc.record({ buffer: kilobytes(8, 64) }),
       commit: fc.boolean(),
+      update: fc.constantFrom(null, { logIos: 1.5, deferredIos: 2 }),
       readAhead: fc.constantFrom(0, 0, 3),
       reportEvery: milliseconds(300, 3000),
       memory: kilobytes(150, 1200),

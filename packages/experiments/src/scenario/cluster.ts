@@ -54,6 +54,18 @@ const costKeys = Object.keys(DEFAULT_PRESET.cluster.costs).map(
   (name) => [name, optional(read.number)] as const,
 );
 
+const ioCount = optional((value) => {
+  const ios = read.number(value);
+  if (ios <= LIMITS.iosPerRow) return ios;
+  throw new InputError(`got ${ios}; the limit is ${LIMITS.iosPerRow}`);
+});
+
+/** A query's `store` takes them too. */
+export const storeKeys = {
+  placement: optional(choice('placement', ['local', 'round-robin', 'hash'])),
+  rowIos: ioCount,
+};
+
 const readKeys = mapping({
   preset: optional((value): ClusterSpec =>
     isMapping(value) ? readCluster(value) : findNamed<Preset>('preset', text(value), presets).cluster,
@@ -69,6 +81,8 @@ const readKeys = mapping({
   readAhead: optional(count(0, 1024)),
   tempCache: optional(choice('temporary cache', ['none', 'lru', 'aging'])),
   commit: optional(read.flag),
+  store: optional(mapping(storeKeys)),
+  update: optional(mapping({ logIos: ioCount, deferredIos: ioCount })),
   reportEvery: optional(positive(read.seconds)),
   network: optional(
     mapping({
@@ -112,6 +126,8 @@ export function readCluster(value: unknown): ClusterSpec {
     readAheadPages: keys.readAhead,
     tempCache: keys.tempCache,
     commit: keys.commit,
+    store: override(base.store, keys.store),
+    update: override(base.update, keys.update),
     reportSeconds: keys.reportEvery,
     network: override(base.network, {
       latencySeconds: latency,

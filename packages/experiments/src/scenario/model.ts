@@ -4,7 +4,8 @@ import { LIMITS } from '../limits.js';
 import type { Goal } from '../result.js';
 import { readArrivals, type Arrivals } from './arrivals.js';
 import { readCluster } from './cluster.js';
-import { readQuery, RIGHT_ESTIMATES, type Catalog, type Estimates, type QueryTemplate } from './queries.js';
+import { checkNamedQuery, readQuery, RIGHT_ESTIMATES } from './queries.js';
+import type { Catalog, Estimates, QueryTemplate } from './queries.js';
 import { randomAmount } from './random-values.js';
 import { readRelation } from './relations.js';
 import { readRun, type RunSettings } from './run-settings.js';
@@ -20,6 +21,7 @@ import {
   required,
   text,
 } from './schema.js';
+import { withWorkload } from './workload.js';
 
 export interface ClassModel {
   readonly arrivals: Arrivals;
@@ -61,6 +63,8 @@ const readTop = mapping({
   relations: later,
   cluster: later,
   policies: policiesKey,
+  workload: later,
+  queries: later,
   estimates: optional(readEstimates),
   run: later,
   sweep: later,
@@ -72,15 +76,30 @@ const readTop = mapping({
   $schema: later,
 });
 
-export function readModel(scenario: unknown): Model {
-  const top = readTop(scenario);
+function readCatalog(top: ReturnType<typeof readTop>): Catalog {
   const cluster = within(['cluster'], () => readCluster(top.cluster ?? {}));
+  const { relations: written, queries, ownQueries } = withWorkload(top);
   const readRelations = named(
     'relations',
     (value, name) => readRelation(value, name, cluster),
     LIMITS.relations,
   );
-  const catalog = { cluster, relations: within(['relations'], () => readRelations(top.relations ?? {})) };
+  const relations = within(['relations'], () => readRelations(written));
+  if (queries.size > LIMITS.queries)
+    throw new InputError(`got ${queries.size} queries; the limit is ${LIMITS.queries}`, ['queries']);
+  const both = [...queries.keys()].find((name) => relations.has(name));
+  if (both !== undefined) {
+    const path = [ownQueries.includes(both) ? 'queries' : 'relations', both];
+    throw new InputError('a relation and a query have this name; expected a name of its own for each', path);
+  }
+  const catalog = { cluster, relations, queries };
+  within(['queries'], () => ownQueries.forEach((name) => checkNamedQuery(name, catalog)));
+  return catalog;
+}
+
+export function readModel(scenario: unknown): Model {
+  const top = readTop(scenario);
+  const catalog = readCatalog(top);
   const readClasses = named(
     'classes',
     (value) => readClass(value, catalog, top.estimates ?? RIGHT_ESTIMATES),

@@ -44,8 +44,9 @@ export function withValue(data: unknown, path: KeyPath, value: unknown, depth = 
       throw fail(`expected a position from 0 to ${data.length - 1}`);
     return data.with(key, withValue(data[key], path, value, depth + 1));
   }
-  // A policy given by name alone can still take an option.
-  const isBarePolicy = path[depth - 2] === 'policies' && data !== undefined && data !== null && !isData(data);
+  // A policy or a workload given by name alone can still take an option.
+  const isChoice = path[depth - 2] === 'policies' || (depth === 1 && path[0] === 'workload');
+  const isBarePolicy = isChoice && data !== undefined && data !== null && !isData(data);
   const parent = isBarePolicy ? { use: data } : (data ?? {});
   if (!isData(parent))
     throw fail(`${String(path[depth - 1])} is ${describeValue(parent)}, which has no keys`);

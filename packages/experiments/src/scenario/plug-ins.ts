@@ -8,11 +8,13 @@ import { hashSources, isFile, type SourceHashes } from './source-hashes.js';
 
 const FILE_NAME = /[/\\]|\.[cm]?[jt]s$/i;
 
-/** A plug-in stands as a policy or a join method, or as `use` beside its options. */
+/** A plug-in stands as a policy, a workload or a join method, or as `use` beside its options. */
 const isPlugIn = (path: KeyPath) =>
   path.at(-1) === 'use' ||
   path.at(-2) === 'policies' ||
-  (path.includes('query') && (path.at(-1) === 'method' || path.at(-2) === 'among'));
+  (path.length === 1 && path[0] === 'workload') ||
+  ((path.includes('query') || path[0] === 'queries') &&
+    (path.at(-1) === 'method' || path.at(-2) === 'among'));
 
 /** The plug-ins that a scenario names by file, and where it does. */
 export function plugInFilesOf(scenario: unknown): { name: string; path: KeyPath }[] {

@@ -1,4 +1,5 @@
 import type { PolicyChoices } from '@mixload/scheduler';
+import type { WorkloadDefinition } from '@mixload/workloads';
 import type { ArrivalSource } from './arrivals.js';
 
 type Keys = Readonly<Record<string, unknown>>;
@@ -19,6 +20,8 @@ export interface Scenario {
   readonly name?: string;
   readonly cluster?: Keys;
   readonly relations?: Readonly<Record<string, Keys>>;
+  readonly workload?: string | Keys | WorkloadDefinition;
+  readonly queries?: Readonly<Record<string, string | Keys>>;
   readonly classes: Readonly<Record<string, ScenarioClass>>;
   readonly policies?: PolicyChoices;
   readonly estimates?: number | Keys;

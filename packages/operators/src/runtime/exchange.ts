@@ -38,7 +38,7 @@ export class Exchange {
 
   constructor(
     { cluster, grainPages }: QueryContext,
-    /** All that the producers will give. */
+    /** All that the producers will give, or a little more. */
     rows: number,
     readonly rowBytes: number,
     /** Empty if the rows go straight to a terminal. */
@@ -54,6 +54,8 @@ export class Exchange {
     totals: readonly number[] | undefined,
     /** Hears of each message's rows as it leaves. */
     readonly onRows: ((rows: number) => void) | undefined,
+    /** Whether a row's key decides its consumer. */
+    readonly isHashed = true,
   ) {
     const unit = batchOf(rowBytes, cluster.pageBytes);
     const sentRows = filters ? sumOf(filters, (filter) => filter.part) : rows;

@@ -22,12 +22,12 @@ export abstract class Outbox implements Errand {
     protected readonly exchange: Exchange,
     protected readonly task: Task,
   ) {
-    const { isFree, filters, isSplit } = exchange;
+    const { isFree, filters, isSplit, isHashed } = exchange;
     const filter = (this.#filter = filters?.[task.instance % filters.length]);
     const { costs } = task;
     // A filter comes as one page.
     if (filter && !isFree) task.charge(costs.receivePage);
-    this.#rowInstructions = isFree ? 0 : costs.writeRow + (isSplit ? costs.splitRow : 0);
+    this.#rowInstructions = isFree ? 0 : costs.writeRow + (isSplit && isHashed ? costs.splitRow : 0);
   }
 
   /** Sends what is left, and sees that every consumer hears of the end. */

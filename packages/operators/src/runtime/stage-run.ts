@@ -51,8 +51,14 @@ export function runStage(query: QueryRun, stage: PlacedStage): Observable<number
 }
 
 /** Every figure after a miscount would be wrong, and an operator may be a user's. */
-function checkRows({ label, [ACTUAL_ROWS]: rows }: Operator, givenRows: number): void {
-  if (givenRows !== rows) throw new Error(`${label} gave ${givenRows} rows; expected ${rows}`);
+function checkRows(
+  { label, [ACTUAL_ROWS]: rows }: Operator,
+  { rowRange }: Behaviour,
+  givenRows: number,
+): void {
+  const { least = rows, most = rows } = rowRange ?? {};
+  if (givenRows >= least && givenRows <= most) return;
+  throw new Error(`${label} gave ${givenRows} rows; expected ${least < most ? `${least} to ${most}` : most}`);
 }
 
 class StageRun {
@@ -82,15 +88,17 @@ class StageRun {
       const isPairwise =
         producers === placement.nodes.length && operatorOf(placement).takesWholeFragments(input);
       const senders = isPairwise ? 1 : producers;
+      const isNew = !query.hasStarted(placement);
+      const behaviour = query.behaviourOf(placement, placement === sink);
       this.#parts.push({
         placement,
         input,
         isPairwise,
-        isNew: !query.hasStarted(placement),
-        behaviour: query.behaviourOf(placement, placement === sink),
+        isNew,
+        behaviour,
         inboxes:
           at > 0 ? placement.nodes.map((id) => this.#inbox(query.machine.nodes[id]!, senders!)) : undefined,
-        output: placement === sink ? undefined : this.#exchange(placement, this.#parts.at(-1)),
+        output: placement === sink ? undefined : this.#exchange(placement, behaviour, this.#parts.at(-1)),
       });
     }
   }
@@ -132,8 +140,9 @@ class StageRun {
     return new Inbox(node, senders, this.query.machine.bufferPages);
   }
 
-  #exchange(producer: Placement, consumer: Part | undefined): Exchange {
+  #exchange(producer: Placement, { rowRange }: Behaviour, consumer: Part | undefined): Exchange {
     const operator = operatorOf(producer);
+    const mostRows = rowRange?.most ?? operator[ACTUAL_ROWS];
     const isFree =
       operator.isStated ||
       operator.keepsRows ||
@@ -143,7 +152,7 @@ class StageRun {
     const isCounted = producer === this.stage.pipeline.at(-1) && !isGathered;
     return new Exchange(
       this.query,
-      operator[ACTUAL_ROWS],
+      mostRows,
       operator.rowBytes,
       consumer?.isPairwise
         ? pairUp(producer.nodes, consumer.placement.nodes).map((at) => inboxes[at]!)
@@ -152,8 +161,9 @@ class StageRun {
       isFree,
       producer.nodes.length,
       consumer?.output && consumer.behaviour.filters,
-      consumer?.behaviour.shares?.(consumer.input),
+      consumer?.behaviour.shares?.(consumer.input, mostRows),
       isCounted ? (rows) => this.rowCounts.next(rows) : undefined,
+      !consumer?.behaviour.takesAnyRows,
     );
   }
 
@@ -182,7 +192,7 @@ class StageRun {
     if (isNew) task.charge(operator.startInstructions);
     if (output) {
       yield process.call(behaviour.produce(task));
-      if (++output.doneProducers === output.producers) checkRows(operator, output.givenRows);
+      if (++output.doneProducers === output.producers) checkRows(operator, behaviour, output.givenRows);
       task.charge(operator.endInstructions);
       yield task.closeOutput();
       if (coordinatesItself && output.inboxes.length === 0) task.charge(task.costs.endQuery);

@@ -102,6 +102,19 @@ export class TempFile implements Stored {
     return pages;
   }
 
+  /** @internal Writes single pages at random places among its node's files, and waits for each. None can be read back. */
+  *scatter(task: Task, pages: number): Steps {
+    const { host } = this;
+    const { disks } = host;
+    for (let count = 0; count < pages; count++) {
+      if (task.node === host) task.charge(task.costs.startIo);
+      else yield* this.#visitHost(task, 1, 1, true);
+      yield task.pay();
+      const address = task.random.below(host.layout.endAddress + host.temp.unitPages);
+      yield disks[task.random.below(disks.length)]!.write(task.process, address, 1);
+    }
+  }
+
   /** @internal Writes pages that each take an access. With `isAmongOthers`, each stands for one to another file. */
   *putStep(task: Task, pages: number, isAmongOthers: boolean): Steps {
     const { disk, address } = this.#extents.find(this.#take(pages), pages);

@@ -70,7 +70,10 @@ export class Operator implements OperatorView {
 
   get maxBytes(): number {
     const { minBytes, maxBytes } = this.memoryAt(1);
-    return Math.max(minBytes, Math.min(maxBytes, this.setting.clusterBytes));
+    // Instances that stay with their input may each hold the same things, as partial aggregates do.
+    const degree = this.plan.site === 'with-input' ? (this.nodes?.length ?? 1) : 1;
+    const allBytes = degree > 1 ? degree * this.memoryAt(degree).maxBytes : maxBytes;
+    return Math.max(minBytes, Math.min(allBytes, this.setting.clusterBytes));
   }
 
   get heldBytes(): number {
@@ -148,6 +151,8 @@ export class Operator implements OperatorView {
   /** Counted over estimated rows: its own, or the geometric mean of those of its inputs that have one. */
   #correction(): number | undefined {
     if (this.seenRows !== undefined && this.plan.rows > 0) return this.seenRows / this.plan.rows;
+    // More rows seldom make more groups.
+    if (this.kind === 'aggregate') return undefined;
     const known = this.inputs.flatMap((input) => input.#correction() ?? []);
     return known.length > 0
       ? known.reduce((product, each) => product * each ** (1 / known.length), 1)

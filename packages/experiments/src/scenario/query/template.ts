@@ -1,0 +1,51 @@
+import { Random, type ClusterSpec, type Distribution, type Relation } from '@mixload/core';
+import type { Operator } from '@mixload/operators';
+import { worstOf } from '../random-values.js';
+
+/** A class's query, from which each arrival gets a plan. */
+export interface QueryTemplate {
+  /** `errors` is a stream apart, so that making the estimates wrong changes nothing else. */
+  readonly plan: (random: Random, errors: Random) => Operator;
+  /** Plans to check before the run: at least one for each branch of a mix, with random sizes at their worst. */
+  readonly samples: readonly Operator[];
+}
+
+/** Estimated over true sizes. */
+export interface Estimates {
+  readonly leaves: Distribution;
+  readonly joins: Distribution;
+}
+
+/** How one plan's random values are found. */
+interface Draws {
+  readonly random: Random;
+  readonly size: (value: Distribution) => number;
+  readonly error: (value: Distribution) => number;
+}
+
+/** What the reader of one form of query has to work with. */
+export interface Reader {
+  readonly cluster: ClusterSpec;
+  readonly estimates: Estimates;
+  readonly relation: (value: unknown) => Relation;
+  /** A query that gives rows. */
+  readonly input: (value: unknown) => QueryTemplate;
+}
+
+export function template(
+  inputs: readonly QueryTemplate[],
+  make: (inputs: Operator[], draws: Draws) => Operator,
+): QueryTemplate {
+  const sampleAt = (at: number) => inputs.map(({ samples }) => samples[at % samples.length]!);
+  const length = Math.max(1, ...inputs.map((input) => input.samples.length));
+  return {
+    plan: (random, errors) =>
+      make(
+        inputs.map((input) => input.plan(random, errors)),
+        { random, size: (value) => value.draw(random), error: (value) => value.draw(errors) },
+      ),
+    samples: Array.from({ length }, (_, at) =>
+      make(sampleAt(at), { random: new Random(1), size: worstOf, error: worstOf }),
+    ),
+  };
+}

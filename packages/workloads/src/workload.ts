@@ -1,0 +1,19 @@
+import type { AnyOptions, PlugIn } from '@mixload/core';
+
+/** Relations and named queries, as a scenario would spell them. */
+export interface Workload {
+  readonly relations?: Readonly<Record<string, unknown>>;
+  readonly queries?: Readonly<Record<string, unknown>>;
+}
+
+export interface WorkloadDefinition<Options = AnyOptions> extends PlugIn<Options> {
+  readonly kind: 'workload';
+  create(context: { readonly options: Options }): Workload;
+}
+
+/** Gives a workload its types, and returns it unchanged. */
+export function defineWorkload<Options = AnyOptions>(
+  definition: WorkloadDefinition<Options>,
+): WorkloadDefinition<Options> {
+  return definition;
+}
