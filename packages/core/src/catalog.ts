@@ -1,4 +1,6 @@
 import { pagesOf, type ClusterSpec } from './cluster.js';
+import { axesOf, type Grid, type GridAxis } from './grid.js';
+import { within } from './input/input-error.js';
 import { apportion, type KeyCounts, type KeyOrder } from './keys.js';
 
 export interface Index {
@@ -7,6 +9,8 @@ export interface Index {
   readonly clustered: boolean;
   /** Over all the relation's nodes. */
   readonly pages: number;
+  /** Where its keys lie, if it is one of a `magic-grid`'s. */
+  readonly axis?: GridAxis | undefined;
 }
 
 export interface Relation {
@@ -19,8 +23,8 @@ export interface Relation {
   readonly nodes: readonly number[];
   /** Which of each node's disks hold it; all if undefined. */
   readonly disks: readonly number[] | undefined;
-  readonly placement: 'hash' | 'range' | 'round-robin';
-  /** The index whose key decides a row's node, so that selections through it need not visit every node. */
+  readonly placement: 'hash' | 'range' | 'round-robin' | 'magic-grid';
+  /** The index whose key decides a row's node, so that selections through it need not visit every node. None in a grid. */
   readonly placedBy: string | undefined;
   readonly indexes: Readonly<Record<string, Index>>;
   /** Of the join key. They add up to `rows`. Undefined if no key is frequent enough to matter. */
@@ -32,6 +36,8 @@ export interface RelationOptions extends Partial<Omit<Relation, 'name' | 'rows' 
   readonly name: string;
   readonly rows: number;
   readonly indexes?: Readonly<Record<string, { readonly clustered?: boolean; readonly bytes?: number }>>;
+  /** It makes the placement `magic-grid`. */
+  readonly grid?: Grid;
 }
 
 /** A key and a pointer. */
@@ -42,13 +48,14 @@ const INDEX_ENTRY_BYTES = 16;
  * its clustered index or else of its first.
  */
 export function defineRelation(cluster: ClusterSpec, options: RelationOptions): Relation {
-  const { name, rows, rowBytes = cluster.rowBytes, copies = 1, placement = 'hash' } = options;
+  const { name, rows, rowBytes = cluster.rowBytes, copies = 1, placement = 'hash', grid } = options;
   const nodes = options.nodes ?? cluster.nodes.flatMap((node, id) => (node.disk.count > 0 ? [id] : []));
+  const axes = grid && within(['grid'], () => axesOf(grid, rows, nodes));
   const indexes = Object.entries(options.indexes ?? {}).map(([name, { clustered = false, bytes }]) => {
     // A clustered index needs an entry for each page; any other, one for each row.
     const entries = clustered ? pagesOf(rows, rowBytes, cluster.pageBytes) : rows;
     const pages = Math.max(1, Math.ceil((bytes ?? entries * INDEX_ENTRY_BYTES) / cluster.pageBytes));
-    return [name, { name, clustered, pages }] as const;
+    return [name, { name, clustered, pages, axis: axes?.get(name) }] as const;
   });
   const placedBy = options.placedBy ?? (indexes.find(([, index]) => index.clustered) ?? indexes[0])?.[0];
   return {
@@ -58,8 +65,8 @@ export function defineRelation(cluster: ClusterSpec, options: RelationOptions): 
     copies,
     nodes,
     disks: options.disks,
-    placement,
-    placedBy,
+    placement: grid ? 'magic-grid' : placement,
+    placedBy: grid ? undefined : placedBy,
     indexes: Object.fromEntries(indexes),
     keys: options.keys && apportion(rows, options.keys),
     order: options.order ?? 'random',

@@ -1,4 +1,4 @@
-import { shareOf, type Random, type Relation } from '@mixload/core';
+import { shareOf, sumOf, type Index, type Random, type Relation } from '@mixload/core';
 
 /** What a scan does on one node. */
 export interface ScanPart {
@@ -18,11 +18,13 @@ interface Selection {
   /** Whether the selected rows are neighbours in the order by which ranges are placed. */
   readonly isOneRange: boolean;
   readonly nodeCount: number | undefined;
+  /** That of the index which finds the rows, if it is one of a grid's. */
+  readonly axis?: Index['axis'];
 }
 
 /** Routes a selection to the nodes that can hold its rows. */
 export function scanParts(relation: Relation, selection: Selection, random: Random): ScanPart[] {
-  const { selectedRows, readRows, isOneRange, nodeCount } = selection;
+  const { selectedRows, readRows, isOneRange, nodeCount, axis } = selection;
   const { nodes } = relation;
   const fragmentOn = (node: number, at = nodes.indexOf(node)) => ({
     node,
@@ -30,6 +32,7 @@ export function scanParts(relation: Relation, selection: Selection, random: Rand
   });
   const position = random.next();
 
+  if (axis && nodeCount === undefined) return gridParts(relation, axis, selectedRows, position);
   if (isOneRange && nodeCount === undefined) {
     let start = Math.floor(position * (relation.rows - selectedRows + 1));
     const parts = nodes.map(fragmentOn).map((fragment) => {
@@ -52,4 +55,49 @@ export function scanParts(relation: Relation, selection: Selection, random: Rand
     const firstRow = Math.floor(position * Math.max(0, fragment.heldRows - rows));
     return { ...fragment, firstRow, readRows: rows, selectedRows: shareOf(selectedRows, chosen.length, at) };
   });
+}
+
+type Axis = NonNullable<Index['axis']>;
+
+/** A range of keys visits every cell of the intervals that it touches. An interval's rows lie in its cells in turn. */
+function gridParts(
+  { rows, nodes }: Relation,
+  axis: Axis,
+  selectedRows: number,
+  position: number,
+): ScanPart[] {
+  const parts = nodes.map((node, at) => {
+    return { node, heldRows: shareOf(rows, nodes.length, at), firstRow: 0, readRows: 0, selectedRows: 0 };
+  });
+  const visited = new Set<number>();
+  // An empty range still has to be looked for somewhere.
+  const width = Math.max(1, selectedRows);
+  let start = Math.floor(position * (rows - width + 1));
+  for (const cells of axis.intervals) {
+    const heldRows = sumOf(cells, (cell) => cell.rows);
+    const clamp = (row: number) => Math.max(0, Math.min(heldRows, row));
+    const [first, end] = [clamp(start), clamp(start + selectedRows)];
+    const isTouched = clamp(start + width) > first || (rows === 0 && visited.size === 0);
+    for (const [at, { fragment }] of cells.entries()) {
+      const part = parts[fragment]!;
+      const before = shareOf(first, cells.length, at);
+      part.firstRow += before;
+      part.selectedRows = part.readRows += shareOf(end, cells.length, at) - before;
+      if (isTouched) visited.add(fragment);
+    }
+    start -= heldRows;
+  }
+  return parts.filter((_, at) => visited.has(at));
+}
+
+/** The interval of a row, where rows are numbered across the relation's nodes in turn, and so across each one's cells. */
+export function intervalOfRow({ intervalsOf }: Axis, row: number): number {
+  const own = intervalsOf[row % intervalsOf.length]!;
+  return own[Math.floor(row / intervalsOf.length) % own.length]!;
+}
+
+/** The nodes that a key in this interval may be on. */
+export function nodesOfInterval({ nodes }: Relation, axis: Axis, interval: number): number[] {
+  const fragments = new Set(axis.intervals[interval]!.map((cell) => cell.fragment));
+  return nodes.filter((_, at) => fragments.has(at));
 }

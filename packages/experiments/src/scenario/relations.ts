@@ -2,9 +2,14 @@ import { defineRelation, InputError, read, rowsPerPage, unknownName, within } fr
 import type { ClusterSpec, Relation } from '@mixload/core';
 import { LIMITS } from '../limits.js';
 import { readKeys, readOrder } from './keys.js';
-import { choice, count, list, mapping, named, optional, positive, text } from './schema.js';
+import { choice, count, list, mapping, named, optional, positive, required, text } from './schema.js';
 
 const readIndex = mapping({ size: optional(positive(read.bytes)), clustered: optional(read.flag) });
+
+const readGrid = mapping({
+  intervals: required(named('numbers of intervals', count(1))),
+  cells: optional(list(count(0))),
+});
 
 const readEntry = mapping({
   size: optional(read.bytes),
@@ -14,7 +19,8 @@ const readEntry = mapping({
   indexes: optional(named('indexes', (value) => readIndex(value ?? {}))),
   nodes: optional(list(count(0))),
   disks: optional(list(count(0))),
-  placement: optional(choice('placement', ['hash', 'range', 'round-robin'])),
+  placement: optional(choice('placement', ['hash', 'range', 'round-robin', 'magic-grid'])),
+  grid: optional(readGrid),
   placedBy: optional(text),
   keys: optional(readKeys),
   order: optional(readOrder),
@@ -22,14 +28,17 @@ const readEntry = mapping({
 
 export function readRelation(value: unknown, name: string, cluster: ClusterSpec): Relation {
   const { size, rows, rowSize, indexes = new Map<string, never>(), ...keys } = readEntry(value);
-  const { copies, nodes, disks, placement, placedBy, order } = keys;
+  const { copies, nodes, disks, placement, placedBy, grid, order } = keys;
   if (size === undefined && rows === undefined) throw new InputError('missing "size" or "rows"');
   if (size !== undefined && rows !== undefined)
     throw new InputError('give "size" or "rows", not both', ['rows']);
   if (placedBy !== undefined && !indexes.has(placedBy)) {
     throw new InputError(unknownName('index', placedBy, [...indexes.keys()]), ['placedBy']);
   }
+  checkGrid(keys, [...indexes.keys()]);
   if (nodes) checkNodes(nodes, cluster);
+  if (cluster.nodes.every((node) => node.disk.count === 0))
+    throw new InputError('no node has a disk to hold it');
   const rowBytes = rowSize ?? cluster.rowBytes;
   // A size is that of the pages, so that scanning 16 MB reads 16 MB.
   const rowsIn = (bytes: number) =>
@@ -46,16 +55,32 @@ export function readRelation(value: unknown, name: string, cluster: ClusterSpec)
     disks: disks && [...new Set(disks)],
     placement,
     placedBy,
+    grid:
+      placement === 'magic-grid' ? { ...grid, intervals: Object.fromEntries(grid!.intervals) } : undefined,
     indexes: Object.fromEntries(
       [...indexes].map(([key, { size, clustered }]) => [key, { bytes: size, clustered }]),
     ),
   });
-  if (relation.nodes.length === 0) throw new InputError('no node has a disk to hold it');
   const fewest = Math.min(...relation.nodes.map((id) => cluster.nodes[id]!.disk.count));
   const wrong = disks?.findIndex((number) => number >= fewest) ?? -1;
   if (wrong >= 0)
     throw new InputError(`there is no disk ${disks![wrong]!}; expected 0 to ${fewest - 1}`, ['disks', wrong]);
   return relation;
+}
+
+/** A grid is allowed beside any stated placement, so that a sweep can compare them. */
+function checkGrid({ placement, grid }: ReturnType<typeof readEntry>, indexes: readonly string[]): void {
+  if (!grid) {
+    if (placement !== 'magic-grid') return;
+    throw new InputError('missing; expected a mapping such as { intervals: { a: 4, b: 4 } }', ['grid']);
+  }
+  if (!placement) throw new InputError('missing; a grid is used only with magic-grid', ['placement']);
+  const names = [...grid.intervals.keys()];
+  const stray = names.find((name) => !indexes.includes(name));
+  if (stray !== undefined)
+    throw new InputError(unknownName('index', stray, indexes), ['grid', 'intervals', stray]);
+  if (names.length < 2)
+    throw new InputError(`got ${names.length}; expected two or more indexes`, ['grid', 'intervals']);
 }
 
 function checkNodes(nodes: readonly number[], cluster: ClusterSpec): void {
