@@ -10,7 +10,7 @@ import { PriorityQueues } from './priority-queues.js';
 import { sharedSpares } from './spares.js';
 
 /** A hit is a read of prefetched pages that has had to queue. */
-type Kind = 'read' | 'hit' | 'write' | 'visit';
+type Kind = 'read' | 'hit' | 'write' | 'visit' | 'background';
 
 /** A reader or a writer that asks for many accesses at once, to save events. */
 export interface DiskStream {
@@ -98,6 +98,16 @@ export class Disk {
     return this.#meter.area;
   }
 
+  /** How many requests wait, beside the one in service. */
+  get queueLength(): number {
+    return this.#waiting;
+  }
+
+  /** Whether these pages are in its cache or on their way there, so that reading them takes no access. */
+  hasPrefetched(address: number, pages: number): boolean {
+    return this.#cache.readySeconds(address, pages) >= 0;
+  }
+
   /** Reads pages. A sequential reader says how many more it will want from right after them. */
   read(client: Client, address: number, pages: number, pagesAhead = 0): Wait {
     const readySeconds = this.#cache.readySeconds(address, pages);
@@ -121,6 +131,12 @@ export class Disk {
     const request = this.#request(client, stream.isWrite ? 'write' : 'read', address, pages, 0);
     request.stream = stream;
     return this.#submit(request);
+  }
+
+  /** Reads or writes pages in one access, which starts only when nothing else waits. `totals` leave it out. */
+  inBackground(client: Client, address: number, pages: number, isWrite: boolean): Wait {
+    if (isWrite) this.#cache.invalidate(address, pages);
+    return this.#submit(this.#request(client, 'background', address, pages, 0));
   }
 
   /** Occupies the disk for a stated time, at a position from 0 to 1 across it. */
@@ -173,13 +189,14 @@ export class Disk {
     if (kind === 'write') {
       totals.writes += amount;
       totals.writeSeconds += seconds;
-    } else {
+    } else if (kind !== 'background') {
       if (kind === 'read') totals.reads += amount + prefetchPages;
       totals.readSeconds += seconds;
     }
   }
 
   #queueOf(request: Request): DiskQueue<Request> {
+    if (request.kind === 'background') return this.#queues!.of(-Infinity);
     return this.#queues!.of(this.spec.priority ? request.client!.priority : 0);
   }
 

@@ -4,13 +4,26 @@ import { Blocks } from '../coarse/blocks.js';
 
 const NO_BLOCKS: readonly Blocks[] = [];
 
+/** What holds a file's pages: a disk, or a stand-in that knows where they have moved to. */
+export type Volume = Pick<Disk, 'read' | 'write' | 'transfer'>;
+
+/** One file's pages on one disk, where the layout puts them. */
+export interface Share {
+  readonly relation: Relation;
+  readonly copy: number;
+  readonly index: Index | undefined;
+  readonly disk: Disk;
+  readonly address: number;
+  readonly pages: number;
+}
+
 /** A node's part of a relation or an index: runs of pages, on each of its disks in turn. */
 export class Fragment extends PagedFile {
   /** One for each size of block. */
   #blocks: readonly Blocks[] = NO_BLOCKS;
 
   constructor(
-    readonly disks: readonly Disk[],
+    readonly disks: readonly Volume[],
     private readonly address: number,
     readonly runPages: number,
   ) {
@@ -22,7 +35,7 @@ export class Fragment extends PagedFile {
     return this.diskOf(page).read(client, this.addressOf(page), 1, ahead);
   }
 
-  diskOf(page: number): Disk {
+  diskOf(page: number): Volume {
     return this.disks[Math.floor(page / this.runPages) % this.disks.length]!;
   }
 
@@ -63,7 +76,10 @@ interface Extents {
 export class Layout {
   /** The first address past all the files. */
   readonly endAddress: number = 0;
+  /** Set before any file is read, if files can move. */
+  volumeOf: ((share: Share) => Volume) | undefined;
   readonly #files = new Map<Relation | Index, Extents>();
+  readonly #heldPages = new Map<Disk, number>();
 
   constructor(
     private readonly disks: readonly Disk[],
@@ -88,6 +104,7 @@ export class Layout {
         address += this.#length(relation, index);
       }
       this.endAddress += relation.copies * copyPages;
+      for (const disk of own) this.#heldPages.set(disk, this.pagesOn(disk) + relation.copies * copyPages);
     }
   }
 
@@ -95,12 +112,22 @@ export class Layout {
   fragment(relation: Relation, copy: number, index?: Index): Fragment {
     const file = this.#files.get(index ?? relation);
     if (!file) throw new Error(`relation "${relation.name}" is not among those that the executor was given`);
-    let fragment = file.fragments.get(copy);
-    if (!fragment)
-      file.fragments.set(
-        copy,
-        (fragment = new Fragment(file.disks, file.address + copy * file.copyPages, file.runPages)),
-      );
+    return file.fragments.get(copy) ?? this.#open(file, relation, copy, index);
+  }
+
+  /** What the files take of one disk, before any has moved. */
+  pagesOn(disk: Disk): number {
+    return this.#heldPages.get(disk) ?? 0;
+  }
+
+  #open(file: Extents, relation: Relation, copy: number, index: Index | undefined): Fragment {
+    const { volumeOf } = this;
+    const address = file.address + copy * file.copyPages;
+    const pages = this.#length(relation, index);
+    const volumes =
+      volumeOf && file.disks.map((disk) => volumeOf({ relation, copy, index, disk, address, pages }));
+    const fragment = new Fragment(volumes ?? file.disks, address, file.runPages);
+    file.fragments.set(copy, fragment);
     return fragment;
   }
 

@@ -16,17 +16,16 @@ export class TempSpace {
   heldPages = 0;
   /** By disk, and then by size. */
   readonly #free: Map<number, Extent[]>[];
-  readonly #nextAddress: number[];
+  readonly #nextAddress = new Map<Disk, number>();
   #turn = 0;
 
   constructor(
     readonly disks: readonly Disk[],
-    firstAddress: number,
+    private readonly firstAddress: number,
     pagesPerRead: number,
   ) {
     this.unitPages = Math.ceil(ABOUT_UNIT_PAGES / pagesPerRead) * pagesPerRead;
     this.#free = disks.map(() => new Map<number, Extent[]>());
-    this.#nextAddress = disks.map(() => firstAddress);
   }
 
   allocate(leastPages: number): Extent {
@@ -35,8 +34,15 @@ export class TempSpace {
     this.heldPages += pages;
     const reused = this.#free[number]!.get(pages)?.pop();
     if (reused) return reused;
-    this.#nextAddress[number]! += pages;
-    return { disk: this.disks[number]!, address: this.#nextAddress[number]! - pages, pages };
+    const disk = this.disks[number]!;
+    return { disk, address: this.claim(disk, pages), pages };
+  }
+
+  /** The address of pages that nothing has used yet, on any of the node's disks. */
+  claim(disk: Disk, pages: number): number {
+    const address = this.#nextAddress.get(disk) ?? this.firstAddress;
+    this.#nextAddress.set(disk, address + pages);
+    return address;
   }
 
   free(extent: Extent): void {

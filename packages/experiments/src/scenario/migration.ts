@@ -1,0 +1,23 @@
+import { InputError, read, resolveChoice, within } from '@mixload/core';
+import { migrationPolicies, type MigrationDefinition, type MigrationOptions } from '@mixload/operators';
+import { isMapping, positive } from './schema.js';
+
+const FAMILY = {
+  kind: 'migration',
+  noun: 'policy',
+  fullNoun: 'migration policy',
+  builtIns: migrationPolicies,
+} as const;
+
+/** `every` and `buffer` stand beside the policy's own options. */
+export function readMigration(value: unknown): MigrationOptions {
+  const hasOptions = isMapping(value) && !('create' in value);
+  const { every, buffer, ...choice } = hasOptions ? value : {};
+  if (hasOptions && !('use' in choice))
+    throw new InputError("missing; expected a migration policy's name or file", ['use']);
+  return {
+    policy: resolveChoice<MigrationDefinition>(FAMILY, hasOptions ? choice : value),
+    sliceSeconds: within(['every'], () => positive(read.seconds)(every ?? '6 min')),
+    bufferBytes: within(['buffer'], () => positive(read.bytes)(buffer ?? '256 KB')),
+  };
+}
