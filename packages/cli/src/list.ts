@@ -1,5 +1,5 @@
 import { presets, type PlugIn } from '@mixload/core';
-import { joinMethods } from '@mixload/operators';
+import { joinMethods, migrationPolicies } from '@mixload/operators';
 import { builtInPolicies, defaultPolicies, type PolicyDefinition, type PolicyKind } from '@mixload/scheduler';
 import { columns } from './text.js';
 
@@ -26,6 +26,10 @@ export function list(): void {
           plugInRows(policy, defaultPolicies[kind as PolicyKind]),
         ),
       ),
+    ),
+    section(
+      'migration policies',
+      Object.values(migrationPolicies).flatMap((policy) => plugInRows(policy, 'no-migration')),
     ),
     section('operators', QUERIES),
     section(

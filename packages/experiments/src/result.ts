@@ -68,6 +68,9 @@ export interface Timeline extends Utilization<readonly (number | null)[]> {
   readonly seconds: readonly number[];
 }
 
+/** The moves of fragments that were made whole, in a run with its warm-up. */
+export type Migrated<Value = Figure> = Readonly<Record<'moves' | 'bytesMoved', Value>>;
+
 /** How a point was measured. */
 export interface RunSummary {
   readonly replications: number;
@@ -86,6 +89,8 @@ export interface PointResult {
   readonly utilization: Utilization;
   /** The utilization of each node. */
   readonly nodes: readonly Utilization[];
+  /** Only where the scenario has `migration`, and never in a prediction. */
+  readonly migration?: Migrated;
   /** Null in a prediction. */
   readonly run: RunSummary | null;
   readonly timeline: Timeline | null;

@@ -26,3 +26,9 @@ export { loopOver } from './join/hash/loops.js';
 export { Partitions, type Partition, type PartitionRules } from './join/hash/partitions.js';
 export { inPasses, pairOfAll, type Pair, type Pass, type Recursion } from './join/hash/passes.js';
 export { TableSizes, type Partitioning } from './join/hash/table-sizes.js';
+
+// For moving fragments between disks.
+export type { Migration, MigrationOptions } from './migration/migrator.js';
+export { migrationPolicies } from './migration/policies.js';
+export { defineMigrationPolicy } from './migration/policy.js';
+export type * from './migration/policy.js';

@@ -5,6 +5,7 @@ import { pagesOfAllCopies } from './machine/layout.js';
 import { ACTUAL_ROWS, Operator, type Behaviour } from './operator.js';
 import { price } from './price.js';
 import type { Task } from './runtime/task.js';
+import { intervalOfRow, nodesOfInterval } from './scan-parts.js';
 
 /**
  * Look-ups of one row through an index. Returns what makes each query's plan, since the key decides its node.
@@ -17,12 +18,15 @@ export function lookup(
 ): (random: Random) => Operator {
   if (relation.rows === 0) throw new InputError(`${relation.name} has no rows to look up`);
   const { copies, nodes, rows } = relation;
-  const plans = new Map([[0, new Lookup(cluster, relation, index, 0, 0)]]);
+  const { axis } = new IndexSearch(cluster, relation, 0, index).index;
+  const plans = new Map<number, Lookup>();
   return (random) => {
     const copy = copies > 1 ? random.below(copies) : 0;
-    const fragment = nodes.length > 1 ? random.below(rows) % nodes.length : 0;
-    const key = copy * nodes.length + fragment;
-    if (!plans.has(key)) plans.set(key, new Lookup(cluster, relation, index, copy, fragment));
+    const row = nodes.length > 1 ? random.below(rows) : 0;
+    const fragment = row % nodes.length;
+    const interval = axis ? intervalOfRow(axis, row) : 0;
+    const key = (interval * copies + copy) * nodes.length + fragment;
+    if (!plans.has(key)) plans.set(key, new Lookup(cluster, relation, index, copy, fragment, interval));
     return plans.get(key)!;
   };
 }
@@ -48,6 +52,7 @@ class Lookup extends Operator implements Behaviour {
     index: string,
     private readonly copy: number,
     fragment: number,
+    interval: number,
   ) {
     super(cluster);
     const { name, nodes } = relation;
@@ -56,7 +61,12 @@ class Lookup extends Operator implements Behaviour {
     this.#holderRows = shareOf(relation.rows, nodes.length, fragment);
     this.label = `lookup ${name}`;
     this.rowBytes = relation.rowBytes;
-    this.site = this.#search.findsNode ? [this.#holder] : nodes;
+    const { axis } = this.#search.index;
+    this.site = axis
+      ? nodesOfInterval(relation, axis, interval)
+      : this.#search.findsNode
+        ? [this.#holder]
+        : nodes;
     this.workingSet = pagesOfAllCopies(relation, this.#search.index, cluster.pageBytes);
     this.reads = pagesOfAllCopies(relation, undefined, cluster.pageBytes);
   }

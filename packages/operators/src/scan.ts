@@ -49,7 +49,7 @@ export function scan(cluster: ClusterSpec, relation: Relation, options: ScanOpti
   const isOneRange = placement === 'range' && search?.findsNode === true;
   const parts = scanParts(
     relation,
-    { selectedRows, readRows: search ? selectedRows : rows, isOneRange, nodeCount },
+    { selectedRows, readRows: search ? selectedRows : rows, isOneRange, nodeCount, axis: search?.index.axis },
     random,
   );
   return new Scan(

@@ -11,6 +11,7 @@ import type {
 import type { Observable } from 'rxjs';
 import { LoadMonitor } from './machine/load-monitor.js';
 import { Node } from './machine/node.js';
+import { Migrator, type Migration, type MigrationOptions } from './migration/migrator.js';
 import { QueryRun, type Machine } from './runtime/query-run.js';
 
 export interface SimulatorOptions {
@@ -22,6 +23,8 @@ export interface SimulatorOptions {
   readonly seed?: number;
   /** The most pages that a long stream handles in one step. 1 by default; more is faster, and less exact. */
   readonly grainPages?: number;
+  /** Moves fragments between disks as queries run. Off by default. */
+  readonly migration?: MigrationOptions | undefined;
 }
 
 /** Runs this package's operators, page by page, on simulated CPUs, disks and buffer pools. */
@@ -30,14 +33,16 @@ export class SimulatedExecutor implements Executor {
   readonly bufferPages: number;
   readonly reportSeconds: number;
   readonly reports$: Observable<void>;
+  readonly migration: Migration | undefined;
   readonly #machine: Machine;
   readonly #monitor: LoadMonitor;
 
-  constructor({ clock, cluster, relations = [], seed = 1, grainPages = 1 }: SimulatorOptions) {
+  constructor({ clock, cluster, relations = [], seed = 1, grainPages = 1, migration }: SimulatorOptions) {
     const random = new Random(seed);
     const stored = cluster.nodes.map((): Relation[] => []);
     for (const relation of relations) for (const id of relation.nodes) stored[id]!.push(relation);
     const nodes = stored.map((here, id) => new Node(id, clock, cluster, here, random, grainPages > 1));
+    this.migration = migration && new Migrator(clock, cluster, nodes, migration, random.stream('migration'));
     let openQueries = 0;
     const isWorkUnderWay = () => openQueries > 0 && clock.pending > 0;
     this.#monitor = new LoadMonitor(clock, nodes, cluster, isWorkUnderWay);

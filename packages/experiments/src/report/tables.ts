@@ -106,12 +106,15 @@ export function toTables(result: Result): { tables: Table[]; notes: string[] } {
 function clusterTable(points: readonly PointResult[], keys: readonly string[]): Table {
   const varies = (valueOf: (point: PointResult) => unknown) => new Set(points.map(valueOf)).size > 1;
   const hasNodes = points.some((point) => point.nodes.length > 1);
+  const migrates = points.some((point) => point.migration);
   const columns = Object.entries<false | ((point: PointResult) => string)>({
     cpu: ({ utilization }) => shown(utilization.cpu, percent),
     disk: ({ utilization }) => shown(utilization.disk, percent),
     memory: ({ utilization }) => shown(utilization.memory, percent),
     'cpu by node': hasNodes && ((point) => rangeOf(point, 'cpu')),
     'disk by node': hasNodes && ((point) => rangeOf(point, 'disk')),
+    moves: migrates && (({ migration }) => (migration ? shown(migration.moves, formatAmount) : UNKNOWN)),
+    moved: migrates && (({ migration }) => (migration ? shown(migration.bytesMoved, formatBytes) : UNKNOWN)),
     'warm-up': varies(({ run }) => run?.warmup) && (({ run }) => formatSeconds(run!.warmup)),
     replications:
       points.some(({ run }) => run && run.precise !== null) && (({ run }) => String(run!.replications)),

@@ -2,10 +2,11 @@ import { Random, sumOf, VirtualClock, type Logger } from '@mixload/core';
 import { SimulatedExecutor } from '@mixload/operators';
 import { WorkloadManager, type PolicyTurn } from '@mixload/scheduler';
 import { Subscription } from 'rxjs';
-import type { Timeline, Utilization } from '../result.js';
+import type { Migrated, Timeline, Utilization } from '../result.js';
 import type { Model } from '../scenario/model.js';
 import type { Growth } from './backlog.js';
 import { ClassDriver, type RunState } from './class-driver.js';
+import { inTurn } from './migration-turn.js';
 import { RunError } from './run-error.js';
 import type { ClassSample } from './tally.js';
 import { TimelineRecorder } from './timeline.js';
@@ -15,6 +16,7 @@ export interface Sample {
   /** In the scenario's order. */
   readonly classes: readonly (ClassSample & { readonly growth: Growth })[];
   readonly nodes: readonly Utilization<number | null>[];
+  readonly migration?: Migrated<number>;
   /** Of the first replication alone. */
   readonly timeline: Timeline | null;
 }
@@ -67,6 +69,7 @@ export class Replication implements RunState {
       relations,
       seed: seedOf('hardware'),
       grainPages: model.run.grainPages,
+      migration: model.migration && inTurn(model.migration, turn),
     });
     const classes = [...model.classes].map(
       ([name, spec]) => [name, { ...spec, plans: spec.query?.samples }] as const,
@@ -188,6 +191,12 @@ export class Replication implements RunState {
       ...tally.sample(measuredSeconds, ages.get(name)!),
       growth: growth === 'slight' && !isSaturated ? 'none' : growth,
     }));
-    return { classes, nodes, timeline: this.#timeline?.finish(endSeconds) ?? null };
+    const migration = this.executor.migration?.stop();
+    return {
+      classes,
+      nodes,
+      ...(migration && { migration }),
+      timeline: this.#timeline?.finish(endSeconds) ?? null,
+    };
   }
 }

@@ -32,7 +32,9 @@ export function amountsOf(values: readonly unknown[]): Amounts | undefined {
 }
 
 const isChoice = (path: KeyPath) =>
-  path[0] === 'policies' || (path[0] === 'classes' && (path[2] === 'policies' || path.includes('method')));
+  path[0] === 'policies' ||
+  path[0] === 'migration' ||
+  (path[0] === 'classes' && (path[2] === 'policies' || path.includes('method')));
 
 /** The keys whose values are rivals: those that set only policies or methods, or else kinds of hardware. */
 export function comparedKeys(points: readonly SweepPoint[]): string[] {

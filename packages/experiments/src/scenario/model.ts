@@ -1,9 +1,11 @@
 import { InputError, read, sumOf, within } from '@mixload/core';
+import type { MigrationOptions } from '@mixload/operators';
 import { workSeconds, type PolicyChoices } from '@mixload/scheduler';
 import { LIMITS } from '../limits.js';
 import type { Goal } from '../result.js';
 import { readArrivals, type Arrivals } from './arrivals.js';
 import { readCluster } from './cluster.js';
+import { readMigration } from './migration.js';
 import { readQuery, RIGHT_ESTIMATES, type Catalog, type Estimates, type QueryTemplate } from './queries.js';
 import { randomAmount } from './random-values.js';
 import { readRelation } from './relations.js';
@@ -37,6 +39,7 @@ export interface Model extends Catalog {
   readonly name: string | undefined;
   readonly classes: ReadonlyMap<string, ClassModel>;
   readonly policies: PolicyChoices | undefined;
+  readonly migration: MigrationOptions | undefined;
   readonly run: RunSettings;
 }
 
@@ -61,6 +64,7 @@ const readTop = mapping({
   relations: later,
   cluster: later,
   policies: policiesKey,
+  migration: optional(readMigration),
   estimates: optional(readEstimates),
   run: later,
   sweep: later,
@@ -95,7 +99,7 @@ export function readModel(scenario: unknown): Model {
     ),
   );
   checkVolume(classes, run);
-  return { name: top.name, ...catalog, classes, policies: top.policies, run };
+  return { name: top.name, ...catalog, classes, policies: top.policies, migration: top.migration, run };
 }
 
 const limit = optional(positive(read.seconds));

@@ -12,6 +12,7 @@ const FILE_NAME = /[/\\]|\.[cm]?[jt]s$/i;
 const isPlugIn = (path: KeyPath) =>
   path.at(-1) === 'use' ||
   path.at(-2) === 'policies' ||
+  String(path) === 'migration' ||
   (path.includes('query') && (path.at(-1) === 'method' || path.at(-2) === 'among'));
 
 /** The plug-ins that a scenario names by file, and where it does. */

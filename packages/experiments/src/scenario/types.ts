@@ -1,3 +1,5 @@
+import type { Choice } from '@mixload/core';
+import type { MigrationDefinition } from '@mixload/operators';
 import type { PolicyChoices } from '@mixload/scheduler';
 import type { ArrivalSource } from './arrivals.js';
 
@@ -21,6 +23,7 @@ export interface Scenario {
   readonly relations?: Readonly<Record<string, Keys>>;
   readonly classes: Readonly<Record<string, ScenarioClass>>;
   readonly policies?: PolicyChoices;
+  readonly migration?: Choice<MigrationDefinition>;
   readonly estimates?: number | Keys;
   readonly run?: Keys;
   readonly fit?: Keys;

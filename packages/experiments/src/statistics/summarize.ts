@@ -22,6 +22,12 @@ export function summarize(model: Model, samples: readonly Sample[]): Omit<PointR
       samples.map((sample) => sample.nodes),
       model.cluster.nodes,
     ),
+    ...(model.migration && {
+      migration: combine(
+        samples.map((sample) => sample.migration!),
+        figureOf,
+      ),
+    }),
     timeline: samples[0]!.timeline,
   };
 }

@@ -16,7 +16,7 @@ export interface ClassOptions {
 
 /** The policy whose code was called last, and the query that it was asked about. */
 export interface PolicyTurn {
-  policy?: { readonly kind: PolicyKind; readonly name: string };
+  policy?: { readonly kind: PolicyKind | 'migration'; readonly name: string };
   query?: Query;
   isOver: boolean;
 }
