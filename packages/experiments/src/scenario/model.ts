@@ -1,9 +1,11 @@
 import { InputError, read, sumOf, within } from '@mixload/core';
+import type { MigrationOptions } from '@mixload/operators';
 import { workSeconds, type PolicyChoices } from '@mixload/scheduler';
 import { LIMITS } from '../limits.js';
 import type { Goal } from '../result.js';
 import { readArrivals, type Arrivals } from './arrivals.js';
 import { readCluster } from './cluster.js';
+import { readMigration } from './migration.js';
 import { checkNamedQuery, readQuery, RIGHT_ESTIMATES } from './queries.js';
 import type { Catalog, Estimates, QueryTemplate } from './queries.js';
 import { randomAmount } from './random-values.js';
@@ -39,6 +41,7 @@ export interface Model extends Catalog {
   readonly name: string | undefined;
   readonly classes: ReadonlyMap<string, ClassModel>;
   readonly policies: PolicyChoices | undefined;
+  readonly migration: MigrationOptions | undefined;
   readonly run: RunSettings;
 }
 
@@ -63,6 +66,7 @@ const readTop = mapping({
   relations: later,
   cluster: later,
   policies: policiesKey,
+  migration: optional(readMigration),
   workload: later,
   queries: later,
   estimates: optional(readEstimates),
@@ -114,7 +118,7 @@ export function readModel(scenario: unknown): Model {
     ),
   );
   checkVolume(classes, run);
-  return { name: top.name, ...catalog, classes, policies: top.policies, run };
+  return { name: top.name, ...catalog, classes, policies: top.policies, migration: top.migration, run };
 }
 
 const limit = optional(positive(read.seconds));

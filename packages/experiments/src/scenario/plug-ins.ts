@@ -12,7 +12,7 @@ const FILE_NAME = /[/\\]|\.[cm]?[jt]s$/i;
 const isPlugIn = (path: KeyPath) =>
   path.at(-1) === 'use' ||
   path.at(-2) === 'policies' ||
-  (path.length === 1 && path[0] === 'workload') ||
+  ['workload', 'migration'].includes(String(path)) ||
   ((path.includes('query') || path[0] === 'queries') &&
     (path.at(-1) === 'method' || path.at(-2) === 'among'));
 

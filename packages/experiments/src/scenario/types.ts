@@ -1,3 +1,5 @@
+import type { Choice } from '@mixload/core';
+import type { MigrationDefinition } from '@mixload/operators';
 import type { PolicyChoices } from '@mixload/scheduler';
 import type { WorkloadDefinition } from '@mixload/workloads';
 import type { ArrivalSource } from './arrivals.js';
@@ -24,6 +26,7 @@ export interface Scenario {
   readonly queries?: Readonly<Record<string, string | Keys>>;
   readonly classes: Readonly<Record<string, ScenarioClass>>;
   readonly policies?: PolicyChoices;
+  readonly migration?: Choice<MigrationDefinition>;
   readonly estimates?: number | Keys;
   readonly run?: Keys;
   readonly fit?: Keys;
