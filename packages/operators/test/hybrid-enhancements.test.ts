@@ -108,7 +108,7 @@ describe('n-way-hash', () => {
 
   test('on four inputs moves what it estimates', () => {
     expect.hasAssertions();
-    expectTrueEstimates(method, [[100, 300, 50, 600]]);
+    expectTrueEstimates(method, 4);
   });
 
   test.each([1, 3])('on %i nodes spills the same whether its builds run side by side or in turn', (nodes) => {

@@ -101,13 +101,11 @@ export function expectSoundJoin(method, each, { isAdvisory = false } = {}) {
 }
 
 /** On uniform keys in a steady grant: a method's estimate and its simulation. */
-export function estimateAndRun(method, pagesOfInputs, memoryShare, nodes = 1) {
+function estimateAndRun(method, { sides, memoryShare, nodes }) {
   const cluster = clusterOf(nodes, { node: { memoryBytes: 2 ** 31 } });
-  const relations = pagesOfInputs.map((pages, at) =>
-    defineRelation(cluster, { name: `r${at}`, rows: 40 * pages }),
-  );
+  const relations = sides.map((own, at) => defineRelation(cluster, { name: `r${at}`, ...own }));
   const scans = relations.map((relation) => scan(cluster, relation));
-  const plan = join(cluster, scans, { method });
+  const plan = join(cluster, scans, { method, rowBytes: 8 });
   const [end] = runAlone(cluster, relations, [plan], { memory: changing([[memoryShare]]) });
   const sizing = {
     inputRows: scans.map(({ rows }) => rows),
@@ -117,37 +115,51 @@ export function estimateAndRun(method, pagesOfInputs, memoryShare, nodes = 1) {
   return { estimate: plan.demand(sizing), end };
 }
 
-export function expectTrueEstimates(
-  method,
-  sizes = [
-    [60, 90],
-    [400, 400],
-    [500, 3000],
-    [2000, 700],
-  ],
-) {
-  for (const pages of sizes) {
-    for (const [memoryShare, nodes] of [
-      [0, 1],
-      [0.04, 1],
-      [0.2, 1],
-      [0.2, 2],
-      [0.55, 1],
-      [0.9, 1],
-      [1, 1],
-    ]) {
-      const { estimate, end } = estimateAndRun(method, pages, memoryShare, nodes);
-      const expectClose = (name, valueOf) => {
-        const place = `${name} for ${pages.join(' and ')} pages, at ${memoryShare} of memory on ${nodes}`;
-        expect
-          .soft(
-            Math.abs(valueOf(estimate) - valueOf(end)),
-            `${place}: ${valueOf(estimate)}, not ${valueOf(end)}`,
-          )
-          .toBeLessThanOrEqual(0.1 * valueOf(end));
-      };
-      expectClose('pages', (each) => each.tempPagesWritten + each.tempPagesRead);
-      expectClose('requests', (each) => each.tempRequests);
-    }
-  }
+/** From 30 to 2,000 pages of each input on each node. The least grant and the greatest are always among them. */
+function steadyCases(inputs) {
+  const random = new Random(Number(process.env.SEED ?? 1));
+  const pick = (...values) => values[random.below(values.length)];
+  return Array.from({ length: 32 * Number(process.env.SCALE ?? 1) }, (_, at) => {
+    const nodes = pick(1, 1, 1, 2, 3);
+    const sides = Array.from({ length: inputs }, () => {
+      const rowBytes = pick(40, 100, 200, 200, 400, 1000, 3000);
+      const pages = nodes * 30 * (2000 / 30) ** random.next();
+      return { rows: Math.round(pages * Math.floor(PAGE / rowBytes)), rowBytes };
+    });
+    return { sides, nodes, memoryShare: at === 0 ? 1 : at % 6 === 1 ? 0 : random.next() ** pick(1, 2) };
+  });
+}
+
+const GRID = [
+  [60, 90],
+  [400, 400],
+  [500, 3000],
+  [2000, 700],
+].flatMap((pages) =>
+  [[0], [0.04], [0.2], [0.2, 2], [0.55], [0.9], [1]].map(([memoryShare, nodes = 1]) => ({
+    sides: pages.map((own) => ({ rows: 40 * own })),
+    memoryShare,
+    nodes,
+  })),
+);
+
+/** The cases in which pages or requests are over a tenth off. */
+function missesOf(method, cases) {
+  return cases.flatMap((each) => {
+    const { estimate, end } = estimateAndRun(method, each);
+    const errorOf = (valueOf) => Math.abs(valueOf(estimate) - valueOf(end)) / Math.max(1, valueOf(end));
+    const pages = errorOf((own) => own.tempPagesWritten + own.tempPagesRead);
+    const requests = errorOf((own) => own.tempRequests);
+    return pages <= 0.1 && requests <= 0.1 ? [] : { ...each, pages, requests };
+  });
+}
+
+export function expectTrueEstimates(method, inputs = 2) {
+  const cases = steadyCases(inputs);
+  const misses = missesOf(method, cases);
+  if (method.use !== 'contention-responsive' || method.fixedCluster) return expect(misses).toEqual([]);
+  // The order of rows within a batch can decide whether it spills one more partition, which in a small join is much.
+  expect(misses.length).toBeLessThanOrEqual(0.1 * cases.length);
+  expect(misses.filter(({ pages, requests }) => !(Math.max(pages, requests) <= 0.35))).toEqual([]);
+  expect(missesOf(method, GRID)).toEqual([]);
 }

@@ -21,6 +21,7 @@ const METHODS = [
   { use: 'contention-responsive', restore: true, targetCluster: '48 KB', effectiveCluster: '16 KB' },
   { use: 'contention-responsive', restore: true, fixedCluster: '32 KB' },
   { use: 'sequential-io', inputBuffer: '32 KB', batchSize: '96 KB' },
+  { use: 'sequential-io', writeGroups: 1 },
 ].map((method) => [JSON.stringify(method), method]);
 
 test.each(METHODS)(

@@ -44,6 +44,8 @@ export const dynamicDestaging = defineJoinMethod({
       Math.max(1, Math.min(splitRange, Math.floor((Math.floor(pages / bufferPages) + 1) / 2)));
     const loadsOf = (rows: number, pages: number) =>
       Math.max(1, Math.ceil(rows / Math.max(1, sizes.rowsIn(pages))));
+    const sharingOf = (rows: number, pages: number) =>
+      bucketTuning ? Math.max(1, Math.floor(sizes.rowsIn(pages) / Math.max(1, rows))) : 1;
     const isSplitAgain = (rows: number, pages: number, depth: number) =>
       depth <= maxRecursion && loadsOf(rows, pages) > MOST_LOADS;
 
@@ -64,14 +66,20 @@ export const dynamicDestaging = defineJoinMethod({
         let [rows, pairs, depth] = [inputRows, 1, 0];
         do {
           if (depth > 0) bill.read(pairs, PROBE, rows[PROBE]!);
-          pairs *= spilledOf(rows[BUILD]!);
-          rows = rows.map((all) => all / buckets);
+          const spilled = spilledOf(rows[BUILD]!);
+          pairs *= spilled;
+          // The first buckets get any odd rows, and so are the first to be spilled.
+          rows = rows.map(
+            (all) => Math.floor(all / buckets) + Math.min(1, (all % buckets) / Math.max(1, spilled)),
+          );
           rows.forEach((own, input) => bill.write(pairs, input, own));
-          bill.read(pairs, BUILD, rows[BUILD]!);
+          // A bucket with no probe rows is read back only if it shares a table with one that has some.
+          const sharing = sharingOf(rows[BUILD]!, pages);
+          const probed = Math.ceil((pairs * Math.min(1, rows[PROBE]!)) / sharing - 1e-9) * sharing;
+          bill.read(Math.min(pairs, probed), BUILD, rows[BUILD]!);
         } while (isSplitAgain(rows[BUILD]!, pages, ++depth));
-        const sharing = bucketTuning ? Math.floor(sizes.rowsIn(pages) / Math.max(1, rows[BUILD]!)) : 1;
         const loads = bill.loop(pairs, rows, pages);
-        bill.instructions += Math.ceil(pairs / Math.max(1, sharing)) * loads * tableInitCost;
+        bill.instructions += Math.ceil(pairs / sharingOf(rows[BUILD]!, pages)) * loads * tableInitCost;
         return bill.total(inputRows, spilledOf(inputRows[BUILD]!) / buckets);
       },
 

@@ -1,14 +1,57 @@
 /**
- * How many writes come before the end, when `pages` fill some buffers evenly from a pool and the largest buffer is
- * written each time that the pool is empty. The first write takes an even share of the pool. Later ones grow to
- * about twice that, as the buffers fall out of step.
+ * Output buffers that fill at one pace, in rounds. The one that was written longest ago is the largest, so those
+ * written in the same round need only be counted.
  */
-export function largestFirstWrites(pages: number, buffers: number, poolPages: number): number {
-  const pools = Math.max(0, pages / poolPages - 1);
-  if (pools === 0) return 0;
-  // Each write makes the next larger by this factor, until all have had their turn.
-  const growth = Math.log1p(1 / buffers);
-  const firstRound = Math.expm1(buffers * growth);
-  if (pools < firstRound) return Math.ceil(Math.log1p(pools) / growth);
-  return buffers + ((pools - firstRound) * (buffers + 1)) / 2 + 0.5;
+export class LargestFirst {
+  count = 0;
+  writes = 0;
+  /** Whether the round's pages are full, so that a write leaves nothing behind. */
+  areFull = false;
+  #round = 0;
+  /** The oldest first. */
+  readonly #cohorts: { count: number; readonly round: number }[] = [];
+
+  constructor(
+    /** What a buffer gains in a round, what it always keeps, and what it never grows beyond. */
+    private readonly stepPages: number,
+    private readonly limits: { readonly floorPages: number; readonly targetPages: number },
+  ) {}
+
+  get pages(): number {
+    return this.#cohorts.reduce((all, { count, round }) => all + count * this.#pagesSince(round), 0);
+  }
+
+  /** So many more, which have just been written. */
+  add(count: number): void {
+    const newest = this.#cohorts.at(-1);
+    const round = this.#round + Number(this.areFull);
+    if (newest?.round === round) newest.count += count;
+    else this.#cohorts.push({ count, round });
+    this.count += count;
+  }
+
+  grow(): void {
+    this.#round++;
+    this.areFull = false;
+    this.shrink(0, this.limits.targetPages);
+  }
+
+  /** Writes the largest of those that are over `abovePages`, until all fit in `roomPages`. */
+  shrink(roomPages: number, abovePages = this.limits.floorPages): void {
+    for (let oldest, overPages = this.pages - roomPages; overPages > 0 && (oldest = this.#cohorts[0]);) {
+      const pages = this.#pagesSince(oldest.round);
+      if (pages <= abovePages) return;
+      const freedPages = pages - this.limits.floorPages;
+      const count = Math.min(oldest.count, Math.ceil(overPages / freedPages));
+      if ((oldest.count -= count) === 0) this.#cohorts.shift();
+      overPages -= count * freedPages;
+      this.writes += count;
+      this.count -= count;
+      this.add(count);
+    }
+  }
+
+  #pagesSince(round: number): number {
+    return Math.max(this.limits.floorPages, (1 + this.#round - round) * this.stepPages);
+  }
 }

@@ -34,6 +34,11 @@ export class TableSizes {
     return pagesOf(rows, this.rowBytes[input]!, this.cluster.pageBytes);
   }
 
+  /** The build rows that so many pages of a file hold. */
+  rowsInFile(pages: number): number {
+    return Math.floor(pages * this.#rowsPerPage + EPSILON);
+  }
+
   /** What a table of so many rows takes. */
   pagesFor(rows: number): number {
     return Math.ceil(this.cluster.hashTableFactor * this.filePages(rows) - EPSILON);
