@@ -52,3 +52,7 @@ test('an operator whose minimum is all the memory is not held below it for ever'
   const changes = changesOf([[elastic(100, 1e6), 0]]);
   expect(changes.some((event) => usableOf(event) === 1e6)).toBe(true);
 });
+
+test('an interval too short to simulate is refused', () => {
+  expect(() => changesOf([], { use: 'fluctuating', interval: '1 ns' })).toThrow('expected 1 ms or more');
+});

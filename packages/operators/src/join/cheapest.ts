@@ -39,7 +39,10 @@ export const cheapestOf = (usual: readonly string[], resolve: (choice: unknown) 
       return {
         memory: (rows) => rivals[0]!.algorithm.memory(rows),
         estimate: (rows, pages) => ({ ...bestOf(rows, pages).estimate, phases: undefined }),
-        choose: (rows, pages) => bestOf(rows, pages).choice,
+        choose(rows, pages) {
+          const { algorithm, choice } = bestOf(rows, pages);
+          return algorithm.choose?.(rows, pages) ?? choice;
+        },
         start() {
           throw new Error('a plan with a choice of methods must be settled before it runs');
         },

@@ -1,10 +1,12 @@
-import { InputError, read, sumOf } from '@mixload/core';
+import { describeValue, InputError, read, sumOf } from '@mixload/core';
 import type { Subscription } from 'rxjs';
 import { definePolicy } from '../../policy.js';
 import type { NodeView, OperatorView } from '../../views.js';
 
 /** From this share up nothing is suspended, so that even operators whose minima fill a node get to their end. */
 const AMPLE_SHARE = 0.95;
+/** Every change is an event, so a run with shorter gaps would hardly advance. */
+const LEAST_INTERVAL_SECONDS = 0.001;
 
 /** Bytes over all instances. The oldest get their minima first; what is left is split evenly, with `absent` more. */
 function split(holders: readonly OperatorView[], leftBytes: number[], absent: number) {
@@ -39,7 +41,8 @@ export const fluctuating = definePolicy({
       default: '1 s',
       read(value) {
         const seconds = read.seconds(value);
-        if (seconds === 0) throw new InputError('got 0; expected a time above 0');
+        if (seconds < LEAST_INTERVAL_SECONDS)
+          throw new InputError(`got ${describeValue(value)}; expected 1 ms or more`);
         return seconds;
       },
     },
