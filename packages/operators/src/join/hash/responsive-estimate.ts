@@ -48,8 +48,8 @@ export function estimateResponsive(
     const isJoined = !rows.includes(0);
     const readPages = planFor(rows[BUILD]).mostInputPages;
     for (const input of [BUILD, PROBE]) {
-      const filePages = sizes.filePages(rows[input]!, input);
-      spilledRows += pairs * rows[input]!;
+      const filePages = sizes.filePages(rows[input], input);
+      spilledRows += pairs * rows[input];
       writes.pages += pairs * filePages;
       if (!isJoined) continue;
       reads.pages += pairs * filePages;
