@@ -1,4 +1,4 @@
-import { Random, sumOf } from '@mixload/core';
+import { Network, Random, sumOf } from '@mixload/core';
 import type {
   ClusterSpec,
   Execution,
@@ -50,6 +50,7 @@ export class SimulatedExecutor implements Executor {
       clock,
       cluster,
       nodes,
+      network: Network.of(clock, cluster),
       diskNodes: nodes.filter((node) => node.disks.length > 0),
       countQueries: (change) => {
         openQueries += change;
@@ -82,6 +83,11 @@ export class SimulatedExecutor implements Executor {
   /** How long, up to now, a node's mean core and mean disk have been busy, and its reserved share × time. */
   busySeconds(node: number): { cpu: number; disk: number; memory: number } {
     return this.#machine.nodes[node]!.busySeconds();
+  }
+
+  /** How long, up to now, each link of the network has been busy. Undefined if it cannot saturate. */
+  linkSeconds(): number[] | undefined {
+    return this.#machine.network?.busySeconds();
   }
 
   /** The disk space that running queries hold, in pages. */

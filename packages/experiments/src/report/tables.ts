@@ -110,6 +110,9 @@ function clusterTable(points: readonly PointResult[], keys: readonly string[]): 
     cpu: ({ utilization }) => shown(utilization.cpu, percent),
     disk: ({ utilization }) => shown(utilization.disk, percent),
     memory: ({ utilization }) => shown(utilization.memory, percent),
+    network:
+      points.some(({ utilization }) => utilization.network.mean !== null) &&
+      (({ utilization }) => shown(utilization.network, percent)),
     'cpu by node': hasNodes && ((point) => rangeOf(point, 'cpu')),
     'disk by node': hasNodes && ((point) => rangeOf(point, 'disk')),
     'warm-up': varies(({ run }) => run?.warmup) && (({ run }) => formatSeconds(run!.warmup)),

@@ -15,6 +15,8 @@ export interface Sample {
   /** In the scenario's order. */
   readonly classes: readonly (ClassSample & { readonly growth: Growth })[];
   readonly nodes: readonly Utilization<number | null>[];
+  /** The utilization of the busiest link, if the network can saturate. */
+  readonly network: number | null;
   /** Of the first replication alone. */
   readonly timeline: Timeline | null;
 }
@@ -47,6 +49,7 @@ export class Replication implements RunState {
   #sources: Subscription | undefined;
   #failure: { error: unknown } | undefined;
   #busyAtWarmup: Utilization<number>[] | undefined;
+  #linksAtWarmup: number[] | undefined;
   #lastEndSeconds = 0;
   #progress = { mark: '', fruitlessChecks: 0 };
 
@@ -111,7 +114,10 @@ export class Replication implements RunState {
     if (end === 'paused') return void this.#checkProgress();
     if (this.clock.pending === 0 && this.unfinished > 0) throw this.#stall('nothing can move');
     if (end === 'reached' && this.clock.nowSeconds < phaseEndSeconds) return void this.#timeline!.mark();
-    if (!isWarm) this.#busyAtWarmup = this.#busySeconds();
+    if (!isWarm) {
+      this.#busyAtWarmup = this.#busySeconds();
+      this.#linksAtWarmup = this.executor.linkSeconds();
+    }
     if (!isWarm && end === 'reached') return undefined;
     this.#checkTreePolicies();
     this.#sources.unsubscribe();
@@ -138,7 +144,8 @@ export class Replication implements RunState {
     const hasEnd = this.model.run.durationSeconds < Infinity;
     const arrivals = sumOf(this.#drivers, (driver) => driver.tally.counts.submitted);
     const work = hasEnd ? this.clock.nowSeconds : sumOf(this.#busySeconds(), ({ cpu, disk }) => cpu + disk);
-    const mark = `${arrivals} ${this.unfinished} ${work}`;
+    const carried = sumOf(this.executor.linkSeconds() ?? [], (seconds) => seconds);
+    const mark = `${arrivals} ${this.unfinished} ${work} ${carried}`;
     this.#progress = {
       mark,
       fruitlessChecks: mark === this.#progress.mark ? this.#progress.fruitlessChecks + 1 : 0,
@@ -183,11 +190,23 @@ export class Replication implements RunState {
         memory: share('memory'),
       };
     });
-    const isSaturated = nodes.some(({ cpu, disk }) => Math.max(cpu ?? 0, disk ?? 0) >= SATURATED);
+    const network = this.#networkShare(measuredSeconds);
+    const isSaturated = nodes.some(
+      ({ cpu, disk }) => Math.max(cpu ?? 0, disk ?? 0, network ?? 0) >= SATURATED,
+    );
     const classes = this.#drivers.map(({ name, tally, growth }) => ({
       ...tally.sample(measuredSeconds, ages.get(name)!),
       growth: growth === 'slight' && !isSaturated ? 'none' : growth,
     }));
-    return { classes, nodes, timeline: this.#timeline?.finish(endSeconds) ?? null };
+    return { classes, nodes, network, timeline: this.#timeline?.finish(endSeconds) ?? null };
+  }
+
+  #networkShare(measuredSeconds: number): number | null {
+    const busiestSeconds = this.executor
+      .linkSeconds()
+      ?.reduce((most, seconds, link) => Math.max(most, seconds - (this.#linksAtWarmup![link] ?? 0)), 0);
+    return busiestSeconds !== undefined && measuredSeconds > 0
+      ? Math.min(1, busiestSeconds / measuredSeconds)
+      : null;
   }
 }

@@ -21,6 +21,7 @@ export function summarize(model: Model, samples: readonly Sample[]): Omit<PointR
     ...utilizationOf(
       samples.map((sample) => sample.nodes),
       model.cluster.nodes,
+      figureOf(samples.map((sample) => sample.network)),
     ),
     timeline: samples[0]!.timeline,
   };
@@ -30,12 +31,16 @@ export function summarize(model: Model, samples: readonly Sample[]): Omit<PointR
 export function utilizationOf(
   runs: readonly Sample['nodes'][],
   nodes: readonly NodeSpec[],
+  network = UNKNOWN,
 ): Pick<PointResult, 'utilization' | 'nodes'> {
   return {
-    utilization: combine(
-      runs.map((shares) => overAllNodes(shares, nodes)),
-      figureOf,
-    ),
+    utilization: {
+      ...combine(
+        runs.map((shares) => overAllNodes(shares, nodes)),
+        figureOf,
+      ),
+      network,
+    },
     nodes: nodes.map((_, node) =>
       combine(
         runs.map((shares) => shares[node]!),

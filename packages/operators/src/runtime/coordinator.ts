@@ -60,7 +60,11 @@ export class Coordinator {
   receiveOrder(task: Task): Wait {
     if (task.node === this.node) return false;
     task.charge(task.costs.receiveControl);
-    return task.process.sleep(this.query.cluster.network.latencySeconds);
+    const { traffic, cluster } = this.query;
+    const { latencySeconds } = cluster.network;
+    return traffic
+      ? traffic.carry(task.process, this.node, task.node, 0, latencySeconds)
+      : task.process.sleep(latencySeconds);
   }
 
   /** What an instance does last. */
@@ -69,6 +73,8 @@ export class Coordinator {
     const isRemote = task.node !== this.node;
     if (isRemote) task.charge(costs.sendControl);
     yield task.pay();
+    if (isRemote && this.query.traffic)
+      yield this.query.traffic.carry(task.process, task.node, this.node, 0, 0);
     reports.post(0, 0, isRemote ? costs.receiveControl : 0, isRemote ? network.latencySeconds : 0, 1);
   }
 

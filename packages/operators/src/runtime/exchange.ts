@@ -76,7 +76,7 @@ export class Exchange {
     return this.#shares ? new CoarseOutbox(this, task, this.#shares) : new DealingOutbox(this, task);
   }
 
-  /** A step stands for many messages, which do not slow each other. */
+  /** A step stands for many messages, which travel side by side. Any queueing comes on top. */
   wireSeconds(pages: number): number {
     const { network, pageBytes } = this.cluster;
     return network.latencySeconds + (Math.min(pages, this.#unitPages) * pageBytes) / network.bytesPerSecond;

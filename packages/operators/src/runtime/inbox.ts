@@ -30,6 +30,14 @@ export class Inbox implements RowSource, Errand, Withdrawable {
     return process.waitFor(this, 'stall');
   }
 
+  /**
+   * Keeps it open for a message that is on its way, which an end mark could overtake. That message then closes one
+   * more sender.
+   */
+  expect(): void {
+    this.openSenders++;
+  }
+
   /** `instructions` is what receiving the message costs, and `ends` how many senders it closes. */
   post(rows: number, pages: number, instructions: number, wireSeconds: number, ends: number): void {
     const messages = this.#messages;

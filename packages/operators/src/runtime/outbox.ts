@@ -3,11 +3,14 @@ import type { Exchange } from './exchange.js';
 import type { Inbox } from './inbox.js';
 import type { Quota } from './quota.js';
 import type { Task } from './task.js';
+import { Window } from './window.js';
 
 /** One producer's end of an exchange. It pays for each message, waits for room, and posts it. */
 export abstract class Outbox implements Errand {
   readonly #rowInstructions: number;
   readonly #filter: Quota | undefined;
+  /** Only where the network can saturate. */
+  protected readonly window: Window | undefined;
 
   /** The message in hand. */
   #state: 'none' | 'charged' | 'stalled' = 'none';
@@ -25,8 +28,14 @@ export abstract class Outbox implements Errand {
     const { isFree, filters, isSplit } = exchange;
     const filter = (this.#filter = filters?.[task.instance % filters.length]);
     const { costs } = task;
-    // A filter comes as one page.
-    if (filter && !isFree) task.charge(costs.receivePage);
+    const traffic = isFree ? undefined : task.query.traffic;
+    this.window = traffic && new Window(traffic, task, exchange);
+    if (filter && !isFree) {
+      // A filter comes as one page.
+      task.charge(costs.receivePage);
+      const maker = exchange.inboxes[task.instance % exchange.inboxes.length]!.node;
+      if (maker !== task.node) traffic?.send(maker, task.node, 1, () => {});
+    }
     this.#rowInstructions = isFree ? 0 : costs.writeRow + (isSplit ? costs.splitRow : 0);
   }
 
@@ -61,7 +70,7 @@ export abstract class Outbox implements Errand {
         return true;
       }
       this.#state = 'none';
-      this.#deliver();
+      if (this.#deliver()) return true;
     }
     return false;
   }
@@ -91,11 +100,17 @@ export abstract class Outbox implements Errand {
     return true;
   }
 
-  #deliver(): void {
-    const { exchange } = this;
+  #deliver(): Wait {
+    const { exchange, window } = this;
     const to = this.#to;
-    const wireSeconds = this.isRemote(to) ? exchange.wireSeconds(this.#pages) : 0;
-    to?.post(this.#rows, this.#pages, this.#receiveInstructions, wireSeconds, this.#ends);
+    const isRemote = this.isRemote(to);
+    if (window && to && isRemote) {
+      window.post(to, this.#rows, this.#pages, this.#receiveInstructions, this.#ends);
+    } else {
+      const wireSeconds = isRemote ? exchange.wireSeconds(this.#pages) : 0;
+      to?.post(this.#rows, this.#pages, this.#receiveInstructions, wireSeconds, this.#ends);
+    }
     if (this.#rows > 0) exchange.onRows?.(this.#rows);
+    return window !== undefined && window.waitForRoom();
   }
 }
