@@ -9,7 +9,7 @@ export interface Hop {
 }
 
 export interface Topology {
-  /** The way of one message between two different nodes: a page, or with 0 bytes a message without rows. */
+  /** The way of one message between two different nodes: up to a page, or 0 bytes for one without rows. */
   route(from: number, to: number, bytes: number): readonly Hop[];
 }
 

@@ -9,6 +9,8 @@ export interface Parcel {
   readonly to: number;
   /** 0 for a message without rows. */
   readonly pages: number;
+  /** In all its pages together. */
+  readonly bytes: number;
   /** How many like parcels it stands for, each sent when the last has come. They share its pages. 1 by default. */
   readonly rounds?: number;
   /** Once that is closed, the parcel goes no further. */
@@ -98,9 +100,9 @@ export class Network {
     else this.clock.wakeAfter(0, journey);
   }
 
-  #legsOf({ from, to, pages }: Parcel): Leg[] {
+  #legsOf({ from, to, pages, bytes: allBytes }: Parcel): Leg[] {
     const { sharedBytesPerSecond: shared, interfaceBytesPerSecond: own } = this.cluster.network;
-    const bytes = pages > 0 ? this.cluster.pageBytes : 0;
+    const bytes = allBytes / Math.max(1, pages);
     const legs: Leg[] = [];
     if (own) legs.push({ link: this.#interfaces[from]!.outward, seconds: bytes / own });
     if (shared) legs.push({ link: this.#shared, seconds: bytes / shared });

@@ -14,8 +14,6 @@ export class CoarseOutbox extends Outbox {
   #sentPages = 0;
   #phase: 'open' | 'flushing' | 'paying' | 'marking' = 'open';
   #marksLeft = 0;
-  /** The part-filled pages that would have gone to other nodes. */
-  #unsentPages = 0;
 
   constructor(
     exchange: Exchange,
@@ -53,7 +51,6 @@ export class CoarseOutbox extends Outbox {
     }
     if (this.#phase === 'paying') {
       this.#phase = 'marking';
-      this.#loadNetwork();
       if (--shares.open === 0) this.#marksLeft = inboxes.length;
     }
     if (this.#marksLeft === 0) return false;
@@ -72,14 +69,6 @@ export class CoarseOutbox extends Outbox {
     const marks = inboxes.length - Number(inboxes.some((inbox) => inbox.node === node));
     this.task.charge(pages * costs.sendPage + marks * costs.sendControl);
     this.shares.owe(pages * costs.receivePage + marks * costs.receiveControl);
-    this.#unsentPages = Math.round((pages * marks) / inboxes.length);
-  }
-
-  /** A network that can saturate carries the part-filled pages all the same, though all to one consumer. */
-  #loadNetwork(): void {
-    if (!this.window || this.#unsentPages === 0) return;
-    const others = this.exchange.inboxes.filter((inbox) => this.isRemote(inbox));
-    this.window.pad(others[this.task.instance % others.length]!, this.#unsentPages);
   }
 
   #pagesOf(rows: number): number {

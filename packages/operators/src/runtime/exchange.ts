@@ -72,6 +72,11 @@ export class Exchange {
     else this.spread = totals && new Spread(totals);
   }
 
+  /** Whether a step goes whole to one of several consumers. */
+  get isCoarse(): boolean {
+    return this.#shares !== undefined;
+  }
+
   outboxFor(task: Task): Outbox {
     return this.#shares ? new CoarseOutbox(this, task, this.#shares) : new DealingOutbox(this, task);
   }

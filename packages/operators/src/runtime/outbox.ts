@@ -10,7 +10,7 @@ export abstract class Outbox implements Errand {
   readonly #rowInstructions: number;
   readonly #filter: Quota | undefined;
   /** Only where the network can saturate. */
-  protected readonly window: Window | undefined;
+  readonly #window: Window | undefined;
 
   /** The message in hand. */
   #state: 'none' | 'charged' | 'stalled' = 'none';
@@ -29,12 +29,12 @@ export abstract class Outbox implements Errand {
     const filter = (this.#filter = filters?.[task.instance % filters.length]);
     const { costs } = task;
     const traffic = isFree ? undefined : task.query.traffic;
-    this.window = traffic && new Window(traffic, task, exchange);
+    this.#window = traffic && new Window(traffic, task, exchange);
     if (filter && !isFree) {
       // A filter comes as one page.
       task.charge(costs.receivePage);
       const maker = exchange.inboxes[task.instance % exchange.inboxes.length]!.node;
-      if (maker !== task.node) traffic?.send(maker, task.node, 1, () => {});
+      if (maker !== task.node) traffic?.send(maker, task.node, 1, task.cluster.pageBytes, () => {});
     }
     this.#rowInstructions = isFree ? 0 : costs.writeRow + (isSplit ? costs.splitRow : 0);
   }
@@ -101,15 +101,13 @@ export abstract class Outbox implements Errand {
   }
 
   #deliver(): Wait {
-    const { exchange, window } = this;
+    const { exchange } = this;
+    const window = this.#window;
     const to = this.#to;
-    const isRemote = this.isRemote(to);
-    if (window && to && isRemote) {
-      window.post(to, this.#rows, this.#pages, this.#receiveInstructions, this.#ends);
-    } else {
-      const wireSeconds = isRemote ? exchange.wireSeconds(this.#pages) : 0;
-      to?.post(this.#rows, this.#pages, this.#receiveInstructions, wireSeconds, this.#ends);
-    }
+    const wireSeconds = this.isRemote(to) ? exchange.wireSeconds(this.#pages) : 0;
+    if (window && to)
+      window.post(to, this.#rows, this.#pages, this.#receiveInstructions, wireSeconds, this.#ends);
+    else to?.post(this.#rows, this.#pages, this.#receiveInstructions, wireSeconds, this.#ends);
     if (this.#rows > 0) exchange.onRows?.(this.#rows);
     return window !== undefined && window.waitForRoom();
   }
