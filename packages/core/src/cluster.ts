@@ -1,3 +1,6 @@
+import type { NetworkModel } from './hardware/network-model.js';
+import type { Chosen } from './input/plug-in.js';
+
 export interface CpuSpec {
   readonly cores: number;
   /** Millions of instructions a second, on each core. */
@@ -46,10 +49,18 @@ export interface NodeSpec {
 
 export interface NetworkSpec {
   readonly latencySeconds: number;
-  /** The speed at which one message travels. Messages do not slow each other. */
+  /** The speed at which one message travels, whatever others do. */
   readonly bytesPerSecond: number;
   /** What each operator instance can have waiting for it. A full buffer stalls the producer. */
   readonly bufferBytes: number;
+  /** Of a ring or a bus, on which all messages take turns. */
+  readonly sharedBytesPerSecond?: number;
+  /** Of each node's interface, each way. Its messages take turns there. */
+  readonly interfaceBytesPerSecond?: number;
+  /** Further links, between the interfaces. */
+  readonly model?: Chosen<NetworkModel>;
+  /** With any of those three, a producer stalls while this many of its messages are on their way. 8 by default. */
+  readonly windowMessages?: number;
 }
 
 /** CPU costs, in instructions. */

@@ -46,6 +46,8 @@ export { formatAmount, formatBytes, formatSeconds, read } from './input/units.js
 
 export { createCpu, type Cpu } from './hardware/cpu.js';
 export { Disk, type DiskStream } from './hardware/disk.js';
+export { Network, type Parcel } from './hardware/network.js';
+export type { Hop, NetworkModel, Topology } from './hardware/network-model.js';
 export { BufferPool, PageableFile, PagedFile, type Hint, type PoolClient } from './hardware/buffer-pool.js';
 export { pagesOf, rowsPerPage, shareOf } from './cluster.js';
 export type { ClusterSpec, Costs, CpuSpec, DiskSpec, NetworkSpec, NodeSpec } from './cluster.js';

@@ -83,7 +83,8 @@ export interface PointResult {
   readonly params: Readonly<Record<string, unknown>>;
   readonly overloaded: boolean;
   readonly classes: Readonly<Record<string, ClassResult>>;
-  readonly utilization: Utilization;
+  /** That of the network is its busiest link's, and null where it cannot saturate. */
+  readonly utilization: Utilization & { readonly network: Figure };
   /** The utilization of each node. */
   readonly nodes: readonly Utilization[];
   /** Null in a prediction. */

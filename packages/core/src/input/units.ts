@@ -24,7 +24,11 @@ const SIZE_UNITS = unitsOf({
   'pb pib': 2 ** 50,
 });
 const RATE_UNITS: Units = new Map([...TIME_UNITS].map(([name, seconds]) => [`/${name}`, 1 / seconds]));
-const BANDWIDTH_UNITS: Units = new Map([...SIZE_UNITS].map(([name, bytes]) => [`${name}/s`, bytes]));
+/** Bits go by powers of 1,000, as networks are sold. */
+const BIT_UNITS = unitsOf({ bit: 1 / 8, kbit: 1e3 / 8, mbit: 1e6 / 8, gbit: 1e9 / 8, tbit: 1e12 / 8 });
+const BANDWIDTH_UNITS: Units = new Map(
+  [...SIZE_UNITS, ...BIT_UNITS].map(([name, bytes]) => [`${name}/s`, bytes]),
+);
 const FRACTION_UNITS = unitsOf({ '%': 0.01, '': 1 });
 const NO_UNITS = unitsOf({ '': 1 });
 
@@ -52,7 +56,7 @@ export const read = {
   seconds: (value: unknown) => parse(value, TIME_UNITS, 'a time such as 5 s, 0.2 ms or 10 min'),
   bytes: (value: unknown) => Math.round(parse(value, SIZE_UNITS, 'a size such as 200 B, 32 MB or 1.5 GB')),
   perSecond: (value: unknown) => parse(value, RATE_UNITS, 'a rate such as 20/s or 5/min'),
-  bytesPerSecond: (value: unknown) => parse(value, BANDWIDTH_UNITS, 'a speed such as 3 MB/s'),
+  bytesPerSecond: (value: unknown) => parse(value, BANDWIDTH_UNITS, 'a speed such as 3 MB/s or 10 Gbit/s'),
   /** Any number from 0 up, which may be written as a percentage. */
   number: (value: unknown) => parse(value, FRACTION_UNITS, 'a number of 0 or more'),
 

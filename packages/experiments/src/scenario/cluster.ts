@@ -1,6 +1,7 @@
 import { findNamed, InputError, presets, read, sumOf } from '@mixload/core';
 import type { ClusterSpec, Costs, NodeSpec, Preset } from '@mixload/core';
 import { LIMITS } from '../limits.js';
+import { readNetwork } from './network.js';
 import {
   choice,
   count,
@@ -70,13 +71,7 @@ const readKeys = mapping({
   tempCache: optional(choice('temporary cache', ['none', 'lru', 'aging'])),
   commit: optional(read.flag),
   reportEvery: optional(positive(read.seconds)),
-  network: optional(
-    mapping({
-      latency: optional(read.seconds),
-      bandwidth: optional(positive(read.bytesPerSecond)),
-      buffer: optional(positive(read.bytes)),
-    }),
-  ),
+  network: optional(readNetwork),
   costs: optional(mapping(Object.fromEntries(costKeys))),
 });
 
@@ -102,7 +97,6 @@ export function readCluster(value: unknown): ClusterSpec {
     if (wrong !== undefined)
       throw new InputError(`there is no disk ${wrong}; expected 0 to ${disk.count - 1}`, ['disk', 'temp']);
   }
-  const { latency, bandwidth, buffer } = keys.network ?? {};
   return override(base, {
     nodes,
     pageBytes: keys.pageSize,
@@ -113,11 +107,7 @@ export function readCluster(value: unknown): ClusterSpec {
     tempCache: keys.tempCache,
     commit: keys.commit,
     reportSeconds: keys.reportEvery,
-    network: override(base.network, {
-      latencySeconds: latency,
-      bytesPerSecond: bandwidth,
-      bufferBytes: buffer,
-    }),
+    network: keys.network?.(base.network),
     costs: override<Costs>(base.costs, keys.costs),
   });
 }

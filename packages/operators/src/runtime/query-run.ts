@@ -7,7 +7,7 @@ import {
   type PlacedStage,
   type Placement,
 } from '@mixload/core';
-import type { Process, Steps, VirtualClock } from '@mixload/core';
+import type { Network, Process, Steps, VirtualClock } from '@mixload/core';
 import type { Observable, Observer } from 'rxjs';
 import type { Node } from '../machine/node.js';
 import { Operator, type Behaviour } from '../operator.js';
@@ -15,6 +15,7 @@ import { Coordinator } from './coordinator.js';
 import { runStage } from './stage-run.js';
 import type { QueryContext } from './task.js';
 import { TempFile, type FileOptions } from './temp-file.js';
+import { Traffic } from './traffic.js';
 
 /** The simulated hardware, as a query sees it. */
 export interface Machine {
@@ -22,6 +23,7 @@ export interface Machine {
   readonly cluster: ClusterSpec;
   readonly nodes: readonly Node[];
   readonly diskNodes: readonly Node[];
+  readonly network: Network | undefined;
   readonly bufferPages: number;
   readonly grainPages: number;
   /** Told as a query's work starts and as it ends. */
@@ -41,6 +43,7 @@ export class QueryRun implements Execution, QueryContext {
   };
   readonly cluster: ClusterSpec;
   readonly random: Random;
+  readonly traffic: Traffic | undefined;
   /** The operators that have taken an input in and not yet given their rows. */
   #open: Map<Placement, Behaviour> | undefined;
   #files: Set<TempFile> | undefined;
@@ -55,6 +58,7 @@ export class QueryRun implements Execution, QueryContext {
   ) {
     this.cluster = machine.cluster;
     this.random = new Random(seed);
+    this.traffic = machine.network && new Traffic(machine.network, this.cluster.pageBytes);
     machine.countQueries(1);
   }
 
@@ -67,6 +71,7 @@ export class QueryRun implements Execution, QueryContext {
   }
 
   close(): void {
+    if (this.traffic) this.traffic.isClosed = true;
     this.#files?.forEach((file) => file.free());
     this.machine.countQueries(-1);
   }

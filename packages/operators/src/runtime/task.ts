@@ -5,6 +5,7 @@ import type { Exchange } from './exchange.js';
 import type { Outbox } from './outbox.js';
 import { PageFetch } from './page-fetch.js';
 import type { FileOptions, TempFile } from './temp-file.js';
+import type { Traffic } from './traffic.js';
 import { WriteBehind } from './write-behind.js';
 
 /** Rows that come a batch at a time: from another operator, or from a temporary file. */
@@ -23,6 +24,8 @@ export interface QueryContext {
   readonly random: Random;
   /** The most pages that one step handles. */
   readonly grainPages: number;
+  /** Only where the network can saturate. */
+  readonly traffic?: Traffic | undefined;
   /** A file for a node to write to, which is freed with the query at the latest. */
   createFile(node: Node, rowBytes: number, options: FileOptions): TempFile;
 }

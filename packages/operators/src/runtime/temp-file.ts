@@ -171,6 +171,11 @@ export class TempFile implements Stored {
     const [own, hosts] = isWrite ? [costs.sendPage, costs.receivePage] : [costs.receivePage, costs.sendPage];
     task.charge(pages * own);
     yield task.pay();
+    const { traffic } = task.query;
+    if (traffic) {
+      yield traffic.carry(task.process, task.node, host, isWrite ? pages : 0, 0, requests);
+      yield traffic.carry(task.process, host, task.node, isWrite ? 0 : pages, 0, requests);
+    }
     yield task.process.sleep(
       2 * requests * network.latencySeconds + (pages * pageBytes) / network.bytesPerSecond,
     );
