@@ -1,6 +1,7 @@
 import { findNamed, InputError, presets, read, sumOf } from '@mixload/core';
 import type { ClusterSpec, Costs, NodeSpec, Preset } from '@mixload/core';
 import { LIMITS } from '../limits.js';
+import { readNetwork } from './network.js';
 import {
   choice,
   count,
@@ -84,13 +85,7 @@ const readKeys = mapping({
   store: optional(mapping(storeKeys)),
   update: optional(mapping({ logIos: ioCount, deferredIos: ioCount })),
   reportEvery: optional(positive(read.seconds)),
-  network: optional(
-    mapping({
-      latency: optional(read.seconds),
-      bandwidth: optional(positive(read.bytesPerSecond)),
-      buffer: optional(positive(read.bytes)),
-    }),
-  ),
+  network: optional(readNetwork),
   costs: optional(mapping(Object.fromEntries(costKeys))),
 });
 
@@ -116,7 +111,6 @@ export function readCluster(value: unknown): ClusterSpec {
     if (wrong !== undefined)
       throw new InputError(`there is no disk ${wrong}; expected 0 to ${disk.count - 1}`, ['disk', 'temp']);
   }
-  const { latency, bandwidth, buffer } = keys.network ?? {};
   return override(base, {
     nodes,
     pageBytes: keys.pageSize,
@@ -129,11 +123,7 @@ export function readCluster(value: unknown): ClusterSpec {
     store: override(base.store, keys.store),
     update: override(base.update, keys.update),
     reportSeconds: keys.reportEvery,
-    network: override(base.network, {
-      latencySeconds: latency,
-      bytesPerSecond: bandwidth,
-      bufferBytes: buffer,
-    }),
+    network: keys.network?.(base.network),
     costs: override<Costs>(base.costs, keys.costs),
   });
 }
