@@ -12,7 +12,7 @@ import { Stage } from './stage.js';
 
 /** The method that each kind must have, and the one that it may. */
 const METHODS: Readonly<Record<PolicyKind, readonly [string, string?]>> = {
-  admission: ['next'],
+  admission: ['next', 'whyWaiting'],
   tree: ['start', 'plan'],
   memory: ['grant'],
   parallelism: ['degree', 'workers'],

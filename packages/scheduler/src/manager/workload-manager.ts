@@ -118,7 +118,7 @@ export class WorkloadManager {
   waits(): string[] {
     return this.unfinished().flatMap((query) => {
       const { line, waitReason, stages } = Job.of(query)!;
-      if (line === this.#waiting) return `${nameOf(query)} waits for admission: ${this.#admission.reason}`;
+      if (line === this.#waiting) return `${nameOf(query)} waits for admission: ${this.#whyWaiting(query)}`;
       const short = stages.flatMap((stage) => stage.operators).find((operator) => operator.isBelowMinimum);
       const reason = short ? `a policy holds ${short.plan.label} below its minimum memory` : waitReason;
       return reason === undefined ? [] : `${nameOf(query)} waits: ${reason}`;
@@ -147,7 +147,8 @@ export class WorkloadManager {
       const newcomers = this.#newcomers;
       this.#newcomers = [];
       for (const job of newcomers) {
-        if (job.line === this.#waiting) this.#runner.reportWait(job, 'admission', admission.reason);
+        if (job.line === this.#waiting)
+          this.#runner.reportWait(job, 'admission', this.#whyWaiting(job.query));
       }
       return true;
     }
@@ -164,6 +165,14 @@ export class WorkloadManager {
     loop.listeners?.next({ type: 'admitted', atSeconds: loop.nowSeconds, query, reason: admission.reason });
     this.#runner.start(job);
     return true;
+  }
+
+  #whyWaiting(query: Query): string {
+    const admission = this.#admission;
+    if (!admission.hasOptional) return admission.reason;
+    const answer = admission.ask(query, (policy) => policy.whyWaiting!(query));
+    if (typeof answer !== 'string') throw admission.badAnswer(query, answer, 'a reason, as text');
+    return answer;
   }
 
   #reject(query: Query, reason: string): boolean {
