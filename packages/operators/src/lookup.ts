@@ -1,25 +1,29 @@
 import { InputError, pagesOf, rowsPerPage, shareOf } from '@mixload/core';
 import type { ClusterSpec, Demand, Random, Relation, Sizing, Steps, WorkingSet } from '@mixload/core';
+import { pickCopy } from './copies.js';
 import { IndexSearch } from './index-search.js';
 import { pagesOfAllCopies } from './machine/layout.js';
 import { ACTUAL_ROWS, Operator, type Behaviour } from './operator.js';
 import { price } from './price.js';
 import type { Task } from './runtime/task.js';
+import { scanForKey } from './scan.js';
 
 /**
  * Look-ups of one row through an index. Returns what makes each query's plan, since the key decides its node.
- * Where the key does not tell the node, every node searches and one finds the row.
+ * Where the key does not tell the node, every node searches and one finds the row. With `false` for the index,
+ * the key is the one that places the rows, and a node searches by reading all that it holds.
  */
 export function lookup(
   cluster: ClusterSpec,
   relation: Relation,
-  index: string,
+  index: string | false,
 ): (random: Random) => Operator {
   if (relation.rows === 0) throw new InputError(`${relation.name} has no rows to look up`);
+  if (index === false) return (random) => scanForKey(cluster, relation, random);
   const { copies, nodes, rows } = relation;
   const plans = new Map([[0, new Lookup(cluster, relation, index, 0, 0)]]);
   return (random) => {
-    const copy = copies > 1 ? random.below(copies) : 0;
+    const copy = copies > 1 ? pickCopy(relation, random) : 0;
     const fragment = nodes.length > 1 ? random.below(rows) % nodes.length : 0;
     const key = copy * nodes.length + fragment;
     if (!plans.has(key)) plans.set(key, new Lookup(cluster, relation, index, copy, fragment));

@@ -81,6 +81,10 @@ export class BufferPool {
   readonly #spareReadings: Reading[] = [];
   #nextReading = new Reading(this);
   readonly #reserved: BusyMeter;
+  readonly #hatedList: number;
+  readonly #lovedList: number;
+  #unreservedPages: number;
+  #pinnedPages = 0;
   #capacityPages: number;
   #cachedPages = 0;
 
@@ -88,9 +92,12 @@ export class BufferPool {
     clock: VirtualClock,
     private readonly memoryBytes: number,
     private readonly pageBytes: number,
+    heedsHints = true,
   ) {
     this.#reserved = new BusyMeter(clock);
-    this.#capacityPages = Math.floor(memoryBytes / pageBytes);
+    this.#hatedList = heedsHints ? LISTS.hate : LISTS.plain;
+    this.#lovedList = heedsHints ? LISTS.love : LISTS.plain;
+    this.#capacityPages = this.#unreservedPages = Math.floor(memoryBytes / pageBytes);
   }
 
   /** The reserved share of memory × seconds, up to now. */
@@ -104,8 +111,14 @@ export class BufferPool {
       throw new RangeError(`cannot reserve ${totalBytes} bytes of ${this.memoryBytes}`);
     }
     this.#reserved.set(totalBytes / this.memoryBytes);
-    this.#capacityPages = Math.floor((this.memoryBytes - totalBytes) / this.pageBytes);
-    this.#evictDownTo(this.#capacityPages, false);
+    this.#unreservedPages = Math.floor((this.memoryBytes - totalBytes) / this.pageBytes);
+    this.#resize();
+  }
+
+  /** Takes frames out of use, or with a negative count gives them back. With none left, it caches nothing. */
+  pin(pages: number): void {
+    this.#pinnedPages += pages;
+    this.#resize();
   }
 
   /** Whether the page is here, or already on its way for another reader. */
@@ -116,7 +129,7 @@ export class BufferPool {
   /** Waits until the page is here, reading it if nobody else is. */
   fetch(process: PoolClient, file: PagedFile, page: number, hint: Hint, pagesAhead = 0): Wait {
     const frame = this.#frames.find(file.table, page);
-    const list = hint === 'hate' ? LISTS.hate : hint === 'love' ? LISTS.love : LISTS.plain;
+    const list = hint === 'hate' ? this.#hatedList : hint === 'love' ? this.#lovedList : LISTS.plain;
     if (frame === 0) return this.#read(process, file, page, list, pagesAhead);
     const current = this.#frames.listOf(frame);
     if (current === LISTS.reading) {
@@ -175,6 +188,11 @@ export class BufferPool {
     reading.others = undefined;
     reading.position = this.#readings.push(reading) - 1;
     return process.waitFor(reading, 'disk');
+  }
+
+  #resize(): void {
+    this.#capacityPages = Math.max(0, this.#unreservedPages - this.#pinnedPages);
+    this.#evictDownTo(this.#capacityPages, false);
   }
 
   /** False if the pool is too small to keep that many at all, or they are not worth what they would push out. */

@@ -1,0 +1,17 @@
+import { shareOf, type Random, type Relation } from '@mixload/core';
+import type { ScanPart } from './scan-parts.js';
+
+/** Routes a search for one row, by the key that places it and with no index. Each node asked reads all that it holds. */
+export function oneKeyParts({ rows, nodes, placement }: Relation, random: Random): ScanPart[] {
+  const holder = random.below(rows) % nodes.length;
+  return (placement === 'round-robin' ? [...nodes.keys()] : [holder]).map((at) => {
+    const heldRows = shareOf(rows, nodes.length, at);
+    return {
+      node: nodes[at]!,
+      heldRows,
+      firstRow: 0,
+      readRows: heldRows,
+      selectedRows: at === holder ? 1 : 0,
+    };
+  });
+}
