@@ -15,6 +15,8 @@ export interface Relation {
   readonly rowBytes: number;
   /** Each query picks one of this many like relations, so that it does not find the last one's pages. */
   readonly copies: number;
+  /** A weight for each copy, if queries favour some. */
+  readonly popularity?: readonly number[] | undefined;
   /** The nodes that hold equal shares of the rows. */
   readonly nodes: readonly number[];
   /** Which of each node's disks hold it; all if undefined. */
@@ -56,6 +58,7 @@ export function defineRelation(cluster: ClusterSpec, options: RelationOptions): 
     rows,
     rowBytes,
     copies,
+    popularity: options.popularity,
     nodes,
     disks: options.disks,
     placement,

@@ -118,8 +118,16 @@ export interface ClusterSpec {
    * counts as newly used; with `aging` it goes before those that are still awaited.
    */
   readonly tempCache: 'none' | 'lru' | 'aging';
+  /** With `lru` the buffer pool treats all pages alike. Left out, it heeds the `hints` that readers give. */
+  readonly replacement?: 'hints' | 'lru';
+  /** The frames that each running scan or look-up takes out of its node's buffer pool. */
+  readonly pinnedPages?: number;
+  /** Whether a scan through an unclustered index asks the pool for its leaf again before each row. */
+  readonly refetchesLeaf?: boolean;
   /** Whether a query on several nodes ends by asking each of them to commit. */
   readonly commit: boolean;
+  /** The node that coordinates every query on several nodes. Left out, each query draws one. */
+  readonly coordinator?: number;
   /** How often nodes report their load. Policies see nothing fresher. */
   readonly reportSeconds: number;
   readonly network: NetworkSpec;

@@ -12,9 +12,11 @@ import type {
 } from '@mixload/core';
 import { ReadStream } from './coarse/read-stream.js';
 import { batchesPerBlock } from './coarse/step.js';
+import { pickCopy } from './copies.js';
 import { IndexSearch } from './index-search.js';
 import { sampleOf } from './keys/counts.js';
 import { fragmentPages, pagesOfAllCopies } from './machine/layout.js';
+import { oneKeyParts } from './one-key-parts.js';
 import { ACTUAL_ROWS, KEYS, Operator, type Behaviour } from './operator.js';
 import { price } from './price.js';
 import { batchOf, type Batch } from './runtime/dealer.js';
@@ -44,7 +46,7 @@ export function scan(cluster: ClusterSpec, relation: Relation, options: ScanOpti
     throw new InputError(`got ${nodeCount}; expected 1 to the ${nodes.length} that hold ${name}`, ['nodes']);
   }
   const selectedRows = Math.round(rows * selectivity);
-  const copy = random.below(relation.copies);
+  const copy = pickCopy(relation, random);
   const search = index === undefined ? undefined : new IndexSearch(cluster, relation, copy, index);
   const isOneRange = placement === 'range' && search?.findsNode === true;
   const parts = scanParts(
@@ -61,6 +63,12 @@ export function scan(cluster: ClusterSpec, relation: Relation, options: ScanOpti
     error,
     sampleOf(relation.keys, selectedRows, random),
   );
+}
+
+/** A look-up with no index: a scan for one row, by the key that places it. */
+export function scanForKey(cluster: ClusterSpec, relation: Relation, random: Random): Operator {
+  const [copy, parts] = [pickCopy(relation, random), oneKeyParts(relation, random)];
+  return new Scan(cluster, relation, copy, undefined, parts, 1, sampleOf(relation.keys, 1, random));
 }
 
 class Scan extends Operator implements Behaviour {
@@ -235,7 +243,8 @@ class Scan extends Operator implements Behaviour {
       isSequential: false,
     });
     for (let row = firstRow; row < firstRow + readRows; row++) {
-      if (row > firstRow && leafOf(row) !== leafOf(row - 1)) yield search.fetch(task, leafOf(row));
+      if (row > firstRow && (this.cluster.refetchesLeaf || leafOf(row) !== leafOf(row - 1)))
+        yield search.fetch(task, leafOf(row));
       for (let count = 0; count < batch.pages; count++) yield pages.next();
       task.charge(costs.testIndexEntry + costs.readRow + costs.testRow);
       yield task.send(1);

@@ -8,6 +8,8 @@ export interface AdmissionPolicy {
    * end of a query, each load report and each `wake`, and then again until it says none.
    */
   next(waiting: Waiting, cluster: ClusterView): Query | undefined;
+  /** Why one query waits, once `next` has said none. Left out, all wait for the reason last given to `explain`. */
+  whyWaiting?(query: Query): string;
 }
 
 export interface TreePolicy {

@@ -68,7 +68,11 @@ const readKeys = mapping({
   writeBehind: optional(count(0, 1024)),
   readAhead: optional(count(0, 1024)),
   tempCache: optional(choice('temporary cache', ['none', 'lru', 'aging'])),
+  replacement: optional(choice('replacement', ['hints', 'lru'])),
+  pinnedPages: optional(count(0, 1024)),
+  refetchLeaf: optional(read.flag),
   commit: optional(read.flag),
+  coordinator: optional(count(0)),
   reportEvery: optional(positive(read.seconds)),
   network: optional(
     mapping({
@@ -102,6 +106,11 @@ export function readCluster(value: unknown): ClusterSpec {
     if (wrong !== undefined)
       throw new InputError(`there is no disk ${wrong}; expected 0 to ${disk.count - 1}`, ['disk', 'temp']);
   }
+  const { coordinator = base.coordinator } = keys;
+  if (coordinator !== undefined && coordinator >= nodes.length)
+    throw new InputError(`there is no node ${coordinator}; expected 0 to ${nodes.length - 1}`, [
+      'coordinator',
+    ]);
   const { latency, bandwidth, buffer } = keys.network ?? {};
   return override(base, {
     nodes,
@@ -111,7 +120,11 @@ export function readCluster(value: unknown): ClusterSpec {
     writeBehindPages: keys.writeBehind,
     readAheadPages: keys.readAhead,
     tempCache: keys.tempCache,
+    replacement: keys.replacement,
+    pinnedPages: keys.pinnedPages,
+    refetchesLeaf: keys.refetchLeaf,
     commit: keys.commit,
+    coordinator,
     reportSeconds: keys.reportEvery,
     network: override(base.network, {
       latencySeconds: latency,

@@ -137,8 +137,11 @@ class QueryReader {
   }
 
   #lookup(value: Mapping): QueryTemplate {
-    const keys = mapping({ lookup: required(this.#relation), index: optional(text) })(value);
-    const index = within(['index'], () => indexOf(keys.lookup, keys.index));
+    const { index: name, ...keys } = mapping({
+      lookup: required(this.#relation),
+      index: optional((given) => given !== false && text(given)),
+    })(value);
+    const index = name !== false && within(['index'], () => indexOf(keys.lookup, name));
     const plan = lookup(this.catalog.cluster, keys.lookup, index);
     return { plan, samples: [plan(new Random(1))] };
   }

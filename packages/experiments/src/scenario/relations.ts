@@ -2,6 +2,7 @@ import { defineRelation, InputError, read, rowsPerPage, unknownName, within } fr
 import type { ClusterSpec, Relation } from '@mixload/core';
 import { LIMITS } from '../limits.js';
 import { readKeys, readOrder } from './keys.js';
+import { readPopularity } from './popularity.js';
 import { choice, count, list, mapping, named, optional, positive, text } from './schema.js';
 
 const readIndex = mapping({ size: optional(positive(read.bytes)), clustered: optional(read.flag) });
@@ -11,6 +12,7 @@ const readEntry = mapping({
   rows: optional(count(0)),
   rowSize: optional(positive(read.bytes)),
   copies: optional(count(1, LIMITS.copies)),
+  popularity: optional((value) => value),
   indexes: optional(named('indexes', (value) => readIndex(value ?? {}))),
   nodes: optional(list(count(0))),
   disks: optional(list(count(0))),
@@ -42,6 +44,7 @@ export function readRelation(value: unknown, name: string, cluster: ClusterSpec)
     order,
     rowBytes,
     copies,
+    popularity: within(['popularity'], () => readPopularity(keys.popularity, copies ?? 1)),
     nodes,
     disks: disks && [...new Set(disks)],
     placement,

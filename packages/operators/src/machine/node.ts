@@ -34,7 +34,7 @@ export class Node {
       { length: disk.count },
       (_, number) => new Disk(clock, disk, cluster.pageBytes, random.stream(`disk ${id}.${number}`)),
     );
-    this.pool = new BufferPool(clock, memoryBytes, cluster.pageBytes);
+    this.pool = new BufferPool(clock, memoryBytes, cluster.pageBytes, cluster.replacement !== 'lru');
     this.tempCache =
       cluster.tempCache === 'none' ? undefined : new TempCache(this.pool, cluster.tempCache === 'aging');
     this.layout = new Layout(this.disks, relations, cluster.pageBytes, disk.stripeBytes);

@@ -101,7 +101,7 @@ export class QueryRun implements Execution, QueryContext {
       const { nodes } = this.machine;
       this.#coordinator = new Coordinator(
         this,
-        nodes[this.random.stream('coordinator').below(nodes.length)]!,
+        nodes[this.cluster.coordinator ?? this.random.stream('coordinator').below(nodes.length)]!,
       );
     }
     return this.#coordinator;

@@ -6,6 +6,7 @@ import type { Coordinator } from './coordinator.js';
 import { Crew } from './crew.js';
 import { Exchange, pairUp } from './exchange.js';
 import { Inbox } from './inbox.js';
+import { pinning } from './pinning.js';
 import { operatorOf, type QueryRun } from './query-run.js';
 import { Task } from './task.js';
 
@@ -158,7 +159,11 @@ class StageRun {
   }
 
   #instance(part: Part, instance: number): Observable<never> {
-    return this.query.spawn((process) => this.#live(part, instance, process));
+    const { cluster, machine } = this.query;
+    const { plan, nodes } = part.placement;
+    const process$ = this.query.spawn((process) => this.#live(part, instance, process));
+    if (!cluster.pinnedPages || !plan.reads) return process$;
+    return pinning(machine.nodes[nodes[instance]!]!.pool, cluster.pinnedPages, process$);
   }
 
   *#live({ placement, behaviour, isNew, inboxes, output }: Part, instance: number, process: Process): Steps {
