@@ -81,9 +81,13 @@ const readKeys = mapping({
   writeBehind: optional(count(0, 1024)),
   readAhead: optional(count(0, 1024)),
   tempCache: optional(choice('temporary cache', ['none', 'lru', 'aging'])),
+  replacement: optional(choice('replacement', ['hints', 'lru'])),
+  pinnedPages: optional(count(0, 1024)),
+  refetchLeaf: optional(read.flag),
   commit: optional(read.flag),
   store: optional(mapping(storeKeys)),
   update: optional(mapping({ logIos: ioCount, deferredIos: ioCount })),
+  coordinator: optional(count(0)),
   reportEvery: optional(positive(read.seconds)),
   network: optional(readNetwork),
   costs: optional(mapping(Object.fromEntries(costKeys))),
@@ -111,6 +115,11 @@ export function readCluster(value: unknown): ClusterSpec {
     if (wrong !== undefined)
       throw new InputError(`there is no disk ${wrong}; expected 0 to ${disk.count - 1}`, ['disk', 'temp']);
   }
+  const { coordinator = base.coordinator } = keys;
+  if (coordinator !== undefined && coordinator >= nodes.length)
+    throw new InputError(`there is no node ${coordinator}; expected 0 to ${nodes.length - 1}`, [
+      'coordinator',
+    ]);
   return override(base, {
     nodes,
     pageBytes: keys.pageSize,
@@ -119,9 +128,13 @@ export function readCluster(value: unknown): ClusterSpec {
     writeBehindPages: keys.writeBehind,
     readAheadPages: keys.readAhead,
     tempCache: keys.tempCache,
+    replacement: keys.replacement,
+    pinnedPages: keys.pinnedPages,
+    refetchesLeaf: keys.refetchLeaf,
     commit: keys.commit,
     store: override(base.store, keys.store),
     update: override(base.update, keys.update),
+    coordinator,
     reportSeconds: keys.reportEvery,
     network: keys.network?.(base.network),
     costs: override<Costs>(base.costs, keys.costs),

@@ -29,9 +29,12 @@ export function readScan(value: Mapping, reader: Reader): QueryTemplate {
 }
 
 export function readLookup(value: Mapping, reader: Reader): QueryTemplate {
-  const keys = mapping({ lookup: required(reader.relation), index: optional(text) })(value);
-  const index = within(['index'], () => indexOf(keys.lookup, keys.index));
-  return ofOneRow(lookup(reader.cluster, keys.lookup, index));
+  const { lookup: relation, index: name } = mapping({
+    lookup: required(reader.relation),
+    index: optional((given) => given !== false && text(given)),
+  })(value);
+  const index = name !== false && within(['index'], () => indexOf(relation, name));
+  return ofOneRow(lookup(reader.cluster, relation, index));
 }
 
 export function readInsert(value: Mapping, reader: Reader): QueryTemplate {
