@@ -1,5 +1,7 @@
-import { findNamed, type ClusterSpec, type Index, type Relation, type Steps, type Wait } from '@mixload/core';
+import { findNamed, shareOf } from '@mixload/core';
+import type { ClusterSpec, Index, PagedFile, Relation, Steps, Wait } from '@mixload/core';
 import { BTree } from './machine/btree.js';
+import { ReadAhead } from './runtime/read-ahead.js';
 import type { Task } from './runtime/task.js';
 
 /** One index of one copy of a relation, as the operators that read it use it. */
@@ -33,7 +35,28 @@ export class IndexSearch {
     task.charge(this.descentInstructions);
   }
 
+  /** Reads every page, and tests each entry as a scan would its row: what a range costs in a hashed index. */
+  *readWhole(task: Task, entries: number): Steps {
+    const count = this.tree.pages;
+    const file = this.#fileOn(task);
+    const pages = new ReadAhead(task, {
+      file,
+      count,
+      pageAt: (turn) => turn,
+      hint: 'hate',
+      isSequential: true,
+    });
+    for (let page = 0; page < count; page++) {
+      yield pages.next();
+      task.charge(shareOf(entries, count, page) * (task.costs.readRow + task.costs.testRow));
+    }
+  }
+
   fetch(task: Task, page: number): Wait {
-    return task.fetch(task.node.layout.fragment(this.relation, this.copy, this.index), page, 'love');
+    return task.fetch(this.#fileOn(task), page, 'love');
+  }
+
+  #fileOn(task: Task): PagedFile {
+    return task.node.layout.fragment(this.relation, this.copy, this.index);
   }
 }

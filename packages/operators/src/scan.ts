@@ -45,7 +45,9 @@ export function scan(cluster: ClusterSpec, relation: Relation, options: ScanOpti
   }
   const selectedRows = Math.round(rows * selectivity);
   const copy = random.below(relation.copies);
-  const search = index === undefined ? undefined : new IndexSearch(cluster, relation, copy, index);
+  const named = index === undefined ? undefined : new IndexSearch(cluster, relation, copy, index);
+  // Where the rows themselves lie in hash order, their index is no help with a range.
+  const search = named?.index.hashed && named.index.clustered ? undefined : named;
   const isOneRange = placement === 'range' && search?.findsNode === true;
   const parts = scanParts(
     relation,
@@ -133,8 +135,8 @@ class Scan extends Operator implements Behaviour {
     const rows = this.#expectedReadRows;
     const instructions =
       this.overheadInstructions(degree) +
-      degree * (search?.descentInstructions ?? 0) +
-      rows * (costs.readRow + costs.testRow);
+      (search?.index.hashed === false ? degree * search.descentInstructions : 0) +
+      (rows + this.#hashedEntries) * (costs.readRow + costs.testRow);
     if (isWarm) return price(this.cluster, { instructions });
     const descents = degree * (search?.tree.levels ?? 0);
     if (!search || search.index.clustered) {
@@ -146,7 +148,8 @@ class Scan extends Operator implements Behaviour {
     const misses = randomMisses((rows * this.#batch.pages) / degree, filePages, poolBytes / pageBytes);
     return price(this.cluster, {
       instructions: instructions + rows * costs.testIndexEntry,
-      randomReads: descents + leaves + degree * misses,
+      sequentialReads: search.index.hashed ? degree * search.tree.pages : 0,
+      randomReads: (search.index.hashed ? 0 : descents + leaves) + degree * misses,
     });
   }
 
@@ -156,6 +159,11 @@ class Scan extends Operator implements Behaviour {
     const isByKey = this.#search?.index.clustered === false;
     const pages = isByKey ? rows * this.#batch.pages : pagesOf(rows, this.rowBytes, this.cluster.pageBytes);
     return this.outputPace(rows * (costs.readRow + costs.testRow), 1, pages);
+  }
+
+  /** Those that it tests before it fetches any row. */
+  get #hashedEntries(): number {
+    return this.#search?.index.hashed ? sumOf(this.#parts, (part) => part.heldRows) : 0;
   }
 
   get #expectedReadRows(): number {
@@ -169,7 +177,8 @@ class Scan extends Operator implements Behaviour {
   *produce(task: Task): Steps {
     const part = this.#parts[task.instance]!;
     const search = this.#search;
-    if (search) yield* search.descend(task, part.firstRow / Math.max(1, part.heldRows));
+    if (search?.index.hashed) yield* search.readWhole(task, part.heldRows);
+    else if (search) yield* search.descend(task, part.firstRow / Math.max(1, part.heldRows));
     const { rows, pages } = this.#batch;
     const batches = batchesPerBlock(task.query.grainPages, (part.readRows / rows) * pages, pages);
     if (search?.index.clustered === false) yield task.process.call(this.#readByKey(task, part, search));
@@ -235,7 +244,8 @@ class Scan extends Operator implements Behaviour {
       isSequential: false,
     });
     for (let row = firstRow; row < firstRow + readRows; row++) {
-      if (row > firstRow && leafOf(row) !== leafOf(row - 1)) yield search.fetch(task, leafOf(row));
+      if (!search.index.hashed && row > firstRow && leafOf(row) !== leafOf(row - 1))
+        yield search.fetch(task, leafOf(row));
       for (let count = 0; count < batch.pages; count++) yield pages.next();
       task.charge(costs.testIndexEntry + costs.readRow + costs.testRow);
       yield task.send(1);
