@@ -5,6 +5,8 @@ export interface Index {
   readonly name: string;
   /** Whether the relation's rows lie in this index's order. */
   readonly clustered: boolean;
+  /** Whether its entries lie in the order of their keys' hashes, so that one key takes a page and a range all. */
+  readonly hashed: boolean;
   /** Over all the relation's nodes. */
   readonly pages: number;
 }
@@ -31,7 +33,9 @@ export interface Relation {
 export interface RelationOptions extends Partial<Omit<Relation, 'name' | 'rows' | 'indexes'>> {
   readonly name: string;
   readonly rows: number;
-  readonly indexes?: Readonly<Record<string, { readonly clustered?: boolean; readonly bytes?: number }>>;
+  readonly indexes?: Readonly<
+    Record<string, { readonly clustered?: boolean; readonly hashed?: boolean; readonly bytes?: number }>
+  >;
 }
 
 /** A key and a pointer. */
@@ -44,11 +48,12 @@ const INDEX_ENTRY_BYTES = 16;
 export function defineRelation(cluster: ClusterSpec, options: RelationOptions): Relation {
   const { name, rows, rowBytes = cluster.rowBytes, copies = 1, placement = 'hash' } = options;
   const nodes = options.nodes ?? cluster.nodes.flatMap((node, id) => (node.disk.count > 0 ? [id] : []));
-  const indexes = Object.entries(options.indexes ?? {}).map(([name, { clustered = false, bytes }]) => {
+  const indexes = Object.entries(options.indexes ?? {}).map(([name, index]) => {
+    const { clustered = false, hashed = cluster.hashedIndexes ?? false, bytes } = index;
     // A clustered index needs an entry for each page; any other, one for each row.
     const entries = clustered ? pagesOf(rows, rowBytes, cluster.pageBytes) : rows;
     const pages = Math.max(1, Math.ceil((bytes ?? entries * INDEX_ENTRY_BYTES) / cluster.pageBytes));
-    return [name, { name, clustered, pages }] as const;
+    return [name, { name, clustered, hashed, pages }] as const;
   });
   const placedBy = options.placedBy ?? (indexes.find(([, index]) => index.clustered) ?? indexes[0])?.[0];
   return {

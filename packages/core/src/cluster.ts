@@ -133,6 +133,8 @@ export interface ClusterSpec {
   readonly pageBytes: number;
   /** For relations that state none. */
   readonly rowBytes: number;
+  /** Whether indexes are hashed unless they say otherwise. */
+  readonly hashedIndexes?: boolean;
   /** A hash table's size over that of its rows. */
   readonly hashTableFactor: number;
   /** How many of an operator instance's writes may be under way as it goes on. With 0 it waits for each. */

@@ -4,7 +4,11 @@ import { LIMITS } from '../limits.js';
 import { readKeys, readOrder } from './keys.js';
 import { choice, count, list, mapping, named, optional, positive, text } from './schema.js';
 
-const readIndex = mapping({ size: optional(positive(read.bytes)), clustered: optional(read.flag) });
+const readIndex = mapping({
+  size: optional(positive(read.bytes)),
+  clustered: optional(read.flag),
+  hashed: optional(read.flag),
+});
 
 const readEntry = mapping({
   size: optional(read.bytes),
@@ -47,7 +51,7 @@ export function readRelation(value: unknown, name: string, cluster: ClusterSpec)
     placement,
     placedBy,
     indexes: Object.fromEntries(
-      [...indexes].map(([key, { size, clustered }]) => [key, { bytes: size, clustered }]),
+      [...indexes].map(([key, { size, ...kind }]) => [key, { bytes: size, ...kind }]),
     ),
   });
   if (relation.nodes.length === 0) throw new InputError('no node has a disk to hold it');

@@ -19,8 +19,10 @@ export class BTree {
       : relation.rows / relation.nodes.length;
     const fanOut = Math.max(MIN_FAN_OUT, Math.ceil(entries / this.pages));
     this.testsPerPage = Math.ceil(Math.log2(fanOut));
+    // A hash leads straight to its page.
+    if (index.hashed) this.#levelPages.push(this.pages);
     // Of the pages left, each level takes all but those needed to point at it.
-    for (let left = this.pages; left > 0; left -= this.#levelPages[0]!) {
+    for (let left = index.hashed ? 0 : this.pages; left > 0; left -= this.#levelPages[0]!) {
       this.#levelPages.unshift(left === 1 ? 1 : left - Math.ceil((left - 1) / fanOut));
     }
     this.leafPages = this.#levelPages.at(-1)!;
