@@ -7,6 +7,8 @@ export interface Index {
   readonly name: string;
   /** Whether the relation's rows lie in this index's order. */
   readonly clustered: boolean;
+  /** Whether its entries lie in the order of their keys' hashes, so that one key takes a page and a range all. */
+  readonly hashed: boolean;
   /** Over all the relation's nodes. */
   readonly pages: number;
   /** Where its keys lie, if it is one of a `magic-grid`'s. */
@@ -37,7 +39,9 @@ export interface Relation {
 export interface RelationOptions extends Partial<Omit<Relation, 'name' | 'rows' | 'indexes'>> {
   readonly name: string;
   readonly rows: number;
-  readonly indexes?: Readonly<Record<string, { readonly clustered?: boolean; readonly bytes?: number }>>;
+  readonly indexes?: Readonly<
+    Record<string, { readonly clustered?: boolean; readonly hashed?: boolean; readonly bytes?: number }>
+  >;
   /** It makes the placement `magic-grid`. */
   readonly grid?: Grid;
 }
@@ -53,11 +57,12 @@ export function defineRelation(cluster: ClusterSpec, options: RelationOptions): 
   const { name, rows, rowBytes = cluster.rowBytes, copies = 1, placement = 'hash', grid } = options;
   const nodes = options.nodes ?? cluster.nodes.flatMap((node, id) => (node.disk.count > 0 ? [id] : []));
   const axes = grid && within(['grid'], () => axesOf(grid, rows, nodes));
-  const indexes = Object.entries(options.indexes ?? {}).map(([name, { clustered = false, bytes }]) => {
+  const indexes = Object.entries(options.indexes ?? {}).map(([name, index]) => {
+    const { clustered = false, hashed = cluster.hashedIndexes ?? false, bytes } = index;
     // A clustered index needs an entry for each page; any other, one for each row.
     const entries = clustered ? pagesOf(rows, rowBytes, cluster.pageBytes) : rows;
     const pages = Math.max(1, Math.ceil((bytes ?? entries * INDEX_ENTRY_BYTES) / cluster.pageBytes));
-    return [name, { name, clustered, pages, axis: axes?.get(name) }] as const;
+    return [name, { name, clustered, hashed, pages, axis: axes?.get(name) }] as const;
   });
   const placedBy = options.placedBy ?? (indexes.find(([, index]) => index.clustered) ?? indexes[0])?.[0];
   return {

@@ -5,7 +5,11 @@ import { readKeys, readOrder } from './keys.js';
 import { readPopularity } from './popularity.js';
 import { choice, count, list, mapping, named, optional, positive, required, text } from './schema.js';
 
-const readIndex = mapping({ size: optional(positive(read.bytes)), clustered: optional(read.flag) });
+const readIndex = mapping({
+  size: optional(positive(read.bytes)),
+  clustered: optional(read.flag),
+  hashed: optional(read.flag),
+});
 
 const readGrid = mapping({
   intervals: required(named('numbers of intervals', count(1))),
@@ -61,7 +65,7 @@ export function readRelation(value: unknown, name: string, cluster: ClusterSpec)
     grid:
       placement === 'magic-grid' ? { ...grid, intervals: Object.fromEntries(grid!.intervals) } : undefined,
     indexes: Object.fromEntries(
-      [...indexes].map(([key, { size, clustered }]) => [key, { bytes: size, clustered }]),
+      [...indexes].map(([key, { size, ...kind }]) => [key, { bytes: size, ...kind }]),
     ),
   });
   const fewest = Math.min(...relation.nodes.map((id) => cluster.nodes[id]!.disk.count));

@@ -60,7 +60,7 @@ function planner(
 ): Planner {
   const copies: RowFiles[] = [];
   return (random) => {
-    const copy = random.below(relation.copies);
+    const copy = pickCopy(relation, random);
     return make((copies[copy] ??= new RowFiles(cluster, relation, copy)), random);
   };
 }
