@@ -220,4 +220,6 @@ export const claims: Claim[] = [
   },
 ];
 
-export const figures: StudyFigure[] = [{ file: 'response.svg', points: () => run('nonclustered-range.yaml') }];
+export const figures: StudyFigure[] = [
+  { file: 'response.svg', points: () => run('nonclustered-range.yaml') },
+];

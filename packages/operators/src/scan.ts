@@ -252,7 +252,11 @@ class Scan extends Operator implements Behaviour {
       isSequential: false,
     });
     for (let row = firstRow; row < firstRow + readRows; row++) {
-      if (!search.index.hashed && row > firstRow && (this.cluster.refetchesLeaf || leafOf(row) !== leafOf(row - 1)))
+      if (
+        !search.index.hashed &&
+        row > firstRow &&
+        (this.cluster.refetchesLeaf || leafOf(row) !== leafOf(row - 1))
+      )
         yield search.fetch(task, leafOf(row));
       for (let count = 0; count < batch.pages; count++) yield pages.next();
       task.charge(costs.testIndexEntry + costs.readRow + costs.testRow);

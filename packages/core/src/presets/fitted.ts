@@ -23,13 +23,24 @@ const nodeOf = (mips: number, disk: DiskSpec): NodeSpec => ({
 });
 
 /** Fitted. */
-const GAMMA = { mips: 0.44, seekSeconds: 0.0275, page: 4600, control: 3700, spillRow: 200, aggregateRow: 300, deferredIos: 4 };
+const GAMMA = {
+  mips: 0.44,
+  seekSeconds: 0.0275,
+  page: 4600,
+  control: 3700,
+  spillRow: 200,
+  aggregateRow: 300,
+  deferredIos: 4,
+};
 
 const vax = nodeOf(GAMMA.mips, driveOf(333 * MB, GAMMA.seekSeconds));
 
 export const gammaVax: ClusterSpec = {
   ...wisconsin1992,
-  nodes: [...Array<NodeSpec>(8).fill(vax), ...Array<NodeSpec>(8).fill({ ...vax, disk: { ...vax.disk, count: 0 } })],
+  nodes: [
+    ...Array<NodeSpec>(8).fill(vax),
+    ...Array<NodeSpec>(8).fill({ ...vax, disk: { ...vax.disk, count: 0 } }),
+  ],
   // The part of a page that its 17 rows fill.
   pageBytes: 3.5 * KB,
   rowBytes: 208,
@@ -53,7 +64,15 @@ export const gammaVax: ClusterSpec = {
 };
 
 /** Fitted. */
-const TERADATA = { mips: 0.2, seekSeconds: 0.02, control: 3700, splitRow: 200, storeRow: 100, aggregateRow: 300, logIos: 4 };
+const TERADATA = {
+  mips: 0.2,
+  seekSeconds: 0.02,
+  control: 3700,
+  splitRow: 200,
+  storeRow: 100,
+  aggregateRow: 300,
+  logIos: 4,
+};
 
 export const teradataDbc1012: ClusterSpec = {
   ...wisconsin1992,

@@ -6,7 +6,9 @@ import { KB, node1992, wisconsin1992 } from './wisconsin.js';
  * one row on each and 5 with 400, which fixes the costs of a page and of a row; those of a join are chosen.
  */
 export function xprs(cores: number, disks: number): ClusterSpec {
-  const free = Object.fromEntries(Object.keys(wisconsin1992.costs).map((name) => [name, 0])) as unknown as Costs;
+  const free = Object.fromEntries(
+    Object.keys(wisconsin1992.costs).map((name) => [name, 0]),
+  ) as unknown as Costs;
   const rowInstructions = (1e6 / 5 - 1e6 / 70) / 399;
   // A disk gives 60 pages a second to a parallel scan, and 35 at random: a seek has one price, however far.
   const disk: DiskSpec = {

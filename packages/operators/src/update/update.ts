@@ -1,4 +1,5 @@
 import { InputError, within, type ClusterSpec, type Random, type Relation } from '@mixload/core';
+import { pickCopy } from '../copies.js';
 import type { Operator } from '../operator.js';
 import { Change } from './change.js';
 import { RowFiles } from './row-files.js';
