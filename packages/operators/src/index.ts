@@ -16,6 +16,7 @@ export type { Instance, OperatorAlgorithm, OperatorDefinition, OperatorRun } fro
 export { defineJoinMethod } from './join/method.js';
 export type * from './join/method.js';
 export type { Bill, Transfer } from './price.js';
+export type { Channel, ChannelOptions } from './runtime/channel.js';
 export type { RowSource, Task } from './runtime/task.js';
 export type { FileOptions, TempFile } from './runtime/temp-file.js';
 export type { ReadOptions, Stored } from './runtime/stored.js';

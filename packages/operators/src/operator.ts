@@ -11,6 +11,7 @@ import {
 import type { KeyCounts, KeyOrder, MemoryRange, Pace, Relation, Sizing, Steps } from '@mixload/core';
 import type { PageRange } from './join/method.js';
 import { pricesOf } from './price.js';
+import type { Routing } from './runtime/exchange.js';
 import type { Quota } from './runtime/quota.js';
 import type { Task } from './runtime/task.js';
 
@@ -29,8 +30,8 @@ export interface Behaviour {
   readonly filters?: readonly Quota[] | undefined;
   /** How many of an input's rows, of at most `allRows`, each instance is to get. Left out, they get even shares. */
   readonly shares?: (input: number, allRows: number) => readonly number[] | undefined;
-  /** Whether any instance will do for any row, so that producers need not hash. */
-  readonly takesAnyRows?: boolean;
+  /** Which instances get a row of an input: by default the one that its key hashes to. */
+  readonly routing?: (input: number) => Exclude<Routing, 'pairwise'>;
   /** Bounds on all the rows that it gives, where their number depends on how its input falls among its instances. */
   readonly rowRange?: { readonly least: number; readonly most: number };
   /** Takes in one of its blocking inputs whole, with `task.read`. */

@@ -18,7 +18,7 @@ class Store extends Passage implements Behaviour {
   readonly kind = 'store';
   readonly label = 'store';
   readonly site: Site;
-  readonly takesAnyRows: boolean;
+  readonly routing: () => 'any' | 'hash';
   override readonly keepsRows = true;
   override readonly startInstructions = this.cluster.costs.startStore;
   override readonly endInstructions = this.cluster.costs.endStore;
@@ -29,7 +29,7 @@ class Store extends Passage implements Behaviour {
     private readonly spec: StoreSpec,
   ) {
     super(cluster, input);
-    this.takesAnyRows = spec.placement === 'round-robin';
+    this.routing = () => (spec.placement === 'round-robin' ? 'any' : 'hash');
     this.site =
       spec.placement === 'local'
         ? 'with-input'

@@ -20,8 +20,8 @@ export class DealingOutbox extends Outbox {
 
   constructor(exchange: Exchange, task: Task) {
     super(exchange, task);
-    const { inboxes, isPairwise, batch, producers, spread } = exchange;
-    this.#inboxes = isPairwise ? [inboxes[task.instance]!] : inboxes;
+    const { inboxes, routing, batch, producers, spread } = exchange;
+    this.#inboxes = routing === 'pairwise' ? [inboxes[task.instance]!] : inboxes;
     const count = (this.#count = Math.max(1, this.#inboxes.length));
     // Producers start at different consumers, as hashing would have them, so that they do not move in a herd.
     const first = Math.floor((task.instance * count) / producers);
@@ -61,15 +61,6 @@ export class DealingOutbox extends Outbox {
     }
     this.#closed++;
     this.#flushedRows = 0;
-    const isMarked = to !== undefined && this.isRemote(to);
-    this.makeUp(
-      to,
-      rows,
-      pagesOf(rows, rowBytes, cluster.pageBytes),
-      1,
-      isMarked ? cluster.costs.receiveControl : 0,
-    );
-    if (isMarked) this.task.charge(cluster.costs.sendControl);
-    return true;
+    return this.makeUpLast(to, rows, pagesOf(rows, rowBytes, cluster.pageBytes));
   }
 }

@@ -8,6 +8,7 @@ import { DealingOutbox } from './dealing-outbox.js';
 import type { Inbox } from './inbox.js';
 import type { Outbox } from './outbox.js';
 import type { Quota } from './quota.js';
+import { RoutedOutbox } from './routed-outbox.js';
 import type { QueryContext, Task } from './task.js';
 
 /** A consumer, by its position, for each producer in turn: the one on its own node, where there is one. */
@@ -18,9 +19,40 @@ export function pairUp(producerNodes: readonly number[], consumerNodes: readonly
   return producerNodes.map((node) => local.get(node) ?? others.pop()!);
 }
 
+/**
+ * Who gets a row: the consumer that its key hashes to; any one; every one; or, `pairwise`, the one of the
+ * producer's own number.
+ */
+export type Routing = 'hash' | 'any' | 'broadcast' | 'pairwise';
+
+interface ExchangeSpec {
+  /** All that the producers will give, or a little more. */
+  readonly rows: number;
+  readonly rowBytes: number;
+  /** Empty if the rows go straight to a terminal. */
+  readonly inboxes: readonly Inbox[];
+  readonly producers: number;
+  readonly routing: Routing;
+  /** Whether rows and messages cost nothing. */
+  readonly isFree?: boolean;
+  /** The consumer's bit filter: one for all producers, or one for each. */
+  readonly filters?: readonly Quota[] | undefined;
+  /** How many rows each consumer is to get, if not even shares. */
+  readonly totals?: readonly number[] | undefined;
+  /** Hears of each message's rows as it leaves. */
+  readonly onRows?: ((rows: number) => void) | undefined;
+}
+
 /** The link from an operator's instances to those of the next, or to the terminal. */
 export class Exchange {
   readonly cluster: ClusterSpec;
+  readonly rowBytes: number;
+  readonly inboxes: readonly Inbox[];
+  readonly producers: number;
+  readonly routing: Routing;
+  readonly isFree: boolean;
+  readonly filters: ExchangeSpec['filters'];
+  readonly onRows: ExchangeSpec['onRows'];
   /** What one message carries. */
   readonly batch: Batch;
   /** Whether a producer chooses among several consumers. */
@@ -36,34 +68,17 @@ export class Exchange {
   readonly #unitPages: number;
   readonly #shares: Shares | undefined;
 
-  constructor(
-    { cluster, grainPages }: QueryContext,
-    /** All that the producers will give, or a little more. */
-    rows: number,
-    readonly rowBytes: number,
-    /** Empty if the rows go straight to a terminal. */
-    readonly inboxes: readonly Inbox[],
-    /** Whether each producer feeds only the consumer of its own number, rather than all of them. */
-    readonly isPairwise: boolean,
-    /** Whether rows and messages cost nothing. */
-    readonly isFree: boolean,
-    readonly producers: number,
-    /** The consumer's bit filter: one for all producers, or one for each. */
-    readonly filters: readonly Quota[] | undefined,
-    /** How many rows each consumer is to get, if not even shares. */
-    totals: readonly number[] | undefined,
-    /** Hears of each message's rows as it leaves. */
-    readonly onRows: ((rows: number) => void) | undefined,
-    /** Whether a row's key decides its consumer. */
-    readonly isHashed = true,
-  ) {
+  constructor({ cluster, grainPages }: QueryContext, spec: ExchangeSpec) {
+    const { rows, rowBytes, inboxes, producers, filters, totals, routing, isFree = false } = spec;
+    [this.rowBytes, this.inboxes, this.producers, this.filters] = [rowBytes, inboxes, producers, filters];
+    [this.routing, this.isFree, this.onRows] = [routing, isFree, spec.onRows];
     const unit = batchOf(rowBytes, cluster.pageBytes);
     const sentRows = filters ? sumOf(filters, (filter) => filter.part) : rows;
     const streamPages = pagesOf(sentRows, rowBytes, cluster.pageBytes) / Math.max(producers, inboxes.length);
     const units = batchesPerStep(grainPages, streamPages, unit.pages);
     this.cluster = cluster;
     this.batch = { rows: units * unit.rows, pages: units * unit.pages };
-    this.isSplit = !isPairwise && inboxes.length > 1;
+    this.isSplit = (routing === 'hash' || routing === 'any') && inboxes.length > 1;
     this.#unitPages = unit.pages;
     if (!this.isSplit) return;
     if (units > 1)
@@ -80,6 +95,7 @@ export class Exchange {
   }
 
   outboxFor(task: Task): Outbox {
+    if (this.routing === 'broadcast') return new RoutedOutbox(this, task);
     return this.#shares ? new CoarseOutbox(this, task, this.#shares) : new DealingOutbox(this, task);
   }
 

@@ -58,6 +58,15 @@ export class Inbox implements RowSource, Errand, Withdrawable {
     this.#reader.process.sleep(wireSeconds);
   }
 
+  /** Whether a message with rows has come, behind none that is still on its way. */
+  get hasRows(): boolean {
+    const messages = this.#messages;
+    const { nowSeconds } = this.node.clock;
+    for (let at = this.#start; at < this.#end && messages[at + ARRIVES]! <= nowSeconds; at += FIELDS)
+      if (messages[at + ROWS]! > 0) return true;
+    return false;
+  }
+
   read(task: Task): Wait {
     this.#reader = task;
     return task.process.runErrand(this);

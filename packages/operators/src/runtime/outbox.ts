@@ -25,7 +25,7 @@ export abstract class Outbox implements Errand {
     protected readonly exchange: Exchange,
     protected readonly task: Task,
   ) {
-    const { isFree, filters, isSplit, isHashed } = exchange;
+    const { isFree, filters, isSplit, routing } = exchange;
     const filter = (this.#filter = filters?.[task.instance % filters.length]);
     const { costs } = task;
     const traffic = isFree ? undefined : task.query.traffic;
@@ -36,7 +36,9 @@ export abstract class Outbox implements Errand {
       const maker = exchange.inboxes[task.instance % exchange.inboxes.length]!.node;
       if (maker !== task.node) traffic?.send(maker, task.node, 1, task.cluster.pageBytes, () => {});
     }
-    this.#rowInstructions = isFree ? 0 : costs.writeRow + (isSplit && isHashed ? costs.splitRow : 0);
+    this.#rowInstructions = isFree
+      ? 0
+      : costs.writeRow + (isSplit && routing === 'hash' ? costs.splitRow : 0);
   }
 
   /** Sends what is left, and sees that every consumer hears of the end. */
@@ -98,6 +100,14 @@ export abstract class Outbox implements Errand {
     this.#state = 'charged';
     if (!this.exchange.isFree) this.task.charge(pages * (isRemote ? costs.sendPage : costs.copyPage));
     return true;
+  }
+
+  /** The last message to a consumer, with the end mark. */
+  protected makeUpLast(to: Inbox | undefined, rows: number, pages: number): true {
+    const { costs } = this.task;
+    const isMarked = to !== undefined && this.isRemote(to);
+    if (isMarked) this.task.charge(costs.sendControl);
+    return this.makeUp(to, rows, pages, 1, isMarked ? costs.receiveControl : 0);
   }
 
   #deliver(): Wait {

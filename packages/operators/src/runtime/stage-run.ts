@@ -2,6 +2,7 @@ import { sumOf, type PlacedStage, type Placement, type Process, type Steps } fro
 import { concat, defer, merge, Observable, type Observer } from 'rxjs';
 import type { Node } from '../machine/node.js';
 import { ACTUAL_ROWS, type Behaviour, type Operator } from '../operator.js';
+import { Peers } from './channel.js';
 import type { Coordinator } from './coordinator.js';
 import { Crew } from './crew.js';
 import { Exchange, pairUp } from './exchange.js';
@@ -24,6 +25,8 @@ interface Part {
   readonly isPairwise: boolean;
   /** Absent on the sink. */
   readonly output: Exchange | undefined;
+  /** Made when an instance first asks for a channel. */
+  peers?: Peers;
 }
 
 const NO_INBOXES: readonly Inbox[] = [];
@@ -151,21 +154,19 @@ class StageRun {
     const isGathered = !consumer && !isFree && this.#reports !== undefined;
     const inboxes = consumer?.inboxes ?? (isGathered ? [this.#reports] : NO_INBOXES);
     const isCounted = producer === this.stage.pipeline.at(-1) && !isGathered;
-    return new Exchange(
-      this.query,
-      mostRows,
-      operator.rowBytes,
-      consumer?.isPairwise
+    return new Exchange(this.query, {
+      rows: mostRows,
+      rowBytes: operator.rowBytes,
+      inboxes: consumer?.isPairwise
         ? pairUp(producer.nodes, consumer.placement.nodes).map((at) => inboxes[at]!)
         : inboxes,
-      consumer?.isPairwise === true,
+      producers: producer.nodes.length,
+      routing: consumer?.isPairwise ? 'pairwise' : (consumer?.behaviour.routing?.(consumer.input) ?? 'hash'),
       isFree,
-      producer.nodes.length,
-      consumer?.output && consumer.behaviour.filters,
-      consumer?.behaviour.shares?.(consumer.input, mostRows),
-      isCounted ? (rows) => this.rowCounts.next(rows) : undefined,
-      !consumer?.behaviour.takesAnyRows,
-    );
+      filters: consumer?.output && consumer.behaviour.filters,
+      totals: consumer?.behaviour.shares?.(consumer.input, mostRows),
+      onRows: isCounted ? (rows) => this.rowCounts.next(rows) : undefined,
+    });
   }
 
   #instance(part: Part, instance: number): Observable<never> {
@@ -176,7 +177,17 @@ class StageRun {
     return pinning(machine.nodes[nodes[instance]!]!.pool, cluster.pinnedPages, process$);
   }
 
-  *#live({ placement, behaviour, isNew, inboxes, output }: Part, instance: number, process: Process): Steps {
+  #peersOf(part: Part): Peers {
+    const { nodes, bufferPages } = this.query.machine;
+    return (part.peers ??= new Peers(
+      this.query,
+      part.placement.nodes.map((id) => nodes[id]!),
+      bufferPages,
+    ));
+  }
+
+  *#live(part: Part, instance: number, process: Process): Steps {
+    const { placement, behaviour, isNew, inboxes, output } = part;
     const { query } = this;
     const operator = operatorOf(placement);
     const node = query.machine.nodes[placement.nodes[instance]!]!;
@@ -188,6 +199,7 @@ class StageRun {
       inboxes?.[instance],
       output,
       operator.isStated ? undefined : this.#crewOn(node),
+      () => this.#peersOf(part),
     );
     const coordinator = operator.isStated ? undefined : this.#coordinator;
     const coordinatesItself = !operator.isStated && !coordinator;

@@ -1,5 +1,6 @@
 import type { ClusterSpec, Costs, Hint, PagedFile, Process, Random, Steps, Usage, Wait } from '@mixload/core';
 import type { Node } from '../machine/node.js';
+import type { Channel, ChannelOptions, Peers } from './channel.js';
 import type { Crew } from './crew.js';
 import type { Exchange } from './exchange.js';
 import type { Outbox } from './outbox.js';
@@ -54,6 +55,7 @@ export class Task {
     output?: Exchange,
     /** The stage's workers on this node, where it has any. */
     private readonly crew?: Crew,
+    private readonly peers?: () => Peers,
   ) {
     this.costs = query.cluster.costs;
     this.usage = query.usage;
@@ -106,6 +108,11 @@ export class Task {
   /** A temporary file on its node. It is freed with the query at the latest. */
   createFile(rowBytes: number, options: FileOptions = {}): TempFile {
     return this.query.createFile(this.node, rowBytes, options);
+  }
+
+  /** Its end of an exchange among its operator's instances. Each asks for it once in a stage, by the same name. */
+  channel(name: string, options: ChannelOptions): Channel {
+    return this.peers!().join(this, name, options);
   }
 
   /** Waits until all that it has written is on disk. */
