@@ -23,6 +23,8 @@ export interface Relation {
   readonly copies: number;
   /** A weight for each copy, if queries favour some. */
   readonly popularity?: readonly number[] | undefined;
+  /** The part of its pages, and of its indexes', that is always in memory and takes none of a node's. */
+  readonly cachedShare?: number | undefined;
   /** The nodes that hold equal shares of the rows. */
   readonly nodes: readonly number[];
   /** Which of each node's disks hold it; all if undefined. */
@@ -71,6 +73,7 @@ export function defineRelation(cluster: ClusterSpec, options: RelationOptions): 
     rowBytes,
     copies,
     popularity: options.popularity,
+    cachedShare: options.cachedShare,
     nodes,
     disks: options.disks,
     placement: grid ? 'magic-grid' : placement,

@@ -148,6 +148,12 @@ export interface ClusterSpec {
   readonly hashedIndexes?: boolean;
   /** A hash table's size over that of its rows. */
   readonly hashTableFactor: number;
+  /** For joins that name none. `hybrid-hash` if left out. */
+  readonly joinMethod?: string;
+  /** What a row takes in a sort's memory beyond its width. */
+  readonly sortRowOverheadBytes?: number;
+  /** Whether an operator that was underestimated can use all that its true rows need, and so may be granted it. */
+  readonly memoryOnDemand?: boolean;
   /** How many of an operator instance's writes may be under way as it goes on. With 0 it waits for each. */
   readonly writeBehindPages: number;
   /** How many pages a scan keeps on their way beyond the one that it waits for. */

@@ -74,6 +74,8 @@ export interface Plan {
   readonly rowBytes: number;
   readonly site: Site;
   readonly workingSet?: WorkingSet;
+  /** The cores that the plan, as it was imported or written, gives it on each node. 1 if left out. */
+  readonly workers?: number;
   /** All the rows' pages that it, and queries like it, pick from. */
   readonly reads?: WorkingSet;
   /** What each instance needs at this degree. Absent if the operator needs no grant. */

@@ -86,7 +86,9 @@ class Lookup extends Operator implements Behaviour {
     return price(this.cluster, {
       instructions:
         this.overheadInstructions(degree) + degree * this.#search.descentInstructions + costs.readRow,
-      randomReads: degree * indexReads + (1 - dataHits) * pagesOf(1, this.rowBytes, pageBytes),
+      randomReads:
+        (1 - (this.relation.cachedShare ?? 0)) *
+        (degree * indexReads + (1 - dataHits) * pagesOf(1, this.rowBytes, pageBytes)),
     });
   }
 

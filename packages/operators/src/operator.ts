@@ -3,6 +3,7 @@ import {
   pagesOf,
   sumOf,
   type ClusterSpec,
+  type Costs,
   type Demand,
   type Placement,
   type Plan,
@@ -66,6 +67,15 @@ export abstract class Operator implements Plan {
   readonly order: KeyOrder = 'random';
 
   constructor(protected readonly cluster: ClusterSpec) {}
+
+  /** Those of the cluster that it was planned for, which may be dearer or cheaper than its query's. */
+  get costs(): Costs {
+    return this.cluster.costs;
+  }
+
+  get workers(): number {
+    return this.inputs.reduce((most, input) => Math.max(most, input.workers), 1);
+  }
 
   /** Undefined if they are not stated. */
   [KEYS](): KeyCounts | undefined {
@@ -143,10 +153,13 @@ export abstract class Operator implements Plan {
     inputRows: readonly number[],
     rangeFor: (inputRows: readonly number[]) => MemoryRange,
   ): MemoryRange {
-    const range = rangeFor(inputRows);
+    const trueRange = () => rangeFor(this.inputs.map((input) => input[ACTUAL_ROWS]));
+    let range = rangeFor(inputRows);
+    if (this.cluster.memoryOnDemand)
+      range = { ...range, maxBytes: Math.max(range.maxBytes, trueRange().maxBytes) };
     const ampleBytes = Math.floor(this.cluster.nodes[0]!.memoryBytes / AMPLE_PARTS);
     if (range.minBytes <= ampleBytes) return range;
-    const { minBytes } = rangeFor(this.inputs.map((input) => input[ACTUAL_ROWS]));
+    const { minBytes } = trueRange();
     return { ...range, minBytes: Math.min(range.minBytes, Math.max(minBytes, ampleBytes)) };
   }
 

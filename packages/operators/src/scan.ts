@@ -1,4 +1,4 @@
-import { InputError, pagesOf, Random, sumOf } from '@mixload/core';
+import { InputError, pagesOf, Random, shareOf, sumOf } from '@mixload/core';
 import type {
   ClusterSpec,
   Demand,
@@ -28,6 +28,18 @@ import { scanParts, type ScanPart } from './scan-parts.js';
 export interface ScanOptions {
   /** The share of the rows that it selects. 1 by default. */
   readonly selectivity?: number;
+  /** In place of `selectivity`: how many it selects. */
+  readonly rows?: number;
+  /** How many it reads to find those. By default all, or through an index just those. */
+  readonly readRows?: number;
+  /** How many times it starts again, as the inner side of nested loops does. Its rows are those of all the loops. */
+  readonly loops?: number;
+  /** Of the columns that it keeps. By default the relation's whole rows. */
+  readonly rowBytes?: number;
+  /** The cores that the plan asks for on each node. */
+  readonly workers?: number;
+  /** The rows that policies expect, before any `error`. */
+  readonly plannedRows?: number;
   /** Finds the selected rows through this index, in place of reading them all. */
   readonly index?: string;
   /** Reads in equal shares from this many of the relation's nodes, as if the pages lay there. */
@@ -45,32 +57,44 @@ export function scan(cluster: ClusterSpec, relation: Relation, options: ScanOpti
   if (nodeCount !== undefined && !(nodeCount >= 1 && nodeCount <= nodes.length)) {
     throw new InputError(`got ${nodeCount}; expected 1 to the ${nodes.length} that hold ${name}`, ['nodes']);
   }
-  const selectedRows = Math.round(rows * selectivity);
+  const { loops = 1 } = options;
+  const mostRows = rows * loops;
+  const selectedRows = options.rows ?? Math.round(mostRows * selectivity);
   const copy = pickCopy(relation, random);
   const named = index === undefined ? undefined : new IndexSearch(cluster, relation, copy, index);
   // Where the rows themselves lie in hash order, their index is no help with a range.
   const search = named?.index.hashed && named.index.clustered ? undefined : named;
-  const isOneRange = placement === 'range' && search?.findsNode === true;
+  const readRows = options.readRows ?? (search ? selectedRows : mostRows);
+  if (selectedRows > mostRows)
+    throw new InputError(`got ${selectedRows}; ${name} can give ${mostRows}`, [options.readRows === selectedRows ? 'readRows' : 'rows']);
+  if (readRows < selectedRows || readRows > mostRows)
+    throw new InputError(`got ${readRows}; expected ${selectedRows} to ${mostRows}`, ['readRows']);
+  // Each loop has a range of its own, so together they visit every node.
+  const router = loops === 1 ? search : undefined;
+  const isOneRange = placement === 'range' && router?.findsNode === true;
+  const found = search ? readRows : selectedRows;
+  const selected = new Quota(selectedRows, found);
   const parts = scanParts(
     relation,
-    { selectedRows, readRows: search ? selectedRows : rows, isOneRange, nodeCount, axis: search?.index.axis },
+    { selectedRows: found, readRows, isOneRange, nodeCount, axis: router?.index.axis },
     random,
-  );
-  return new Scan(
-    cluster,
-    relation,
-    copy,
-    search,
-    parts,
-    error,
-    sampleOf(relation.keys, selectedRows, random),
-  );
+  ).map((part) => (found === selectedRows ? part : { ...part, selectedRows: selected.of(part.readRows) }));
+  const keys = sampleOf(loops === 1 ? relation.keys : undefined, selectedRows, random);
+  return new Scan(cluster, relation, { ...options, copy, search, parts, error, keys });
 }
 
 /** A look-up with no index: a scan for one row, by the key that places it. */
 export function scanForKey(cluster: ClusterSpec, relation: Relation, random: Random): Operator {
   const [copy, parts] = [pickCopy(relation, random), oneKeyParts(relation, random)];
-  return new Scan(cluster, relation, copy, undefined, parts, 1, sampleOf(relation.keys, 1, random));
+  return new Scan(cluster, relation, { copy, parts, error: 1, keys: sampleOf(relation.keys, 1, random) });
+}
+
+interface ScanSpec extends Pick<ScanOptions, 'loops' | 'rowBytes' | 'workers' | 'plannedRows'> {
+  readonly copy: number;
+  readonly search?: IndexSearch | undefined;
+  readonly parts: readonly ScanPart[];
+  readonly error: number;
+  readonly keys: () => KeyCounts | undefined;
 }
 
 class Scan extends Operator implements Behaviour {
@@ -87,34 +111,33 @@ class Scan extends Operator implements Behaviour {
   readonly #copy: number;
   readonly #search: IndexSearch | undefined;
   readonly #parts: readonly ScanPart[];
-  readonly #error: number;
-  readonly #keys: () => KeyCounts | undefined;
+  readonly #spec: ScanSpec;
   readonly #batch: Batch;
 
   constructor(
     cluster: ClusterSpec,
     private readonly relation: Relation,
-    copy: number,
-    search: IndexSearch | undefined,
-    parts: readonly ScanPart[],
-    error: number,
-    keys: () => KeyCounts | undefined,
+    spec: ScanSpec,
   ) {
     super(cluster);
+    const { copy, search, parts } = (this.#spec = spec);
     this.fragmentsOf = relation;
     this.order = relation.order;
-    this.#keys = keys;
     this.label = `scan ${relation.name}`;
     this[ACTUAL_ROWS] = sumOf(parts, (part) => part.selectedRows);
-    this.rows = this[ACTUAL_ROWS] * error;
-    this.rowBytes = relation.rowBytes;
+    this.rows = (spec.plannedRows ?? this[ACTUAL_ROWS]) * spec.error;
+    this.rowBytes = spec.rowBytes ?? relation.rowBytes;
     this.site = parts.map((part) => part.node);
     this.#batch = batchOf(relation.rowBytes, cluster.pageBytes);
-    [this.#copy, this.#search, this.#parts, this.#error] = [copy, search, parts, error];
+    [this.#copy, this.#search, this.#parts] = [copy, search, parts];
   }
 
   override [KEYS](): KeyCounts | undefined {
-    return this.#keys();
+    return this.#spec.keys();
+  }
+
+  override get workers(): number {
+    return this.#spec.workers ?? 1;
   }
 
   override get fragmentRows(): readonly number[] {
@@ -127,13 +150,13 @@ class Scan extends Operator implements Behaviour {
 
   /** A scan through an index can read its nodes' fragments whole instead. */
   alternatives(): Operator[] {
-    if (!this.#search) return [];
+    if (!this.#search || this.#loops > 1) return [];
     const parts = this.#parts.map((part) => ({
       ...part,
       firstRow: 0,
       readRows: Math.max(part.heldRows, part.readRows),
     }));
-    return [new Scan(this.cluster, this.relation, this.#copy, undefined, parts, this.#error, this.#keys)];
+    return [new Scan(this.cluster, this.relation, { ...this.#spec, search: undefined, parts })];
   }
 
   demand({ poolBytes = 0, isWarm }: Sizing): Demand {
@@ -143,21 +166,29 @@ class Scan extends Operator implements Behaviour {
     const rows = this.#expectedReadRows;
     const instructions =
       this.overheadInstructions(degree) +
-      (search?.index.hashed === false ? degree * search.descentInstructions : 0) +
+      (search?.index.hashed === false ? this.#loops * degree * search.descentInstructions : 0) +
       (rows + this.#hashedEntries) * (costs.readRow + costs.testRow);
     if (isWarm) return price(this.cluster, { instructions });
-    const descents = degree * (search?.tree.levels ?? 0);
+    const uncached = 1 - (this.relation.cachedShare ?? 0);
+    const filePages = fragmentPages(this.relation, undefined, pageBytes);
+    // Later loops find the pages of earlier ones, if the pool can hold the file.
+    const once = (pages: number, file: number) =>
+      this.#loops > 1 && file * pageBytes <= poolBytes ? Math.min(pages, file) : pages;
+    const descents = search ? degree * once(this.#loops * search.tree.levels, search.tree.pages) : 0;
     if (!search || search.index.clustered) {
-      const pages = degree * pagesOf(rows / degree, this.rowBytes, pageBytes);
-      return price(this.cluster, { instructions, sequentialReads: pages, randomReads: descents });
+      const pages = degree * once(this.#loops * pagesOf(rows / degree / this.#loops, this.relation.rowBytes, pageBytes), filePages);
+      return price(this.cluster, {
+        instructions,
+        sequentialReads: uncached * pages,
+        randomReads: uncached * descents,
+      });
     }
     const leaves = (search.index.pages * rows) / Math.max(1, this.relation.rows);
-    const filePages = fragmentPages(this.relation, undefined, pageBytes);
     const misses = randomMisses((rows * this.#batch.pages) / degree, filePages, poolBytes / pageBytes);
     return price(this.cluster, {
       instructions: instructions + rows * costs.testIndexEntry,
-      sequentialReads: search.index.hashed ? degree * search.tree.pages : 0,
-      randomReads: (search.index.hashed ? 0 : descents + leaves) + degree * misses,
+      sequentialReads: search.index.hashed ? uncached * degree * search.tree.pages : 0,
+      randomReads: uncached * ((search.index.hashed ? 0 : descents + leaves) + degree * misses),
     });
   }
 
@@ -165,8 +196,18 @@ class Scan extends Operator implements Behaviour {
     const { costs } = this.cluster;
     const rows = this.#expectedReadRows;
     const isByKey = this.#search?.index.clustered === false;
-    const pages = isByKey ? rows * this.#batch.pages : pagesOf(rows, this.rowBytes, this.cluster.pageBytes);
-    return this.outputPace(rows * (costs.readRow + costs.testRow), 1, pages);
+    const pages = isByKey
+      ? rows * this.#batch.pages
+      : pagesOf(rows, this.relation.rowBytes, this.cluster.pageBytes);
+    return this.outputPace(
+      rows * (costs.readRow + costs.testRow),
+      1 - (this.relation.cachedShare ?? 0),
+      pages,
+    );
+  }
+
+  get #loops(): number {
+    return this.#spec.loops ?? 1;
   }
 
   /** Those that it tests before it fetches any row. */
@@ -175,15 +216,29 @@ class Scan extends Operator implements Behaviour {
   }
 
   get #expectedReadRows(): number {
-    return this.#search ? this.rows : sumOf(this.#parts, (part) => part.readRows);
+    const readRows = sumOf(this.#parts, (part) => part.readRows);
+    return this.#search && readRows === this[ACTUAL_ROWS] ? this.rows : readRows;
   }
 
   start(): Behaviour {
     return this;
   }
 
-  *produce(task: Task): Steps {
+  produce(task: Task): Steps {
     const part = this.#parts[task.instance]!;
+    return this.#loops === 1 ? this.#read(task, part) : this.#readInLoops(task, part);
+  }
+
+  *#readInLoops(task: Task, part: ScanPart): Steps {
+    const selected = new Quota(part.selectedRows, part.readRows);
+    for (let loop = 0; loop < this.#loops; loop++) {
+      const readRows = shareOf(part.readRows, this.#loops, loop);
+      const firstRow = this.#search ? task.random.below(Math.max(1, part.heldRows - readRows + 1)) : 0;
+      yield* this.#read(task, { ...part, firstRow, readRows, selectedRows: selected.of(readRows) });
+    }
+  }
+
+  *#read(task: Task, part: ScanPart): Steps {
     const search = this.#search;
     if (search?.index.hashed) yield* search.readWhole(task, part.heldRows);
     else if (search) yield* search.descend(task, part.firstRow / Math.max(1, part.heldRows));
@@ -234,7 +289,9 @@ class Scan extends Operator implements Behaviour {
   }
 
   /** Walks the leaves of an unclustered index, and fetches each row from wherever it lies. */
-  *#readByKey(task: Task, { heldRows, firstRow, readRows }: ScanPart, search: IndexSearch): Steps {
+  *#readByKey(task: Task, part: ScanPart, search: IndexSearch): Steps {
+    const { heldRows, firstRow, readRows } = part;
+    const selected = new Quota(part.selectedRows, readRows);
     const batch = this.#batch;
     const { costs } = task;
     const leafOf = (row: number) =>
@@ -260,7 +317,7 @@ class Scan extends Operator implements Behaviour {
         yield search.fetch(task, leafOf(row));
       for (let count = 0; count < batch.pages; count++) yield pages.next();
       task.charge(costs.testIndexEntry + costs.readRow + costs.testRow);
-      yield task.send(1);
+      yield task.send(selected.of(1));
     }
   }
 }

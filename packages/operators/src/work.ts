@@ -21,6 +21,10 @@ export interface WorkOptions {
   readonly repeat?: Distribution;
   readonly cpuSeconds?: Distribution;
   readonly diskSeconds?: Distribution;
+  /** After the rounds: a time in which it keeps its memory and its place, and uses no CPU or disk. */
+  readonly delaySeconds?: Distribution;
+  /** Above 1, its bursts are split over its stage's workers, and the plan asks for so many. */
+  readonly workers?: number;
   readonly memoryBytes?: number;
   /** Taken in whole before the first round. */
   readonly inputs?: readonly Operator[];
@@ -30,6 +34,8 @@ export interface WorkOptions {
   /** Of those rows, in proportion. */
   readonly keys?: KeyCounts;
   readonly order?: KeyOrder;
+  /** The rows that policies expect, before any `error`. */
+  readonly plannedRows?: number;
   /** The times and rows that policies see, over the true ones. 1 by default. */
   readonly error?: number;
 }
@@ -70,7 +76,7 @@ class Work extends Operator implements Behaviour {
     this.#options = options;
     this.order = options.order ?? 'random';
     this[ACTUAL_ROWS] = options.rows ?? 0;
-    this.rows = this[ACTUAL_ROWS] * (options.error ?? 1);
+    this.rows = (options.plannedRows ?? this[ACTUAL_ROWS]) * (options.error ?? 1);
     this.rowBytes = options.rowBytes ?? cluster.rowBytes;
     this.site = diskSeconds.max > 0 ? 'one-disk-node' : 'one-node';
     this.memory = memoryBytes > 0 ? () => ({ minBytes: memoryBytes, maxBytes: memoryBytes }) : undefined;
@@ -79,6 +85,10 @@ class Work extends Operator implements Behaviour {
   override [KEYS](): KeyCounts | undefined {
     const { keys } = this.#options;
     return keys && scaled(keys, this[ACTUAL_ROWS]);
+  }
+
+  override get workers(): number {
+    return this.#options.workers ?? 1;
   }
 
   demand(): Demand {
@@ -108,6 +118,8 @@ class Work extends Operator implements Behaviour {
     const takesTime = this.#diskSeconds.max > 0 || this.#cpuSeconds.max > 0;
     const count = takesTime ? this.#repeat.draw(task.query.random) : 0;
     yield task.process.runErrand(new Rounds(task, count, this.#cpuSeconds, this.#diskSeconds));
+    const { delaySeconds } = this.#options;
+    if (delaySeconds) yield task.process.sleep(delaySeconds.draw(task.query.random));
     if (this[ACTUAL_ROWS] > 0) yield task.send(this[ACTUAL_ROWS]);
   }
 }
@@ -136,7 +148,7 @@ class Rounds implements Errand {
       } else {
         if (this.left-- <= 0) return false;
         this.#isAtCpu = true;
-        if (node.cpu.use(process, this.cpuSeconds.draw(random))) return true;
+        if (this.task.compute(this.cpuSeconds.draw(random))) return true;
       }
     }
   }

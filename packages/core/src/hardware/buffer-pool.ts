@@ -16,8 +16,12 @@ export abstract class PagedFile {
   /** @internal */
   readonly table: PageTable;
 
-  /** With `blockPages`, what the pool takes for one page is a block of so many. */
-  constructor(blockPages = 1) {
+  constructor(
+    /** What the pool takes for one page is a block of so many. */
+    blockPages = 1,
+    /** So many of its first pages, or blocks, are always in memory, outside the pool. */
+    readonly residentPages = 0,
+  ) {
     this.table = new PageTable(blockPages);
   }
 
@@ -128,6 +132,7 @@ export class BufferPool {
 
   /** Waits until the page is here, reading it if nobody else is. */
   fetch(process: PoolClient, file: PagedFile, page: number, hint: Hint, pagesAhead = 0): Wait {
+    if (page < file.residentPages) return false;
     const frame = this.#frames.find(file.table, page);
     const list = hint === 'hate' ? this.#hatedList : hint === 'love' ? this.#lovedList : LISTS.plain;
     if (frame === 0) return this.#read(process, file, page, list, pagesAhead);

@@ -1,5 +1,6 @@
 import { findNamed, InputError, presets, read, sumOf } from '@mixload/core';
 import type { ClusterSpec, Costs, NodeSpec, Preset } from '@mixload/core';
+import { joinMethods } from '@mixload/operators';
 import { LIMITS } from '../limits.js';
 import { readNetwork } from './network.js';
 import {
@@ -79,6 +80,9 @@ const readKeys = mapping({
   rowSize: optional(positive(read.bytes)),
   hashedIndexes: optional(read.flag),
   hashTableFactor: optional(positive(read.number)),
+  joinMethod: optional(choice('join method', Object.keys(joinMethods))),
+  sortRowOverhead: optional(read.bytes),
+  memoryOnDemand: optional(read.flag),
   writeBehind: optional(count(0, 1024)),
   readAhead: optional(count(0, 1024)),
   tempCache: optional(choice('temporary cache', ['none', 'lru', 'aging'])),
@@ -127,6 +131,9 @@ export function readCluster(value: unknown): ClusterSpec {
     rowBytes: keys.rowSize,
     hashedIndexes: keys.hashedIndexes,
     hashTableFactor: keys.hashTableFactor,
+    joinMethod: keys.joinMethod,
+    sortRowOverheadBytes: keys.sortRowOverhead,
+    memoryOnDemand: keys.memoryOnDemand,
     writeBehindPages: keys.writeBehind,
     readAheadPages: keys.readAhead,
     tempCache: keys.tempCache,

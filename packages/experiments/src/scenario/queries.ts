@@ -1,5 +1,5 @@
 import { constant, InputError, read, unknownName, within } from '@mixload/core';
-import type { ClusterSpec, Relation } from '@mixload/core';
+import type { ClusterSpec, Costs, Relation } from '@mixload/core';
 import { mix } from '@mixload/workloads';
 import { LIMITS } from '../limits.js';
 import { readDelete, readInsert, readLookup, readScan, readUpdate } from './query/access.js';
@@ -53,19 +53,31 @@ class QueryReader implements Reader {
   }
 
   readonly #forms = {
-    scan: (value: Mapping) => readScan(value, this),
-    lookup: (value: Mapping) => readLookup(value, this),
-    join: (value: Mapping) => readJoin(value, this),
-    sort: (value: Mapping) => readSort(value, this),
-    aggregate: (value: Mapping) => readAggregate(value, this),
-    store: (value: Mapping) => readStore(value, this),
-    insert: (value: Mapping) => readInsert(value, this),
-    delete: (value: Mapping) => readDelete(value, this),
-    update: (value: Mapping) => readUpdate(value, this),
+    scan: this.#costed(readScan),
+    lookup: this.#costed(readLookup),
+    join: this.#costed(readJoin),
+    sort: this.#costed(readSort),
+    aggregate: this.#costed(readAggregate),
+    store: this.#costed(readStore),
+    insert: this.#costed(readInsert),
+    delete: this.#costed(readDelete),
+    update: this.#costed(readUpdate),
     work: (value: Mapping) => mapping({ work: required((keys) => readWork(keys, this)) })(value).work,
     use: (value: Mapping) => this.#use(value),
     mix: (value: Mapping) => mapping({ mix: required((choices) => this.#mix(choices)) })(value).mix,
   };
+
+  /** Lets a form take `cpuFactor`, which makes its own CPU work dearer or cheaper, and not its inputs'. */
+  #costed(readForm: (value: Mapping, reader: Reader) => QueryTemplate) {
+    return ({ cpuFactor, ...value }: Mapping): QueryTemplate => {
+      if (cpuFactor === undefined || cpuFactor === null) return readForm(value, this);
+      const factor = within(['cpuFactor'], () => read.number(cpuFactor));
+      const { cluster, estimates, relation, input } = this;
+      const scaled = Object.entries(cluster.costs).map(([name, cost]) => [name, factor * cost] as const);
+      const costs = Object.fromEntries(scaled) as Record<keyof Costs, number>;
+      return readForm(value, { cluster: { ...cluster, costs }, estimates, relation, input });
+    };
+  }
 
   readonly input = (value: unknown): QueryTemplate => {
     const input = this.read(value);

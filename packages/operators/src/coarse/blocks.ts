@@ -12,7 +12,7 @@ export class Blocks extends PagedFile {
     private readonly fragment: Fragment,
     readonly blockPages: number,
   ) {
-    super(blockPages);
+    super(blockPages, Math.round(fragment.residentPages / blockPages));
   }
 
   /** Waits for pages that lie in one block. */

@@ -23,6 +23,13 @@ export interface JoinOptions {
   readonly graph?: 'chain' | 'star' | readonly Predicate[];
   /** Result rows for each probe row of a chain, or each centre row of a star: one for all joins, or one for each. */
   readonly fanout?: number | readonly number[];
+  /** For two inputs: the result's rows, in place of `fanout`, and the rows that policies expect, in place of `error`. */
+  readonly rows?: number;
+  readonly plannedRows?: number;
+  /** For two inputs that are joins: the relation in each that the predicate is about. By default those nearest each other. */
+  readonly matches?: readonly [string, string];
+  /** With `false`, it and its inputs stay as they are in any tree, as an outer join must. */
+  readonly reorder?: boolean;
   /** A result row's. By default the wider input's. */
   readonly rowBytes?: number;
   /** The join key, by the name of an index. An input that is placed by it keeps its fragments whole. */
@@ -42,27 +49,45 @@ export interface JoinOptions {
 export function join(cluster: ClusterSpec, inputs: readonly Operator[], options: JoinOptions = {}): Operator {
   const { graph: form = 'chain', rowBytes, on, filter = false, split = 'hash', error = () => 1 } = options;
   if (inputs.length < 2) throw new InputError('a join needs two inputs or more');
-  const method = within(['method'], () => resolveMethod(options.method ?? GENERAL_METHODS[0]));
+  const forTwo = (['rows', 'plannedRows', 'matches', 'reorder'] as const).find(
+    (key) => options[key] !== undefined,
+  );
+  if (forTwo && (inputs.length > 2 || form !== 'chain'))
+    throw new InputError('it is only for a join of two inputs, with no "graph"', [forTwo]);
+  if (options.plannedRows !== undefined) {
+    const withError = (factor: number) =>
+      join(cluster, inputs, { ...options, plannedRows: undefined, error: () => factor });
+    const { rows } = withError(1);
+    return withError(rows > 0 ? options.plannedRows / rows : 1);
+  }
+  const method = within(['method'], () =>
+    resolveMethod(options.method ?? cluster.joinMethod ?? GENERAL_METHODS[0]),
+  );
   const { name, takesMany } = method.definition;
   const isOneOperator = takesMany === true && inputs.length > 2;
+  const isFixed = isOneOperator || options.reorder === false;
   if (filter && isOneOperator)
     throw new InputError(`${name} has no single build to make a filter from`, ['filter']);
   const keys = new Set(inputs.flatMap((input) => Object.keys(input.fragmentsOf?.indexes ?? {})));
   if (on !== undefined && !keys.has(on))
     throw new InputError(unknownName('index of a scanned input', on, [...keys]), ['on']);
 
-  const { leaves, edges, members } = flatten(inputs, !isOneOperator);
-  for (const { between, fanout = 1, selectivity } of predicatesOf(inputs.length, options)) {
+  const { leaves, edges, members } = flatten(inputs, !isFixed);
+  for (const { between, fanout = 1, selectivity } of predicatesOf(inputs, options)) {
     const [first, second] = between;
     const left = form === 'chain' ? members.slice(0, second).flat() : members[first]!;
     const leftRows = new ResultSizes(leaves, edges).rowsOf(left);
-    const ends = [members[first]!.at(-1)!, members[second]![0]!] as const;
+    const ends = [
+      endOf(members[first]!.toReversed(), leaves, options.matches, 0),
+      endOf(members[second]!, leaves, options.matches, 1),
+    ] as const;
     const isByKeys = ends.every((end) => leaves[end]![KEYS]());
     const isEmpty = leftRows === 0 || between.some((end) => inputs[end]![ACTUAL_ROWS] === 0);
     edges.push({
       between: ends,
       selectivity: isByKeys ? undefined : isEmpty ? 0 : (selectivity ?? fanout / leftRows),
       error: error(),
+      cluster,
       method,
       rowBytes,
       on,
@@ -83,7 +108,7 @@ export function join(cluster: ClusterSpec, inputs: readonly Operator[], options:
     }
     plan = graph.join(plan, rest.splice(next, 1)[0]!);
   }
-  if (isOneOperator) plan = graph.joinAll();
+  if (isFixed) plan = graph.joinAll();
   if (plan[ACTUAL_ROWS] > Number.MAX_SAFE_INTEGER)
     throw new InputError('it gives too many rows to count', ['fanout']);
   return plan;
@@ -106,7 +131,31 @@ function flatten(inputs: readonly Operator[], opensJoins: boolean) {
   return { leaves, edges, members };
 }
 
-function predicatesOf(count: number, { graph = 'chain', fanout }: JoinOptions): readonly Predicate[] {
+const scans = (plan: Operator, name: string): boolean =>
+  plan.fragmentsOf?.name === name || plan.inputs.some((input) => scans(input, name));
+
+/** The first of an input's members, or the first that reads the relation which `matches` names. */
+function endOf(
+  members: readonly number[],
+  leaves: readonly Operator[],
+  matches: JoinOptions['matches'],
+  side: 0 | 1,
+) {
+  const end = members.find((at) => !matches || scans(leaves[at]!, matches[side]));
+  if (end === undefined)
+    throw new InputError(`input ${side} does not scan ${matches![side]}`, ['matches', side]);
+  return end;
+}
+
+function predicatesOf(
+  inputs: readonly Operator[],
+  { graph = 'chain', fanout, rows }: JoinOptions,
+): readonly Predicate[] {
+  const count = inputs.length;
+  if (rows !== undefined) {
+    if (fanout !== undefined) throw new InputError('give "rows" or "fanout", not both', ['rows']);
+    fanout = rows / Math.max(1, inputs[1]![ACTUAL_ROWS]);
+  }
   if (typeof graph !== 'string') {
     if (fanout !== undefined) throw new InputError('with a list of predicates, each has its own', ['fanout']);
     const both = graph.findIndex((each) => each.fanout !== undefined && each.selectivity !== undefined);

@@ -11,6 +11,8 @@ export interface Edge extends Link, JoinManner {
   /** The estimate of its selectivity, over the truth. */
   readonly error: number;
   readonly rowBytes: number | undefined;
+  /** With the costs of that join. */
+  readonly cluster: ClusterSpec;
 }
 
 /** Halves go up, though a product of selectivities may leave them a hair short. */
@@ -78,7 +80,7 @@ export class Graph implements JoinGraph {
   #joinOf(
     inputs: readonly Operator[],
     ends: readonly number[],
-    manner: JoinManner,
+    manner: Edge,
     graph: Graph | undefined,
   ): Join {
     const sizes = this.#sizes;
@@ -88,7 +90,7 @@ export class Graph implements JoinGraph {
     // A part of the result may not round to nothing, or the shape of the tree would decide the answer.
     const actualRows = isEmpty ? 0 : Math.max(this.#hasRows ? 1 : 0, rounded(sizes.rowsOf(members)));
     let keys: KeyCounts | undefined;
-    return new Join(this.cluster, {
+    return new Join(manner.cluster, {
       ...manner,
       inputs,
       graph,

@@ -6,6 +6,7 @@ import { dynamicDestaging } from './hash/dynamic-destaging.js';
 import { hashLoops } from './hash/hash-loops.js';
 import { graceHash, hybridHash, simpleHash } from './hash/hybrid-hash.js';
 import { nWayHash } from './hash/n-way-hash.js';
+import { postgresHash } from './hash/postgres-hash.js';
 import { sequentialIo } from './hash/sequential-io.js';
 import { heapFilterMerge } from './heap-filter-merge.js';
 import type { JoinMethod } from './method.js';
@@ -31,7 +32,10 @@ const cheapest = cheapestOf(
 
 export const joinMethods: Readonly<Record<string, JoinMethod>> = Object.freeze(
   Object.fromEntries(
-    [...RIVALS, adaptiveHash, nWayHash, cheapest].map((method) => [method.name, method as JoinMethod]),
+    [...RIVALS, adaptiveHash, nWayHash, postgresHash, cheapest].map((method) => [
+      method.name,
+      method as JoinMethod,
+    ]),
   ),
 );
 

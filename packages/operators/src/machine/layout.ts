@@ -26,8 +26,9 @@ export class Fragment extends PagedFile {
     readonly disks: readonly Volume[],
     private readonly address: number,
     readonly runPages: number,
+    residentPages = 0,
   ) {
-    super();
+    super(1, residentPages);
   }
 
   read(client: Client, page: number, pagesAhead: number): Wait {
@@ -126,7 +127,10 @@ export class Layout {
     const pages = this.#length(relation, index);
     const volumes =
       volumeOf && file.disks.map((disk) => volumeOf({ relation, copy, index, disk, address, pages }));
-    const fragment = new Fragment(volumes ?? file.disks, address, file.runPages);
+    const { cachedShare = 0 } = relation;
+    const residentPages =
+      cachedShare < 1 ? Math.round(cachedShare * fragmentPages(relation, index, this.pageBytes)) : Infinity;
+    const fragment = new Fragment(volumes ?? file.disks, address, file.runPages, residentPages);
     file.fragments.set(copy, fragment);
     return fragment;
   }

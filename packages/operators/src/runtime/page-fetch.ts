@@ -16,7 +16,7 @@ export class PageFetch implements Errand {
     this.#page = page;
     this.#hint = hint;
     this.#pagesAhead = pagesAhead;
-    if (!task.node.pool.has(file, page)) task.charge(task.costs.startIo);
+    if (page >= file.residentPages && !task.node.pool.has(file, page)) task.charge(task.costs.startIo);
     return task.process.runErrand(this);
   }
 

@@ -41,6 +41,7 @@ export function runStage(query: QueryRun, stage: PlacedStage): Observable<number
   // Stated work that gives no rows needs no plumbing, and queueing models run millions of it.
   if (
     operator.isStated &&
+    operator.workers === 1 &&
     operator[ACTUAL_ROWS] === 0 &&
     stage.pipeline.length === 1 &&
     !stage.sink &&
@@ -198,8 +199,9 @@ class StageRun {
       instance,
       inboxes?.[instance],
       output,
-      operator.isStated ? undefined : this.#crewOn(node),
+      operator.isStated && operator.workers === 1 ? undefined : this.#crewOn(node),
       () => this.#peersOf(part),
+      operator.costs,
     );
     const coordinator = operator.isStated ? undefined : this.#coordinator;
     const coordinatesItself = !operator.isStated && !coordinator;

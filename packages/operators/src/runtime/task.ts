@@ -56,8 +56,9 @@ export class Task {
     /** The stage's workers on this node, where it has any. */
     private readonly crew?: Crew,
     private readonly peers?: () => Peers,
+    costs = query.cluster.costs,
   ) {
-    this.costs = query.cluster.costs;
+    this.costs = costs;
     this.usage = query.usage;
     this.#outbox = output?.outboxFor(this);
   }
@@ -91,6 +92,11 @@ export class Task {
     if (this.#owedInstructions === 0) return false;
     const seconds = this.#owedInstructions / this.node.instructionsPerSecond;
     this.#owedInstructions = 0;
+    return this.compute(seconds);
+  }
+
+  /** @internal */
+  compute(seconds: number): Wait {
     return this.crew ? this.crew.use(this.process, seconds) : this.node.cpu.use(this.process, seconds);
   }
 

@@ -34,10 +34,15 @@ class Sort extends Passage {
   readonly followsGrant = true;
   readonly #settings: SortSettings;
   readonly #plan: SortPlan;
+  /** The memory that holds a page's worth of its rows. */
+  readonly #frameBytes: number;
 
   constructor(cluster: ClusterSpec, input: Operator, settings: SortSettings) {
     super(cluster, input);
     this.#settings = settings;
+    this.#frameBytes = Math.ceil(
+      cluster.pageBytes * (1 + (cluster.sortRowOverheadBytes ?? 0) / input.rowBytes),
+    );
     this.#plan = new SortPlan(cluster, [input.rowBytes], [input.order], settings);
   }
 
@@ -46,10 +51,9 @@ class Sort extends Passage {
   }
 
   memory(inputRows: readonly number[], degree: number): MemoryRange {
-    const { pageBytes } = this.cluster;
     return this.reachable(inputRows, ([rows = 0]) => {
       const { minPages, maxPages } = this.#plan.memory([Math.ceil(rows / degree)]);
-      return { minBytes: minPages * pageBytes, maxBytes: maxPages * pageBytes };
+      return { minBytes: minPages * this.#frameBytes, maxBytes: maxPages * this.#frameBytes };
     });
   }
 
@@ -71,7 +75,7 @@ class Sort extends Passage {
 
   start(placement: Placement): Behaviour {
     const { nodes, inputRows } = placement;
-    const pagesNow = () => Math.floor(placement.bytesPerNode / this.cluster.pageBytes);
+    const pagesNow = () => Math.floor(placement.bytesPerNode / this.#frameBytes);
     const expectedRows = [Math.ceil(inputRows[0]! / nodes.length)];
     const instances = nodes.map(() => new Sorts(this.#plan, new Grant(pagesNow), expectedRows));
     return {
@@ -84,6 +88,6 @@ class Sort extends Passage {
   }
 
   #estimate({ inputRows: [rows = 0], degree, bytesPerNode }: Sizing) {
-    return estimateSorts(this.#plan, [rows / degree], Math.floor(bytesPerNode / this.cluster.pageBytes))[0]!;
+    return estimateSorts(this.#plan, [rows / degree], Math.floor(bytesPerNode / this.#frameBytes))[0]!;
   }
 }

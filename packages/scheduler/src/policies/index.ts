@@ -11,11 +11,11 @@ import { hotSet } from './memory/hot-set.js';
 import { memoryCoefficient } from './memory/memory-coefficient.js';
 import { preemptive } from './memory/preemptive.js';
 import { greedy, responsible } from './memory/shared-out.js';
-import { conservative, fixed, maximum, minimum } from './memory/sized.js';
+import { conservative, fixed, maximum, minimum, workMem } from './memory/sized.js';
 import { bandwidthBound } from './parallelism/bandwidth-bound.js';
 import { loadScaled, squareRoot } from './parallelism/by-size.js';
 import { rateMatch } from './parallelism/rate-match.js';
-import { fixedDegree, maxDp, maximumDegree, minDp } from './parallelism/simple.js';
+import { asPlanned, fixedDegree, maxDp, maximumDegree, minDp } from './parallelism/simple.js';
 import { asWritten, bushy, leftDeep } from './tree/eager.js';
 import { bushyMinMemory } from './tree/one-at-a-time.js';
 import { rightDeep, rightDeepDynamic, rightDeepHybrid } from './tree/right-deep.js';
@@ -46,6 +46,7 @@ export const builtInPolicies: {
     maximum,
     minimum,
     fixed,
+    workMem,
     hotSet,
     memoryCoefficient,
     preemptive,
@@ -54,6 +55,7 @@ export const builtInPolicies: {
   parallelism: byName(
     maximumDegree,
     fixedDegree,
+    asPlanned,
     minDp,
     maxDp,
     rateMatch,

@@ -1,8 +1,9 @@
 import { constant, InputError, Random, read, unknownName, within, type Relation } from '@mixload/core';
 import { deleteRow, insertRow, lookup, scan, updateRow, type Operator } from '@mixload/operators';
+import { LIMITS } from '../../limits.js';
 import { randomAmount, randomCount } from '../random-values.js';
-import { mapping, optional, required, text, type Mapping } from '../schema.js';
-import { template, type QueryTemplate, type Reader } from './template.js';
+import { count, mapping, optional, positive, required, text, type Mapping } from '../schema.js';
+import { planKeys, template, type QueryTemplate, type Reader } from './template.js';
 
 // The queries that read or change a relation.
 
@@ -12,8 +13,15 @@ export function readScan(value: Mapping, reader: Reader): QueryTemplate {
     selectivity: optional(randomAmount(read.fraction)),
     index: optional(text),
     nodes: optional(randomCount(1)),
+    rows: optional(count(0)),
+    readRows: optional(count(0)),
+    loops: optional(count(1, LIMITS.rounds)),
+    rowSize: optional(positive(read.bytes)),
+    ...planKeys,
   })(value);
-  const { scan: relation, selectivity = constant(1), nodes } = keys;
+  const { scan: relation, selectivity = constant(1), nodes, rows, readRows, plannedRows, workers } = keys;
+  if (keys.selectivity && (rows ?? readRows) !== undefined)
+    throw new InputError('it cannot go with "rows" or "readRows"', ['selectivity']);
   const index = keys.index === undefined ? undefined : within(['index'], () => indexOf(relation, keys.index));
   // A distribution with no upper end is cut off at what there is.
   const mostNodes = nodes?.max === Infinity ? relation.nodes.length : Infinity;
@@ -21,6 +29,12 @@ export function readScan(value: Mapping, reader: Reader): QueryTemplate {
     scan(reader.cluster, relation, {
       selectivity: Math.min(1, draw(selectivity)),
       index,
+      rows: rows ?? readRows,
+      readRows,
+      loops: keys.loops,
+      rowBytes: keys.rowSize,
+      plannedRows,
+      workers,
       nodes: nodes && Math.max(1, Math.min(mostNodes, Math.round(draw(nodes)))),
       error: error(reader.estimates.leaves),
       random,

@@ -6,7 +6,7 @@ import { storeKeys } from '../cluster.js';
 import { readKeys, readOrder } from '../keys.js';
 import { randomAmount, randomCount, randomSeconds } from '../random-values.js';
 import { choice, count, list, mapping, optional, positive, required, text, type Mapping } from '../schema.js';
-import { template, type QueryTemplate, type Reader } from './template.js';
+import { planKeys, template, type QueryTemplate, type Reader } from './template.js';
 
 // The queries that take other queries as their inputs.
 
@@ -31,6 +31,10 @@ export function readJoin(value: Mapping, reader: Reader): QueryTemplate {
     ),
     filter: optional(readFilter),
     fanout: optional((fanout) => (Array.isArray(fanout) ? list(read.number)(fanout) : read.number(fanout))),
+    rows: optional(count(0)),
+    plannedRows: planKeys.plannedRows,
+    matches: optional((names) => list(text, 2, 2)(names) as [string, string]),
+    reorder: optional(read.flag),
     rowSize: optional(positive(read.bytes)),
   })(value);
   const { join: inputs, rowSize: rowBytes, ...options } = keys;
@@ -90,6 +94,8 @@ export function readWork(value: unknown, reader: Reader): QueryTemplate {
   const keys = mapping({
     cpu: optional(randomSeconds),
     disk: optional(randomSeconds),
+    delay: optional(randomSeconds),
+    ...planKeys,
     repeat: optional(randomCount(0, LIMITS.rounds)),
     memory: optional(randomAmount(read.bytes)),
     inputs: optional(list(reader.input, 0)),
@@ -105,6 +111,9 @@ export function readWork(value: unknown, reader: Reader): QueryTemplate {
       repeat,
       cpuSeconds: cpu,
       diskSeconds: disk,
+      delaySeconds: keys.delay,
+      workers: keys.workers,
+      plannedRows: keys.plannedRows,
       memoryBytes: memory && Math.ceil(draw(memory)),
       inputs: plans,
       rows: rows && Math.round(draw(rows)),

@@ -1,6 +1,8 @@
-import { Random, type ClusterSpec, type Distribution, type Relation } from '@mixload/core';
+import { Random, read, type ClusterSpec, type Distribution, type Relation } from '@mixload/core';
 import type { Operator } from '@mixload/operators';
+import { LIMITS } from '../../limits.js';
 import { worstOf } from '../random-values.js';
+import { count, optional } from '../schema.js';
 
 /** A class's query, from which each arrival gets a plan. */
 export interface QueryTemplate {
@@ -31,6 +33,12 @@ export interface Reader {
   /** A query that gives rows. */
   readonly input: (value: unknown) => QueryTemplate;
 }
+
+/** What a real plan says of a source of rows. */
+export const planKeys = {
+  plannedRows: optional(read.number),
+  workers: optional(count(1, LIMITS.coresOrDisksPerNode)),
+};
 
 export function template(
   inputs: readonly QueryTemplate[],

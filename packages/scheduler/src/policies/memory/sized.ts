@@ -37,3 +37,21 @@ export const fixed = definePolicy({
     grant: ({ minBytes, maxBytes }) => Math.min(maxBytes, Math.max(minBytes, options.size)),
   }),
 });
+
+export const workMem = definePolicy({
+  kind: 'memory',
+  name: 'work-mem',
+  about:
+    "Gives each of an operator's planned workers one size, and a multiple of it for hashing, as PostgreSQL does.",
+  options: {
+    size: { about: "PostgreSQL's work_mem.", default: '4 MB', read: read.bytes },
+    hashMultiplier: { about: "PostgreSQL's hash_mem_multiplier.", default: 2, read: read.number },
+  },
+  create: ({ options: { size, hashMultiplier } }) => ({
+    grant({ minBytes, maxBytes, plan }) {
+      const sorts = plan.kind === 'sort' || plan.method === 'sort-merge';
+      const bytes = Math.floor(size * (sorts ? 1 : hashMultiplier) * (plan.workers ?? 1));
+      return Math.min(maxBytes, Math.max(minBytes, bytes));
+    },
+  }),
+});

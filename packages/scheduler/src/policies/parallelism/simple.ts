@@ -26,6 +26,22 @@ export const fixedDegree = definePolicy({
   }),
 });
 
+export const asPlanned = definePolicy({
+  kind: 'parallelism',
+  name: 'as-planned',
+  about: 'Runs an instance on every node, with the workers that the plan asks for.',
+  options: {
+    limit: {
+      about: 'The most workers for a stage on each node. No limit if left out.',
+      read: (value) => (value === undefined ? Infinity : read.count(value, 1)),
+    },
+  },
+  create: ({ options }) => ({
+    degree: (_operator, cluster) => cluster.nodes.length,
+    workers: ({ pipeline }) => Math.min(options.limit, pipeline[0]!.plan.workers ?? 1),
+  }),
+});
+
 /** An input that is not placed yet will follow the same rule. */
 function inputDegree(operator: OperatorView, pick: (...degrees: number[]) => number): number {
   if (operator.plan.site !== 'any-nodes' || operator.inputs.length === 0) return 1;

@@ -1,4 +1,6 @@
+import { read } from '@mixload/core';
 import { definePolicy, type TreePolicy } from '../../policy.js';
+import { oneAtATime } from './one-at-a-time.js';
 import { bushy as bushyShape, leftDeep as leftDeepShape, reshape } from './shapes.js';
 
 const startAll: TreePolicy['start'] = (ready) => ready;
@@ -7,8 +9,10 @@ export const asWritten = definePolicy({
   kind: 'tree',
   name: 'as-written',
   about: 'Keeps the shape of the plan, and starts each stage as soon as it is ready.',
-  options: {},
-  create: () => ({ start: startAll }),
+  options: {
+    serial: { about: 'Whether a query runs one stage at a time.', default: false, read: read.flag },
+  },
+  create: ({ options }) => (options.serial ? oneAtATime() : { start: startAll }),
 });
 
 export const leftDeep = definePolicy({
