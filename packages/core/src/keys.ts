@@ -22,8 +22,9 @@ export function powerWeights(skew: number, distinct: number): Float64Array {
 }
 
 /** Whole shares of a total, each within one of its exact part. The weights may not all be 0, unless the total is. */
-export function apportion(total: number, weights: ArrayLike<number> & Iterable<number>): Float64Array {
-  const whole = sumOf(weights, (weight) => weight);
+export function apportion(total: number, weights: ArrayLike<number>): Float64Array {
+  let whole = 0;
+  for (let at = 0; at < weights.length; at++) whole += weights[at]!;
   const shares = new Float64Array(weights.length);
   for (let at = 0, passed = 0, given = 0; given < total && at < shares.length; at++) {
     passed += weights[at]!;

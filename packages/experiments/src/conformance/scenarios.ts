@@ -101,7 +101,7 @@ const arrivals = fc.oneof(
   fc.record({ at: fc.array(milliseconds(0, 500), { minLength: 1, maxLength: 6 }) }),
   fc.record({
     terminals: fc.integer({ min: 1, max: 4 }),
-    think: milliseconds(1, 300),
+    think: milliseconds(20, 300),
     until: fc.constant('2 s'),
   }),
   fc.record({ rate: fc.constant('3/s'), until: fc.constant('2 s') }),

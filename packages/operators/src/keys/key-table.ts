@@ -1,5 +1,5 @@
 import { scramble, sumOf, type KeyCounts } from '@mixload/core';
-import { joined, rowsOf, scaled } from './counts.js';
+import { joined, picked, rowsOf, scaled } from './counts.js';
 
 /** How keys are told apart: by a hash that is new at each cut, or by equal ranges of their values. */
 export type Split = 'hash' | 'range';
@@ -20,9 +20,13 @@ export class KeyTable {
   static of(inputs: readonly (KeyCounts | undefined)[], split: Split): KeyTable | undefined {
     const length = Math.max(...inputs.map((counts) => counts?.length ?? -1));
     if (length < 0) return undefined;
-    const keys = new Int32Array(length).map((_, key) => key);
-    const present = keys.filter((key) => inputs.some((counts) => (counts?.[key] ?? 0) > 0));
-    return new KeyTable(keys, inputs, split).#pick(present, 0);
+    const isPresent = new Uint8Array(length);
+    for (const counts of inputs)
+      for (let key = 0; counts && key < counts.length; key++) if (counts[key]! > 0) isPresent[key] = 1;
+    const keys = [];
+    for (let key = 0; key < length; key++) if (isPresent[key]) keys.push(key);
+    const counts = inputs.map((own) => own && picked(own, keys));
+    return new KeyTable(new Int32Array(keys), counts, split);
   }
 
   static union(tables: readonly KeyTable[]): KeyTable {
@@ -62,12 +66,13 @@ export class KeyTable {
   /** `partAt` names the part for each position, from 0 to 1, in the range of the hash. */
   cut(count: number, partAt: (position: number) => number): KeyTable[] {
     const { keys, cuts, split } = this;
-    const least = keys.reduce((a, b) => Math.min(a, b), Infinity);
-    const span = keys.reduce((a, b) => Math.max(a, b), 0) - least + 1;
+    const least = split === 'range' ? keys.reduce((a, b) => Math.min(a, b), Infinity) : 0;
+    const span = split === 'range' ? keys.reduce((a, b) => Math.max(a, b), 0) - least + 1 : 0;
     const parts = Array.from({ length: count }, (): number[] => []);
-    keys.forEach((key, at) =>
-      parts[partAt(split === 'range' ? (key - least + 0.5) / span : hashOf(key, cuts))]!.push(at),
-    );
+    for (let at = 0; at < keys.length; at++) {
+      const key = keys[at]!;
+      parts[partAt(split === 'range' ? (key - least + 0.5) / span : hashOf(key, cuts))]!.push(at);
+    }
     return parts.map((places) => this.#pick(places, cuts + 1));
   }
 
@@ -106,10 +111,11 @@ export class KeyTable {
   }
 
   #pick(places: ArrayLike<number>, cuts: number): KeyTable {
-    const pick = (from: ArrayLike<number>) => (_: number, at: number) => from[places[at]!] ?? 0;
+    const keys = new Int32Array(places.length);
+    for (let at = 0; at < keys.length; at++) keys[at] = this.keys[places[at]!]!;
     return new KeyTable(
-      new Int32Array(places.length).map(pick(this.keys)),
-      this.counts.map((counts) => counts && new Float64Array(places.length).map(pick(counts))),
+      keys,
+      this.counts.map((counts) => counts && picked(counts, places)),
       this.split,
       cuts,
     );
