@@ -24,8 +24,12 @@ export async function buildCommand(entry) {
     minifyWhitespace: true,
     lineLimit: 200,
     external: Object.keys(dependencies).filter((name) => !INLINED.includes(name)),
-    // Their ES module builds, of which only what is used is kept.
-    alias: { rxjs: './node_modules/rxjs/dist/esm', yaml: './node_modules/yaml/browser' },
+    alias: {
+      // Their ES module builds, of which only what is used is kept.
+      rxjs: './node_modules/rxjs/dist/esm',
+      yaml: './node_modules/yaml/browser',
+      re2js: './scripts/lazy-re2js.cjs',
+    },
     define: { 'import.meta.url': 'ownUrl' },
     banner: { js: "'use strict'; const ownUrl = require('node:url').pathToFileURL(__filename).href;" },
   });

@@ -71,6 +71,7 @@ function print(result: Result, json = false): void {
 }
 
 export async function check(file: string, { set }: ScenarioFlags): Promise<void> {
-  const { points, runs } = await validate(await loadScenario(file, { set }));
+  const onNotice = (text: string) => process.stderr.write(noticeOf(text));
+  const { points, runs } = await validate(await loadScenario(file, { set }), { onNotice });
   process.stdout.write(`${file} is valid: ${plural(points, 'point')}, ${plural(runs, 'run')} in all\n`);
 }

@@ -1,6 +1,18 @@
 import type { Usage } from './executor.js';
 import type { Plan } from './plan.js';
 
+/** Who sent a query. Only policies look at it. */
+export interface QueryClient {
+  readonly user?: string;
+  /** Those that the user belongs to. */
+  readonly groups?: readonly string[];
+  /** The program that it came from. */
+  readonly source?: string;
+  readonly tags?: readonly string[];
+  /** Such as SELECT or INSERT. */
+  readonly queryType?: string;
+}
+
 export interface Query {
   /** From 1, in order of arrival. */
   readonly id: number;
@@ -10,6 +22,7 @@ export interface Query {
   readonly submittedSeconds: number;
   /** As submitted, before any tree policy reshaped it. */
   readonly plan: Plan;
+  readonly client?: QueryClient;
 }
 
 export type Outcome = 'completed' | 'rejected' | 'cancelled' | 'failed';

@@ -69,6 +69,8 @@ export interface Usage {
 /** One query on an executor. */
 export interface Execution {
   readonly usage: Usage;
+  /** The CPU time that it has had up to now, and the stored data that it has read from disk. */
+  consumed?(): { readonly cpuSeconds: number; readonly readBytes: number };
   /** Runs a stage. Emits counts of the rows that leave its pipeline; unsubscribing stops it. */
   run(stage: PlacedStage): Observable<number>;
   /** Frees all that the query holds. Called once, however the query ends. */

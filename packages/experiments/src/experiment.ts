@@ -1,5 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { InputError } from '@mixload/core';
+import { GroupsFiles } from './file/groups-file.js';
 import { PresetFiles } from './file/preset-file.js';
 import { ScenarioFile } from './file/scenario-file.js';
 import { Replication } from './run/replication.js';
@@ -30,6 +31,8 @@ export interface Experiment {
   readonly compared: readonly string[];
   /** The files that it was read from. */
   readonly inputs: readonly string[];
+  /** What is allowed and yet likely a mistake, each with its place. */
+  readonly warnings: readonly string[];
 }
 
 export const directoryOf = (scenario: Scenario | ScenarioFile) =>
@@ -58,6 +61,7 @@ export async function prepare(
   const directory = directoryOf(scenario);
   const plugIns = new PlugIns(directory);
   const presets = new PresetFiles();
+  const groups = new GroupsFiles(directory);
   const locator = (origins: SweepPoint['origins']) => locatorOf(scenario, origins);
 
   let locate = locator([]);
@@ -66,7 +70,7 @@ export async function prepare(
     const points: Point[] = [];
     for (const { params, data: written, origins } of swept) {
       locate = locator(origins);
-      const own = await presets.resolve(written, directory);
+      const own = await groups.resolve(await presets.resolve(written, directory), locate);
       const model = readModel(await plugIns.resolve(own, watchdog));
       watchdog.run(() => new Replication(model, 0, { turn: watchdog.turn }));
       const sources = plugIns.hashesFor(own);
@@ -78,16 +82,21 @@ export async function prepare(
     const inputs = [
       ...(file ? [file.path] : []),
       ...presets.files,
+      ...groups.files,
       ...[...names].map((each) => resolve(directory, each)),
     ];
-    return { name, directory, points, inputs, compared: comparedKeys(swept) };
+    return { name, directory, points, inputs, warnings: groups.warnings, compared: comparedKeys(swept) };
   } catch (error) {
     throw locate(error);
   }
 }
 
 /** Checks a scenario without running it, and says how much there is to run. Throws an InputError. */
-export async function validate(scenario: Scenario | ScenarioFile): Promise<{ points: number; runs: number }> {
-  const { points } = await prepare(scenario);
+export async function validate(
+  scenario: Scenario | ScenarioFile,
+  { onNotice }: { readonly onNotice?: (text: string) => void } = {},
+): Promise<{ points: number; runs: number }> {
+  const { points, warnings } = await prepare(scenario);
+  for (const warning of warnings) onNotice?.(warning);
   return { points: points.length, runs: points.reduce((sum, { model }) => sum + model.run.replications, 0) };
 }

@@ -61,6 +61,7 @@ export async function simulate(
   const workers = within(['workers'], () => read.count(options.workers ?? 1, 1, LIMITS.workers));
   const watchdog = Watchdog.for(options);
   const experiment = await prepare(scenario, watchdog);
+  for (const warning of experiment.warnings) onNotice(warning);
   const traced = replayOf(experiment, options);
 
   checkOutputs(

@@ -23,3 +23,5 @@ export { splitByCoefficient } from './policies/memory/memory-coefficient.js';
 export { predict, type Load, type Prediction } from './predict/predict.js';
 export { scheduleOf, type Choices, type Schedule } from './predict/schedule.js';
 export { workSeconds } from './estimate.js';
+/** @internal For the reader and the importer of Trino's files. */
+export { readResourceGroups } from './policies/admission/resource-groups/config.js';

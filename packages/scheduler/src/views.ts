@@ -24,6 +24,17 @@ export interface ClusterView {
   runningCount(className?: string): number;
   /** A running query's stages, by id: its dependency graph. */
   stagesOf(query: Query): readonly StageView[];
+  /** As measured up to now, or up to the query's end. What the executor cannot tell is 0. */
+  usedBy(query: Query): QueryUse;
+}
+
+export interface QueryUse {
+  /** Over all cores, queueing left out. */
+  readonly cpuSeconds: number;
+  /** Stored data that was not in the buffer pool. */
+  readonly readBytes: number;
+  /** The memory that it holds now, over all nodes. */
+  readonly heldBytes: number;
 }
 
 /** The queries that wait for admission, in order of arrival. */

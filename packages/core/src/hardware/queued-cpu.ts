@@ -31,6 +31,10 @@ class Burst implements Sleeper, Withdrawable {
   withdraw(): void {
     this.cpu.withdraw(this);
   }
+
+  secondsLeft(): number {
+    return this.cpu.secondsLeft(this);
+  }
 }
 
 const sparesOf = sharedSpares<Burst>();
@@ -94,7 +98,7 @@ export class QueuedCpu implements Cpu {
       if (this.#unsliced.length > 0)
         this.#resumeSlicing(this.stretchesSlices && !this.heedsPriority ? seconds : 0);
     }
-    return process.waitFor(burst, 'cpu');
+    return process.waitFor(burst, 'cpu', seconds);
   }
 
   endTurn(burst: Burst): void {
@@ -129,6 +133,10 @@ export class QueuedCpu implements Cpu {
     this.clock.cancel(burst.ticket);
     this.#forget(burst);
     this.#passCoreOn();
+  }
+
+  secondsLeft({ ticket, restSeconds, turnStartSeconds, turnSeconds }: Burst): number {
+    return restSeconds + (ticket === NO_TICKET ? 0 : turnStartSeconds + turnSeconds - this.clock.nowSeconds);
   }
 
   #lineOf(burst: Burst): Line<Burst> {
@@ -181,6 +189,7 @@ export class QueuedCpu implements Cpu {
       if (burst.turnSeconds - endSeconds <= TOLERANCE_SECONDS) continue;
       this.clock.cancel(burst.ticket);
       burst.restSeconds += burst.turnSeconds - endSeconds;
+      burst.turnSeconds = endSeconds;
       burst.ticket = this.clock.wakeAfter(Math.max(0, endSeconds - ranSeconds), burst);
     }
     while (this.#unsliced.length > kept) this.#unsliced.pop();

@@ -42,7 +42,7 @@ export class SharedCpu implements Cpu, Sleeper, Withdrawable {
     this.#present.set(process, burst);
     this.#byEnd.push(burst);
     this.#awaitNextEnd();
-    return process.waitFor(this, 'cpu');
+    return process.waitFor(this, 'cpu', seconds);
   }
 
   wake(): void {
@@ -59,6 +59,11 @@ export class SharedCpu implements Cpu, Sleeper, Withdrawable {
       this.#byEnd = new TinyQueue([...this.#present.values()], byEnd);
     }
     this.#awaitNextEnd();
+  }
+
+  secondsLeft(process: Client): number {
+    const passedSeconds = this.clock.nowSeconds - this.#asOfSeconds;
+    return this.#present.get(process)!.endsAt - this.#servedSeconds - passedSeconds * this.#speed;
   }
 
   get #speed(): number {

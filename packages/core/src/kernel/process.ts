@@ -16,6 +16,8 @@ export interface Errand {
 /** A request that can be taken back, should the process that waits for it be cancelled. */
 export interface Withdrawable {
   withdraw(client: Client): void;
+  /** The service that a request for a CPU has yet to get. Left out, none counts until it has had all. */
+  secondsLeft?(client: Client): number;
 }
 
 /** What a wait is put down to. A stall is a wait for room in a consumer's buffer. */
@@ -32,7 +34,7 @@ export class Waits implements Record<Cause, number> {
 export interface Client extends Sleeper {
   /** Higher goes first, at resources that heed it. */
   readonly priority: number;
-  waitFor(request: Withdrawable, cause?: Cause): Wait;
+  waitFor(request: Withdrawable, cause?: Cause, cpuSeconds?: number): Wait;
 }
 
 /** One thread of simulated activity. `spawn` makes them. */
@@ -48,6 +50,8 @@ export class Process implements Client {
   #ticket = NO_TICKET;
   #cause: Cause | undefined;
   #sinceSeconds = 0;
+  #askedCpuSeconds = 0;
+  #burstSeconds = 0;
 
   constructor(
     readonly clock: VirtualClock,
@@ -55,6 +59,12 @@ export class Process implements Client {
     private readonly observer: Pick<Observer<never>, 'complete' | 'error'>,
     private readonly waits: Waits,
   ) {}
+
+  /** The CPU time that it has had up to now, queueing left out. */
+  get cpuSeconds(): number {
+    if (this.#cause !== 'cpu' || !this.#request) return this.#askedCpuSeconds;
+    return this.#askedCpuSeconds - (this.#request.secondsLeft?.(this) ?? this.#burstSeconds);
+  }
 
   start(steps: Steps): void {
     this.#steps = steps;
@@ -69,7 +79,8 @@ export class Process implements Client {
   }
 
   /** Waits until the holder of `request` calls `wake` or `sleep`. */
-  waitFor(request: Withdrawable, cause?: Cause): Wait {
+  waitFor(request: Withdrawable, cause?: Cause, cpuSeconds = 0): Wait {
+    this.#askedCpuSeconds += this.#burstSeconds = cpuSeconds;
     this.#request = request;
     this.#cause = cause;
     this.#sinceSeconds = this.clock.nowSeconds;
@@ -116,6 +127,7 @@ export class Process implements Client {
 
   cancel(): void {
     const request = this.#request;
+    this.#askedCpuSeconds = this.cpuSeconds;
     this.clock.cancel(this.#ticket);
     this.#steps = this.#callers = this.#errand = this.#request = undefined;
     this.#ticket = NO_TICKET;

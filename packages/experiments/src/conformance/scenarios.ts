@@ -85,6 +85,10 @@ const OPTIONS: Record<string, fc.Arbitrary<object>> = {
     {},
     { limit: fc.integer({ min: 1, max: 4 }), order: fc.constantFrom('priority', 'shortest') },
   ),
+  'admission resource-groups': fc.integer({ min: 1, max: 4 }).map((hardConcurrencyLimit) => ({
+    rootGroups: [{ name: '${USER}', hardConcurrencyLimit, maxQueued: 10_000, softMemoryLimit: '25%' }],
+    selectors: [{ group: '${USER}' }],
+  })),
   'parallelism fixed': fc.record({ degree: fc.integer({ min: 1, max: 5 }) }),
   'memory fixed': fc.record({ size: kilobytes(1, 900) }),
 };

@@ -63,7 +63,7 @@ const READ_FAULTS: Readonly<Record<string, string>> = {
   EACCES: 'permission to read it is denied',
 };
 
-async function readText(file: string): Promise<string> {
+export async function readText(file: string): Promise<string> {
   const fail = (problem: string) => new InputError(problem, [], file);
   // Reading one byte past the limit also bounds pipes and devices, which have no size.
   const chunks = await createReadStream(file, { end: LIMITS.fileBytes })

@@ -28,6 +28,7 @@ export function dryRun(
 ): { nodes: readonly NodeCapacity[]; classes: Decisions[] } {
   const clock = new VirtualClock();
   const random = new Random(model.run.seed);
+  const clients = random.stream('clients');
   const idle = new SimulatedExecutor({
     clock,
     cluster: model.cluster,
@@ -85,9 +86,11 @@ export function dryRun(
 
   for (let round = 0; round < SAMPLES; round++) {
     if ([...decisions.values()].every(({ queries }) => queries.length >= SAMPLES)) break;
-    for (const [at, [className, { query }]] of specs.entries()) {
+    for (const [at, [className, { query, client }]] of specs.entries()) {
       for (let count = 0; count < present[at]! && !failure; count++)
-        watchdog.run(() => manager.submit({ className, plan: query!.plan(random, random) }));
+        watchdog.run(() =>
+          manager.submit({ className, plan: query!.plan(random, random), client: client?.(clients) }),
+        );
     }
     for (
       let events = 0;

@@ -52,6 +52,7 @@ export class ClassDriver {
   readonly #plans: Random;
   readonly #errors: Random;
   readonly #seeds: Random;
+  readonly #clients: Random;
   #instantSeconds = -1;
   #instantArrivals = 0;
 
@@ -68,6 +69,7 @@ export class ClassDriver {
     this.#plans = random.stream('plans');
     this.#errors = random.stream('estimates');
     this.#seeds = random.stream('seeds');
+    this.#clients = random.stream('clients');
   }
 
   get growth(): Growth {
@@ -112,6 +114,7 @@ export class ClassDriver {
     run.manager.submit({
       className: this.name,
       plan: query.plan(this.#plans, this.#errors),
+      client: this.spec.client?.(this.#clients),
       seed: this.#seeds.nextSeed(),
       onEnd: (event) => this.#end(event, terminal),
     });

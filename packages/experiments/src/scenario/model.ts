@@ -4,6 +4,7 @@ import { workSeconds, type PolicyChoices } from '@mixload/scheduler';
 import { LIMITS } from '../limits.js';
 import type { Goal } from '../result.js';
 import { readArrivals, type Arrivals } from './arrivals.js';
+import { readClient, type DrawClient } from './client.js';
 import { readCluster } from './cluster.js';
 import { readMigration } from './migration.js';
 import { checkNamedQuery, readQuery, RIGHT_ESTIMATES } from './queries.js';
@@ -29,6 +30,7 @@ export interface ClassModel {
   readonly arrivals: Arrivals;
   /** Absent only where arrivals from code bring their own queries. */
   readonly query: QueryTemplate | undefined;
+  readonly client: DrawClient | undefined;
   readonly estimates: Estimates;
   readonly priority: number | undefined;
   readonly goal: Goal | undefined;
@@ -144,6 +146,7 @@ function readClass(value: unknown, catalog: Catalog, common: Estimates): ClassMo
   } = mapping({
     arrivals: required(readArrivals),
     query: later,
+    client: optional(readClient),
     estimates: optional(readEstimates),
     priority: optional(integer),
     goal: optional(readGoal),
@@ -164,7 +167,16 @@ function readClass(value: unknown, catalog: Catalog, common: Estimates): ClassMo
       ['policies', 'admission'],
     );
   }
-  return { arrivals, query, estimates, priority, goal, timeoutSeconds: timeout, policies };
+  return {
+    arrivals,
+    query,
+    client: keys.client,
+    estimates,
+    priority,
+    goal,
+    timeoutSeconds: timeout,
+    policies,
+  };
 }
 
 function checkVolume(classes: ReadonlyMap<string, ClassModel>, { durationSeconds }: RunSettings): void {

@@ -9,6 +9,7 @@ type Keys = Readonly<Record<string, unknown>>;
 export interface ScenarioClass {
   readonly arrivals: Keys | ArrivalSource;
   readonly query?: string | Keys;
+  readonly client?: Keys;
   readonly priority?: number;
   readonly goal?: Keys;
   readonly timeout?: string;

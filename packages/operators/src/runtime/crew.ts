@@ -37,7 +37,7 @@ export class Crew implements Withdrawable {
     if (seconds === 0) return false;
     this.#waiting.push({ process, seconds });
     if (this.#waiting.size === 1) this.#startFirst();
-    return process.waitFor(this, 'cpu');
+    return process.waitFor(this, 'cpu', seconds);
   }
 
   /** A stage is cancelled as a whole. */

@@ -1,6 +1,7 @@
 import {
   Random,
   spawn,
+  sumOf,
   Waits,
   type ClusterSpec,
   type Execution,
@@ -47,6 +48,7 @@ export class QueryRun implements Execution, QueryContext {
   /** The operators that have taken an input in and not yet given their rows. */
   #open: Map<Placement, Behaviour> | undefined;
   #files: Set<TempFile> | undefined;
+  readonly #processes: Process[] = [];
   #hasBegun = false;
   #firstNode: number | undefined;
   #coordinator: Coordinator | undefined;
@@ -70,6 +72,13 @@ export class QueryRun implements Execution, QueryContext {
     return runStage(this, stage);
   }
 
+  consumed(): { cpuSeconds: number; readBytes: number } {
+    return {
+      cpuSeconds: sumOf(this.#processes, (process) => process.cpuSeconds),
+      readBytes: this.usage.pagesRead * this.cluster.pageBytes,
+    };
+  }
+
   close(): void {
     if (this.traffic) this.traffic.isClosed = true;
     this.#files?.forEach((file) => file.free());
@@ -77,7 +86,11 @@ export class QueryRun implements Execution, QueryContext {
   }
 
   spawn<T = never>(body: (process: Process, output: Pick<Observer<T>, 'next'>) => Steps): Observable<T> {
-    return spawn(this.machine.clock, body, this.priority, this.usage.waits);
+    const noted: typeof body = (process, output) => {
+      this.#processes.push(process);
+      return body(process, output);
+    };
+    return spawn(this.machine.clock, noted, this.priority, this.usage.waits);
   }
 
   /** What beginning the query costs, the first time that it is asked. */

@@ -63,6 +63,11 @@ export class Cluster {
         return memoryUsers();
       },
       stagesOf: (query: Query) => [...(Job.of(query)?.stages ?? [])],
+      usedBy(query: Query) {
+        const job = Job.of(query);
+        const { cpuSeconds = 0, readBytes = 0 } = job?.execution?.consumed?.() ?? {};
+        return { cpuSeconds, readBytes, heldBytes: job?.ended ? 0 : (job?.account?.heldBytes ?? 0) };
+      },
       runningCount: (className?: string) =>
         className === undefined ? this.running.size : (classes.get(className)?.running ?? 0),
     });

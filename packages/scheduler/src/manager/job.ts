@@ -1,4 +1,4 @@
-import type { Execution, Line, Place, Plan, Query } from '@mixload/core';
+import type { Execution, Line, Place, Plan, Query, QueryClient } from '@mixload/core';
 import type { Subscription } from 'rxjs';
 import type { QueryClass } from './classes.js';
 import type { Account } from './ledger.js';
@@ -30,13 +30,13 @@ export class Job {
 
   constructor(
     id: number,
-    { className, plan }: Submission,
+    { className, plan, client }: Submission,
     submittedSeconds: number,
     readonly queryClass: QueryClass,
     readonly seed: number,
     readonly onEnd: Submission['onEnd'],
   ) {
-    this.query = new SubmittedQuery(id, className, queryClass.priority, submittedSeconds, plan, this);
+    this.query = new SubmittedQuery(id, className, queryClass.priority, submittedSeconds, plan, client, this);
     this.#idleSinceSeconds = submittedSeconds;
   }
 
@@ -76,6 +76,7 @@ class SubmittedQuery implements Query {
     readonly priority: number,
     readonly submittedSeconds: number,
     readonly plan: Plan,
+    readonly client: QueryClient | undefined,
     job: Job,
   ) {
     this.#job = job;

@@ -1,4 +1,4 @@
-import type { EndedEvent, Executor, Logger, Plan, Query } from '@mixload/core';
+import type { EndedEvent, Executor, Logger, Plan, Query, QueryClient } from '@mixload/core';
 import type { SchedulerLike } from 'rxjs';
 import type { PolicyKind } from '../policy.js';
 import type { PolicyChoices } from '../resolve-policy.js';
@@ -36,6 +36,7 @@ export interface ManagerOptions {
 export interface Submission {
   readonly className: string;
   readonly plan: Plan;
+  readonly client?: QueryClient;
   /** Decides whatever is random in the query's demands. Drawn from the manager's seed by default. */
   readonly seed?: number;
   /** Called once, however the query ends. */

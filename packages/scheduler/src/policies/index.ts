@@ -3,6 +3,7 @@ import { balancePointPolicy } from './admission/balance-point.js';
 import { fcfs } from './admission/fcfs.js';
 import { mpl } from './admission/mpl.js';
 import { perNodeMpl } from './admission/per-node-mpl.js';
+import { resourceGroups } from './admission/resource-groups/policy.js';
 import { input, leastScanWork, minTransfer } from './assignment/by-data.js';
 import { availMemory, cpuUtil, diskUtil, random } from './assignment/by-load.js';
 import { disklessNodes, diskNodes, roundRobin } from './assignment/round-robin.js';
@@ -28,7 +29,7 @@ function byName<Kind extends PolicyKind>(...definitions: PolicyDefinition<Kind>[
 export const builtInPolicies: {
   readonly [Kind in PolicyKind]: Readonly<Record<string, PolicyDefinition<Kind>>>;
 } = Object.freeze({
-  admission: byName(fcfs, mpl, perNodeMpl, balancePointPolicy),
+  admission: byName(fcfs, mpl, perNodeMpl, balancePointPolicy, resourceGroups),
   tree: byName(
     asWritten,
     leftDeep,
