@@ -1,8 +1,9 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, realpathSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { build } from 'esbuild';
 
 /** What every command needs. Loading their hundreds of files one by one would take most of the start-up. */
-const INLINED = ['commander', 'fastest-levenshtein', 'rxjs', 'tinyqueue', 'yaml', 'zod'];
+const INLINED = ['commander', 'fastest-levenshtein', 'rbush', 'rxjs', 'tinyqueue', 'yaml', 'zod'];
 
 const LAUNCHER = `#!/usr/bin/env node
 import { createRequire } from 'node:module';
@@ -31,9 +32,11 @@ export async function buildCommand(entry) {
   });
   writeFileSync('dist/cli.js', LAUNCHER, { mode: 0o755 });
 
-  const licences = INLINED.map((name) => {
-    const file = readdirSync(`node_modules/${name}`).find((each) => /^licen[sc]e/i.test(each));
-    return `${name}\n\n${readFileSync(`node_modules/${name}/${file}`, 'utf8')}`;
+  // rbush brings quickselect, which npm and pnpm both put beside it.
+  const folders = INLINED.map((name) => `node_modules/${name}`);
+  const licences = [...folders, join(realpathSync('node_modules/rbush'), '../quickselect')].map((folder) => {
+    const file = readdirSync(folder).find((each) => /^licen[sc]e/i.test(each));
+    return `${basename(folder)}\n\n${readFileSync(join(folder, file), 'utf8')}`;
   });
   writeFileSync('dist/command.LICENCES.txt', licences.join('\n\n'));
 }

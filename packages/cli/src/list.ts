@@ -1,5 +1,5 @@
 import { presets, type PlugIn } from '@mixload/core';
-import { aggregateMethods, joinMethods, migrationPolicies } from '@mixload/operators';
+import { aggregateMethods, joinMethods, migrationPolicies, spatialHash } from '@mixload/operators';
 import { builtInPolicies, defaultPolicies, type PolicyDefinition, type PolicyKind } from '@mixload/scheduler';
 import { builtInWorkloads } from '@mixload/workloads';
 import { columns } from './text.js';
@@ -39,7 +39,7 @@ export function list(): void {
     section('operators', QUERIES),
     section(
       'join methods',
-      Object.values(joinMethods).flatMap((method) => plugInRows(method, 'hybrid-hash')),
+      [...Object.values(joinMethods), spatialHash].flatMap((method) => plugInRows(method, 'hybrid-hash')),
     ),
     section(
       'aggregate methods',

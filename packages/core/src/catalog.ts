@@ -1,7 +1,8 @@
 import { pagesOf, type ClusterSpec } from './cluster.js';
 import { axesOf, type Grid, type GridAxis } from './grid.js';
-import { within } from './input/input-error.js';
+import { InputError, within } from './input/input-error.js';
 import { apportion, type KeyCounts, type KeyOrder } from './keys.js';
+import type { Rectangles } from './rectangles.js';
 
 export interface Index {
   readonly name: string;
@@ -34,6 +35,8 @@ export interface Relation {
   /** Of the join key. They add up to `rows`. Undefined if no key is frequent enough to matter. */
   readonly keys: KeyCounts | undefined;
   readonly order: KeyOrder;
+  /** One for each row, for spatial joins. */
+  readonly rectangles?: Rectangles | undefined;
 }
 
 export interface RelationOptions extends Partial<Omit<Relation, 'name' | 'rows' | 'indexes'>> {
@@ -55,6 +58,9 @@ const INDEX_ENTRY_BYTES = 16;
  */
 export function defineRelation(cluster: ClusterSpec, options: RelationOptions): Relation {
   const { name, rows, rowBytes = cluster.rowBytes, copies = 1, placement = 'hash', grid } = options;
+  const { rectangles } = options;
+  if (rectangles && rectangles.length !== 4 * rows)
+    throw new InputError(`got ${rows}, but there are ${rectangles.length / 4} rectangles`, ['rows']);
   const nodes = options.nodes ?? cluster.nodes.flatMap((node, id) => (node.disk.count > 0 ? [id] : []));
   const axes = grid && within(['grid'], () => axesOf(grid, rows, nodes));
   const indexes = Object.entries(options.indexes ?? {}).map(([name, index]) => {
@@ -78,5 +84,6 @@ export function defineRelation(cluster: ClusterSpec, options: RelationOptions): 
     indexes: Object.fromEntries(indexes),
     keys: options.keys && apportion(rows, options.keys),
     order: options.order ?? 'random',
+    rectangles,
   };
 }

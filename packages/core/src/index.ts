@@ -56,6 +56,7 @@ export { presets, type Preset } from './presets.js';
 
 export { defineRelation, type Index, type Relation, type RelationOptions } from './catalog.js';
 export { apportion, drawKeys, powerWeights, zipfWeights, type KeyCounts, type KeyOrder } from './keys.js';
+export { drawRectangles, type Rectangles, type Scatter } from './rectangles.js';
 export type * from './plan.js';
 export type * from './executor.js';
 export type * from './events.js';

@@ -11,6 +11,7 @@ export { toTables, type Table } from './report/tables.js';
 export { loadScenario, type LoadOptions, type ScenarioFile } from './file/scenario-file.js';
 export type { Scenario, ScenarioClass } from './scenario/types.js';
 export type { KeyDistribution } from './scenario/keys.js';
+export type { RectangleSource } from './scenario/rectangles.js';
 export type { ArrivalSource } from './scenario/arrivals.js';
 export type { LogOptions } from './run/log.js';
 export type * from './result.js';

@@ -15,6 +15,8 @@ export const LIMITS = {
   classes: 1000,
   keys: 10_000_000,
   drawnRows: 100_000_000,
+  rectangles: 5_000_000,
+  dataFileBytes: 256 * 2 ** 20,
   relations: 10_000,
   copies: 10_000,
   terminals: 1_000_000,

@@ -4,6 +4,7 @@ export { scan, type ScanOptions } from './scan.js';
 export { lookup } from './lookup.js';
 export { join, type JoinOptions, type Predicate } from './join/build-join.js';
 export { joinMethods } from './join/methods.js';
+export { spatialHash } from './spatial/spatial-hash.js';
 export { sort, type SortOptions } from './sort/sort.js';
 export { aggregate, aggregateMethods, type AggregateOptions } from './aggregate/aggregate.js';
 export { store, type StoreOptions } from './store.js';

@@ -9,6 +9,7 @@ import {
   type Site,
 } from '@mixload/core';
 import type { KeyCounts, KeyOrder, MemoryRange, Pace, Relation, Sizing, Steps } from '@mixload/core';
+import type { Rectangles } from '@mixload/core';
 import type { PageRange } from './join/method.js';
 import { pricesOf } from './price.js';
 import type { Routing } from './runtime/exchange.js';
@@ -20,6 +21,9 @@ export const ACTUAL_ROWS = Symbol('actual rows');
 
 /** The same for its rows' keys. */
 export const KEYS = Symbol('keys');
+
+/** The same for its rows' rectangles. */
+export const RECTANGLES = Symbol('rectangles');
 
 /** A minimum of up to this part of a node's memory is never in the way. */
 const AMPLE_PARTS = 8;
@@ -69,6 +73,11 @@ export abstract class Operator implements Plan {
 
   /** Undefined if they are not stated. */
   [KEYS](): KeyCounts | undefined {
+    return undefined;
+  }
+
+  /** Undefined unless it gives rows of a relation that has them. */
+  [RECTANGLES](): Rectangles | undefined {
     return undefined;
   }
 
@@ -195,6 +204,10 @@ export abstract class Passage extends Operator {
 
   override [KEYS](): KeyCounts | undefined {
     return this.inputs[0][KEYS]();
+  }
+
+  override [RECTANGLES](): Rectangles | undefined {
+    return this.inputs[0][RECTANGLES]();
   }
 
   withInputs([input]: readonly Operator[]): Operator {

@@ -5,6 +5,7 @@ import type {
   KeyCounts,
   KeyOrder,
   Pace,
+  Rectangles,
   Relation,
   Sizing,
   Steps,
@@ -17,13 +18,14 @@ import { IndexSearch } from './index-search.js';
 import { sampleOf } from './keys/counts.js';
 import { fragmentPages, pagesOfAllCopies } from './machine/layout.js';
 import { oneKeyParts } from './one-key-parts.js';
-import { ACTUAL_ROWS, KEYS, Operator, type Behaviour } from './operator.js';
+import { ACTUAL_ROWS, KEYS, Operator, RECTANGLES, type Behaviour } from './operator.js';
 import { price } from './price.js';
 import { batchOf, type Batch } from './runtime/dealer.js';
 import { Quota } from './runtime/quota.js';
 import { ReadAhead } from './runtime/read-ahead.js';
 import type { Task } from './runtime/task.js';
 import { scanParts, type ScanPart } from './scan-parts.js';
+import { selectionOf } from './spatial/selection.js';
 
 export interface ScanOptions {
   /** The share of the rows that it selects. 1 by default. */
@@ -64,6 +66,7 @@ export function scan(cluster: ClusterSpec, relation: Relation, options: ScanOpti
     parts,
     error,
     sampleOf(relation.keys, selectedRows, random),
+    selectionOf(relation.rectangles, selectedRows, random),
   );
 }
 
@@ -89,6 +92,7 @@ class Scan extends Operator implements Behaviour {
   readonly #parts: readonly ScanPart[];
   readonly #error: number;
   readonly #keys: () => KeyCounts | undefined;
+  readonly #rectangles: (() => Rectangles) | undefined;
   readonly #batch: Batch;
 
   constructor(
@@ -99,11 +103,13 @@ class Scan extends Operator implements Behaviour {
     parts: readonly ScanPart[],
     error: number,
     keys: () => KeyCounts | undefined,
+    rectangles?: () => Rectangles,
   ) {
     super(cluster);
     this.fragmentsOf = relation;
     this.order = relation.order;
     this.#keys = keys;
+    this.#rectangles = rectangles;
     this.label = `scan ${relation.name}`;
     this[ACTUAL_ROWS] = sumOf(parts, (part) => part.selectedRows);
     this.rows = this[ACTUAL_ROWS] * error;
@@ -115,6 +121,10 @@ class Scan extends Operator implements Behaviour {
 
   override [KEYS](): KeyCounts | undefined {
     return this.#keys();
+  }
+
+  override [RECTANGLES](): Rectangles | undefined {
+    return this.#rectangles?.();
   }
 
   override get fragmentRows(): readonly number[] {
@@ -133,7 +143,7 @@ class Scan extends Operator implements Behaviour {
       firstRow: 0,
       readRows: Math.max(part.heldRows, part.readRows),
     }));
-    return [new Scan(this.cluster, this.relation, this.#copy, undefined, parts, this.#error, this.#keys)];
+    return [new Scan(this.cluster, this.relation, this.#copy, undefined, parts, this.#error, this.#keys, this.#rectangles)];
   }
 
   demand({ poolBytes = 0, isWarm }: Sizing): Demand {

@@ -1,4 +1,5 @@
 import { isAbsolute, join, relative, resolve } from 'node:path';
+import { dataFilesOf } from '../file/data-files.js';
 import { RunError } from '../run/run-error.js';
 import { PlugIns, plugInFilesOf } from '../scenario/plug-ins.js';
 import { differingFile, isFile } from '../scenario/source-hashes.js';
@@ -6,10 +7,10 @@ import type { Order } from '../sweep/order.js';
 
 /**
  * The folder under `root` that stands for the scenario's: the one that ends like the most of its path, and
- * has the very same policy files. No file outside `root` is ever loaded, whatever a job names.
+ * has the very same policy and data files. No file outside `root` is ever loaded, whatever a job names.
  */
 export function findSources({ data, directory, sources }: Order, root: string): string {
-  const names = plugInFilesOf(data).map(({ name }) => name);
+  const names = [...plugInFilesOf(data), ...dataFilesOf(data)].map(({ name }) => name);
   if (names.length === 0) return root;
   const isInside = (file: string) =>
     !/^\.\.([/\\]|$)/.test(relative(root, file)) && !isAbsolute(relative(root, file));

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError, type KeyPath } from '@mixload/core';
 import type { Jiti } from 'jiti';
+import { DataFiles } from '../file/data-files.js';
 import type { Watchdog } from '../sweep/watchdog.js';
 import { mapTexts, withValue } from './paths.js';
 import { hashSources, isFile, type SourceHashes } from './source-hashes.js';
@@ -29,25 +30,28 @@ export function plugInFilesOf(scenario: unknown): { name: string; path: KeyPath 
 /** Node keeps the JavaScript that it has imported, so an edit to such a helper cannot reach this thread. */
 const importedHashes = new Map<string, string>();
 
-/** Loads the plug-ins that a scenario names by file, each file once. */
+/** Loads the plug-ins and the data that a scenario names by file, each file once. */
 export class PlugIns {
   readonly #loaded = new Map<string, unknown>();
   readonly #hashes = new Map<string, SourceHashes>();
+  readonly #data: DataFiles;
   #loader: Jiti | undefined;
 
-  constructor(private readonly directory: string) {}
+  constructor(private readonly directory: string) {
+    this.#data = new DataFiles(directory);
+  }
 
-  /** Of the scenario's plug-in files and their helpers, as they were when first asked about. It loads none. */
+  /** Of the scenario's plug-in files, their helpers and its data files, as they were when first asked about. It loads none. */
   hashesFor(scenario: unknown): SourceHashes {
     const entries = plugInFilesOf(scenario).flatMap(({ name }) => {
       const file = resolve(this.directory, name);
       if (!this.#hashes.has(file)) this.#hashes.set(file, hashSources(file, this.directory));
       return Object.entries(this.#hashes.get(file)!);
     });
-    return Object.fromEntries(entries);
+    return { ...Object.fromEntries(entries), ...this.#data.hashesFor(scenario) };
   }
 
-  /** The scenario with each file's name replaced by the file's default export. */
+  /** The scenario with each file's name replaced by the file's default export, or by its data. */
   async resolve(scenario: unknown, watchdog: Watchdog): Promise<unknown> {
     this.hashesFor(scenario);
     for (const { name, path } of plugInFilesOf(scenario)) {
@@ -55,7 +59,7 @@ export class PlugIns {
       if (!this.#loaded.has(file)) this.#loaded.set(file, await this.#load(name, file, path, watchdog));
       scenario = withValue(scenario, path, this.#loaded.get(file));
     }
-    return scenario;
+    return this.#data.resolve(scenario);
   }
 
   async #load(name: string, file: string, path: KeyPath, watchdog: Watchdog): Promise<unknown> {

@@ -3,6 +3,7 @@ import type { ClusterSpec, Relation } from '@mixload/core';
 import { LIMITS } from '../limits.js';
 import { readKeys, readOrder } from './keys.js';
 import { readPopularity } from './popularity.js';
+import { readRectangles } from './rectangles.js';
 import { choice, count, list, mapping, named, optional, positive, required, text } from './schema.js';
 
 const readIndex = mapping({
@@ -30,10 +31,12 @@ const readEntry = mapping({
   placedBy: optional(text),
   keys: optional(readKeys),
   order: optional(readOrder),
+  rectangles: optional(readRectangles),
 });
 
 export function readRelation(value: unknown, name: string, cluster: ClusterSpec): Relation {
-  const { size, rows, rowSize, indexes = new Map<string, never>(), ...keys } = readEntry(value);
+  const { size, rowSize, indexes = new Map<string, never>(), ...keys } = readEntry(value);
+  const rows = keys.rectangles?.rowsFor?.(keys.rows, size) ?? keys.rows;
   const { copies, nodes, disks, placement, placedBy, grid, order } = keys;
   if (size === undefined && rows === undefined) throw new InputError('missing "size" or "rows"');
   if (size !== undefined && rows !== undefined)
@@ -55,6 +58,7 @@ export function readRelation(value: unknown, name: string, cluster: ClusterSpec)
     rows: allRows,
     keys: within(['keys'], () => keys.keys?.(allRows)),
     order,
+    rectangles: within(['rectangles'], () => keys.rectangles?.make(allRows, name)),
     rowBytes,
     copies,
     popularity: within(['popularity'], () => readPopularity(keys.popularity, copies ?? 1)),

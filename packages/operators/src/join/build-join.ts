@@ -1,6 +1,7 @@
 import { InputError, unknownName, within, type ClusterSpec } from '@mixload/core';
 import type { Split } from '../keys/key-table.js';
 import { ACTUAL_ROWS, KEYS, type Operator } from '../operator.js';
+import { spatialHash, spatialJoin } from '../spatial/spatial-hash.js';
 import { Graph, type Edge } from './join-graph.js';
 import { Join } from './join.js';
 import type { MethodChoice } from './method.js';
@@ -43,6 +44,7 @@ export function join(cluster: ClusterSpec, inputs: readonly Operator[], options:
   const { graph: form = 'chain', rowBytes, on, filter = false, split = 'hash', error = () => 1 } = options;
   if (inputs.length < 2) throw new InputError('a join needs two inputs or more');
   const method = within(['method'], () => resolveMethod(options.method ?? GENERAL_METHODS[0]));
+  if (method.definition === spatialHash) return spatialJoin(cluster, inputs, method.options, options);
   const { name, takesMany } = method.definition;
   const isOneOperator = takesMany === true && inputs.length > 2;
   if (filter && isOneOperator)

@@ -1,4 +1,5 @@
 import { resolveChoice, type Chosen } from '@mixload/core';
+import { spatialHash } from '../spatial/spatial-hash.js';
 import { cheapestOf } from './cheapest.js';
 import { adaptiveHash } from './hash/adaptive-hash.js';
 import { contentionResponsive } from './hash/contention-responsive.js';
@@ -38,9 +39,11 @@ export const joinMethods: Readonly<Record<string, JoinMethod>> = Object.freeze(
 /** The first is the default. An optimizer that searches join orders as well would be slow with more. */
 export const GENERAL_METHODS: readonly string[] = [hybridHash.name, graceHash.name, sortMerge.name];
 
+const ALL_METHODS = { ...joinMethods, [spatialHash.name]: spatialHash as JoinMethod };
+
 export function resolveMethod(choice: unknown): Chosen<JoinMethod> {
   return resolveChoice(
-    { kind: 'join', noun: 'join method', fullNoun: 'join method', builtIns: joinMethods },
+    { kind: 'join', noun: 'join method', fullNoun: 'join method', builtIns: ALL_METHODS },
     choice,
   );
 }
