@@ -5,6 +5,7 @@ import type {
   KeyCounts,
   KeyOrder,
   Pace,
+  Rectangles,
   Relation,
   Sizing,
   Steps,
@@ -17,13 +18,14 @@ import { IndexSearch } from './index-search.js';
 import { sampleOf } from './keys/counts.js';
 import { fragmentPages, pagesOfAllCopies } from './machine/layout.js';
 import { oneKeyParts } from './one-key-parts.js';
-import { ACTUAL_ROWS, KEYS, Operator, type Behaviour } from './operator.js';
+import { ACTUAL_ROWS, KEYS, Operator, RECTANGLES, type Behaviour } from './operator.js';
 import { price } from './price.js';
 import { batchOf, type Batch } from './runtime/dealer.js';
 import { Quota } from './runtime/quota.js';
 import { ReadAhead } from './runtime/read-ahead.js';
 import type { Task } from './runtime/task.js';
 import { scanParts, type ScanPart } from './scan-parts.js';
+import { selectionOf } from './spatial/selection.js';
 
 export interface ScanOptions {
   /** The share of the rows that it selects. 1 by default. */
@@ -80,7 +82,8 @@ export function scan(cluster: ClusterSpec, relation: Relation, options: ScanOpti
     random,
   ).map((part) => (found === selectedRows ? part : { ...part, selectedRows: selected.of(part.readRows) }));
   const keys = sampleOf(loops === 1 ? relation.keys : undefined, selectedRows, random);
-  return new Scan(cluster, relation, { ...options, copy, search, parts, error, keys });
+  const rectangles = selectionOf(loops === 1 ? relation.rectangles : undefined, selectedRows, random);
+  return new Scan(cluster, relation, { ...options, copy, search, parts, error, keys, rectangles });
 }
 
 /** A look-up with no index: a scan for one row, by the key that places it. */
@@ -95,6 +98,7 @@ interface ScanSpec extends Pick<ScanOptions, 'loops' | 'rowBytes' | 'workers' | 
   readonly parts: readonly ScanPart[];
   readonly error: number;
   readonly keys: () => KeyCounts | undefined;
+  readonly rectangles?: (() => Rectangles) | undefined;
 }
 
 class Scan extends Operator implements Behaviour {
@@ -138,6 +142,10 @@ class Scan extends Operator implements Behaviour {
 
   override get workers(): number {
     return this.#spec.workers ?? 1;
+  }
+
+  override [RECTANGLES](): Rectangles | undefined {
+    return this.#spec.rectangles?.();
   }
 
   override get fragmentRows(): readonly number[] {

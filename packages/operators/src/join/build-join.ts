@@ -1,6 +1,7 @@
 import { InputError, unknownName, within, type ClusterSpec } from '@mixload/core';
 import type { Split } from '../keys/key-table.js';
 import { ACTUAL_ROWS, KEYS, type Operator } from '../operator.js';
+import { spatialHash, spatialJoin } from '../spatial/spatial-hash.js';
 import { Graph, type Edge } from './join-graph.js';
 import { Join } from './join.js';
 import type { MethodChoice } from './method.js';
@@ -63,6 +64,7 @@ export function join(cluster: ClusterSpec, inputs: readonly Operator[], options:
   const method = within(['method'], () =>
     resolveMethod(options.method ?? cluster.joinMethod ?? GENERAL_METHODS[0]),
   );
+  if (method.definition === spatialHash) return spatialJoin(cluster, inputs, method.options, options);
   const { name, takesMany } = method.definition;
   const isOneOperator = takesMany === true && inputs.length > 2;
   const isFixed = isOneOperator || options.reorder === false;
