@@ -216,6 +216,9 @@ importers:
       rxjs:
         specifier: ^7.8.2
         version: 7.8.2
+      tinyqueue:
+        specifier: ^3.0.0
+        version: 3.0.0
       yaml:
         specifier: ^2.9.1
         version: 2.9.1

@@ -89,6 +89,15 @@ program
   .action(async (file: string, flags: FitFlags) => (await import('./fit.js')).fitTo(file, flags));
 
 program
+  .command('import')
+  .description('print a scenario made from real plans, logs, traces or resource groups')
+  .argument('<files...>', 'each is known by its content')
+  .option('--classes <count>', 'the most classes for each log or trace; 20 by default')
+  .option('--instance <id>', 'of a trace from many clusters, the one to replay')
+  .option('--literals', "show statements' literal values in the comments")
+  .action(async (files: string[], flags: object) => (await import('./import.js')).importFrom(files, flags));
+
+program
   .command('validate')
   .description('check a scenario without running it')
   .argument('<file>', 'a scenario, in YAML or JSON')

@@ -85,7 +85,8 @@ export async function prepare(
       ...groups.files,
       ...[...names].map((each) => resolve(directory, each)),
     ];
-    return { name, directory, points, inputs, warnings: groups.warnings, compared: comparedKeys(swept) };
+    const warnings = [...new Set([...groups.warnings, ...points.flatMap(({ model }) => model.warnings)])];
+    return { name, directory, points, inputs, warnings, compared: comparedKeys(swept) };
   } catch (error) {
     throw locate(error);
   }

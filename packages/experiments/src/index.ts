@@ -2,6 +2,7 @@ export { simulate, type SimulateOptions } from './simulate.js';
 export { predict } from './predict/predict.js';
 export { fit, type Fit, type FitOptions, type FittedParameter, type FittedRow } from './fit/index.js';
 export type { PresetFile } from './file/preset-file.js';
+export { importScenario, type Imported, type ImportOptions } from './import/index.js';
 export { validate } from './experiment.js';
 export { explain, type ExplainOptions, type Explanation } from './inspect/explain.js';
 export { checkPolicy, ConformanceError, type CheckOptions } from './conformance/index.js';

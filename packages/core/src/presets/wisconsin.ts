@@ -1,4 +1,4 @@
-import type { ClusterSpec, NodeSpec } from '../cluster.js';
+import type { ClusterSpec, Costs, NodeSpec } from '../cluster.js';
 
 export const KB = 2 ** 10;
 export const MB = 2 ** 20;
@@ -80,6 +80,10 @@ export const wisconsin1992: ClusterSpec = {
     receiveControl: 1_000,
   },
 };
+
+export const NO_COSTS = Object.fromEntries(
+  Object.keys(wisconsin1992.costs).map((name) => [name, 0]),
+) as unknown as Costs;
 
 export const wisconsin1995: ClusterSpec = {
   ...wisconsin1992,

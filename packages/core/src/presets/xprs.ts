@@ -1,14 +1,11 @@
-import type { ClusterSpec, Costs, DiskSpec } from '../cluster.js';
-import { KB, node1992, wisconsin1992 } from './wisconsin.js';
+import type { ClusterSpec, DiskSpec } from '../cluster.js';
+import { KB, NO_COSTS, node1992, wisconsin1992 } from './wisconsin.js';
 
 /**
  * One shared-memory machine. An instruction stands for a microsecond. A worker scans 70 pages a second with
  * one row on each and 5 with 400, which fixes the costs of a page and of a row; those of a join are chosen.
  */
 export function xprs(cores: number, disks: number): ClusterSpec {
-  const free = Object.fromEntries(
-    Object.keys(wisconsin1992.costs).map((name) => [name, 0]),
-  ) as unknown as Costs;
   const rowInstructions = (1e6 / 5 - 1e6 / 70) / 399;
   // A disk gives 60 pages a second to a parallel scan, and 35 at random: a seek has one price, however far.
   const disk: DiskSpec = {
@@ -30,7 +27,7 @@ export function xprs(cores: number, disks: number): ClusterSpec {
     readAheadPages: 2 * disks,
     writeBehindPages: 2 * disks,
     costs: {
-      ...free,
+      ...NO_COSTS,
       startIo: 1e6 / 70 - rowInstructions,
       testRow: rowInstructions,
       insertRow: 9 + 20,

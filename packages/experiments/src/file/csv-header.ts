@@ -18,6 +18,8 @@ export interface CsvHeader<Name extends string> {
   /** The number of lines before the first row. */
   readonly lines: number;
   readonly width: number;
+  /** As written, by position. */
+  readonly cells: readonly string[];
   readonly columns: readonly Name[];
   readonly positions: ReadonlyMap<Name, number>;
 }
@@ -50,6 +52,11 @@ export function cellsOf(line: string, delimiter: string): string[] {
 /** Case, punctuation and a unit in brackets do not matter. */
 const plain = (heading: string) => heading.toLowerCase().replace(/\(.*\)|\[.*\]|[^\p{L}\p{N}]/gu, '');
 
+export function columnNamed<Name extends string>({ spellings }: CsvLayout<Name>, heading: string): Name | undefined {
+  const spelling = plain(heading);
+  return (Object.keys(spellings) as Name[]).find((name) => spellings[name].includes(spelling));
+}
+
 /** Most of its cells are enough, so that a faulty first row is not passed over as a title. */
 function isRowOfNumbers(cells: readonly string[]): boolean {
   const numerals = cells.filter(isNumeral).length;
@@ -64,7 +71,7 @@ export function findHeader<Name extends string>(
 ): CsvHeader<Name> {
   const { spellings, unnamed } = layout;
   const names = Object.keys(spellings) as Name[];
-  const nameOf = (cell: string) => names.find((name) => spellings[name].includes(plain(cell)));
+  const nameOf = (cell: string) => columnNamed(layout, cell);
   let fault: InputError | undefined;
   let mayBeUnnamed = true;
   for (const [at, line] of lines.entries()) {
@@ -74,17 +81,17 @@ export function findHeader<Name extends string>(
       if (unnamed && isRowOfNumbers(cells)) {
         if (!mayBeUnnamed || fault) throw fault ?? missing(layout, file, at);
         const positions = new Map(unnamed.map((name, position) => [name, position]));
-        return { delimiter, lines: at, width: unnamed.length, columns: unnamed, positions };
+        return { delimiter, lines: at, cells: unnamed, width: unnamed.length, columns: unnamed, positions };
       }
       const headings = cells.map(nameOf);
       const found = new Set(headings.filter((name) => name !== undefined));
-      if (found.size < Math.min(2, names.length)) continue;
+      if (found.size < Math.min(2, names.length, unnamed ? 2 : Math.max(1, width))) continue;
       const columns = layout.columnsOf(found);
       const absent = columns.find((name) => !found.has(name));
       const twice = columns.find((name) => headings.indexOf(name) !== headings.lastIndexOf(name));
       if (absent === undefined && twice === undefined) {
         const positions = new Map(columns.map((name) => [name, headings.indexOf(name)]));
-        return { delimiter, lines: at + 1, width, columns, positions };
+        return { delimiter, lines: at + 1, cells, width, columns, positions };
       }
       const problem = absent
         ? `no column is ${absent}; expected one of ${spellings[absent].join(', ')}`

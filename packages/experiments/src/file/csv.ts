@@ -25,6 +25,10 @@ export class CsvRow<Name extends string> {
     return this.table.columns;
   }
 
+  heading(column: Name): string {
+    return this.table.cells[this.table.positions.get(column)!]!;
+  }
+
   text(column: Name): string {
     return this.cells[this.table.positions.get(column)!]!;
   }

@@ -7,17 +7,23 @@ import { childOf, withValue } from '../scenario/paths.js';
 import { SCATTERS } from '../scenario/rectangles.js';
 import { isMapping } from '../scenario/schema.js';
 import { hashOf, isFile, type SourceHashes } from '../scenario/source-hashes.js';
-import type { RectangleList } from './rectangle-list.js';
+import { Trace } from '../trace/trace.js';
+import { hashOfFile } from './stream.js';
 
 /** The files of data that a scenario names, and where it does. */
 export function dataFilesOf(scenario: unknown): { name: string; path: KeyPath }[] {
-  const relations = childOf(scenario, 'relations');
-  return Object.entries(isMapping(relations) ? relations : {}).flatMap(([relation, keys]) => {
-    const name = childOf(keys, 'rectangles');
-    if (typeof name !== 'string' || SCATTERS.some((kind) => kind === name)) return [];
-    return { name: name.replaceAll('\\', '/'), path: ['relations', relation, 'rectangles'] };
-  });
+  const filesAt = (section: string, ...keys: string[]) => {
+    const entries = childOf(scenario, section);
+    return Object.entries(isMapping(entries) ? entries : {}).flatMap(([entry, value]) => {
+      const name = keys.reduce(childOf, value);
+      return typeof name === 'string' ? { name: name.replaceAll('\\', '/'), path: [section, entry, ...keys] } : [];
+    });
+  };
+  const rectangles = filesAt('relations', 'rectangles').filter(({ name }) => !SCATTERS.some((kind) => kind === name));
+  return [...rectangles, ...filesAt('classes', 'arrivals', 'trace')];
 }
+
+const isTrace = (path: KeyPath) => path.at(-1) === 'trace';
 
 /** Checkouts of one file differ in their line ends. */
 const hashOfBytes = (bytes: Buffer) => hashOf(bytes.toString('latin1').replaceAll('\r\n', '\n'));
@@ -25,7 +31,7 @@ const hashOfBytes = (bytes: Buffer) => hashOf(bytes.toString('latin1').replaceAl
 /** Reads each file of data once. They are too large to travel with a point, so their hashes do. */
 export class DataFiles {
   readonly #hashes = new Map<string, string>();
-  readonly #loaded = new Map<string, RectangleList>();
+  readonly #loaded = new Map<string, unknown>();
 
   constructor(private readonly directory: string) {}
 
@@ -34,7 +40,7 @@ export class DataFiles {
     const hashes: Record<string, string> = {};
     for (const { name, path } of dataFilesOf(scenario)) {
       const file = resolve(this.directory, name);
-      if (!this.#hashes.has(file) && isFile(file)) this.#hashes.set(file, hashOfBytes(this.#read(name, path)));
+      if (!this.#hashes.has(file) && isFile(file)) this.#hashes.set(file, isTrace(path) ? hashOfFile(file) : hashOfBytes(this.#read(name, path)));
       const hash = this.#hashes.get(file);
       if (hash !== undefined) hashes[relative(this.directory, file).replaceAll('\\', '/')] = hash;
     }
@@ -46,16 +52,23 @@ export class DataFiles {
     this.hashesFor(scenario);
     for (const { name, path } of dataFilesOf(scenario)) {
       const file = resolve(this.directory, name);
-      if (!this.#loaded.has(file)) {
-        const bytes = this.#read(name, path);
-        if (hashOfBytes(bytes) !== this.#hashes.get(file))
-          throw new InputError(`${name} has changed since the run began`, path);
-        const { readRectangleFile } = await import('./rectangle-file.js');
-        this.#loaded.set(file, await readRectangleFile(bytes, file));
+      const written = isTrace(path) ? [...path.slice(0, -1), 'instance'].reduce(childOf, scenario) : undefined;
+      const instance = written === undefined || written === null ? undefined : String(written as string);
+      const key = JSON.stringify([file, path[0], instance]);
+      if (!this.#loaded.has(key)) {
+        const { data, hash } = await (isTrace(path) ? loadTrace(file, instance, path) : this.#loadRectangles(name, path));
+        if (hash !== this.#hashes.get(file)) throw new InputError(`${name} has changed since the run began`, path);
+        this.#loaded.set(key, data);
       }
-      scenario = withValue(scenario, path, this.#loaded.get(file));
+      scenario = withValue(scenario, path, this.#loaded.get(key));
     }
     return scenario;
+  }
+
+  async #loadRectangles(name: string, path: KeyPath) {
+    const bytes = this.#read(name, path);
+    const { readRectangleFile } = await import('./rectangle-file.js');
+    return { data: await readRectangleFile(bytes, resolve(this.directory, name)), hash: hashOfBytes(bytes) };
   }
 
   #read(name: string, path: KeyPath): Buffer {
@@ -71,4 +84,10 @@ export class DataFiles {
       throw fail(`cannot read ${file}: ${causeOf(error)}`);
     }
   }
+}
+
+async function loadTrace(file: string, instance: string | undefined, path: KeyPath) {
+  if (!isFile(file)) throw new InputError(`there is no file ${file}`, path);
+  const { readTrace } = await import('../trace/read-trace.js');
+  return { data: await readTrace(file, () => new Trace(file, instance)), hash: hashOfFile(file) };
 }

@@ -13,6 +13,8 @@ import { LIMITS } from '../limits.js';
 import type { ClassModel, Model } from '../scenario/model.js';
 import { readQuery, type QueryTemplate } from '../scenario/queries.js';
 import { isMapping } from '../scenario/schema.js';
+import { planOf } from '../scenario/traced.js';
+import { TracedQuery } from '../trace/trace.js';
 import { Backlog, type Growth } from './backlog.js';
 import { RunError } from './run-error.js';
 import { Tally } from './tally.js';
@@ -108,13 +110,18 @@ export class ClassDriver {
       this.hasShed = true;
       return tally.addLost('rejected', nowSeconds);
     }
-    const query = kind === 'custom' ? this.#queryOf(arrival) : this.spec.query!;
+    const traced = arrival instanceof TracedQuery ? arrival : undefined;
+    const plan =
+      traced && this.spec.isTraced
+        ? planOf(traced, run.model.cluster, this.spec.estimates.leaves.draw(this.#errors))
+        : (kind === 'custom' ? this.#queryOf(arrival) : this.spec.query!).plan(this.#plans, this.#errors);
+    const client = this.spec.client?.(this.#clients);
     run.unfinished++;
     this.#backlog?.change(1, nowSeconds);
     run.manager.submit({
       className: this.name,
-      plan: query.plan(this.#plans, this.#errors),
-      client: this.spec.client?.(this.#clients),
+      plan,
+      client: traced ? { ...client, ...traced.client } : client,
       seed: this.#seeds.nextSeed(),
       onEnd: (event) => this.#end(event, terminal),
     });

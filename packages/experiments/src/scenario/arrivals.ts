@@ -20,6 +20,8 @@ export interface Arrivals {
   readonly burst: number;
   /** The arrivals as a steady load. Listed ones count as terminals, as many as come at one time. */
   readonly steady?: Omit<Load, 'queries'>;
+  /** Where each arrival brings its own demands: their means, as a query. */
+  readonly meanQuery?: Mapping | undefined;
 }
 
 const spanKeys = { from: optional(read.seconds), until: optional(read.seconds) };
@@ -88,8 +90,8 @@ const FORMS = {
   },
 };
 
-export function readArrivals(value: unknown): Arrivals {
-  if (typeof value !== 'function' && !isObservable(value)) return oneOf('arrivals', FORMS, value);
+export function readArrivals(value: unknown, trace: (value: Mapping) => Arrivals): Arrivals {
+  if (typeof value !== 'function' && !isObservable(value)) return oneOf('arrivals', { ...FORMS, trace }, value);
   const source = isObservable(value) ? () => value : (value as ArrivalSource);
   return { source, kind: 'custom', span: {}, isEndless: false, burst: LIMITS.backlog };
 }

@@ -23,13 +23,17 @@ import {
   positive,
   required,
   text,
+  type Mapping,
 } from './schema.js';
+import { TracedClasses } from './traced.js';
 import { withWorkload } from './workload.js';
 
 export interface ClassModel {
   readonly arrivals: Arrivals;
   /** Absent only where arrivals from code bring their own queries. */
   readonly query: QueryTemplate | undefined;
+  /** Whether that query is only the mean of those that a trace brings. */
+  readonly isTraced: boolean;
   readonly client: DrawClient | undefined;
   readonly estimates: Estimates;
   readonly priority: number | undefined;
@@ -45,6 +49,7 @@ export interface Model extends Catalog {
   readonly policies: PolicyChoices | undefined;
   readonly migration: MigrationOptions | undefined;
   readonly run: RunSettings;
+  readonly warnings: readonly string[];
 }
 
 const later = optional((value) => value);
@@ -106,9 +111,10 @@ function readCatalog(top: ReturnType<typeof readTop>): Catalog {
 export function readModel(scenario: unknown): Model {
   const top = readTop(scenario);
   const catalog = readCatalog(top);
+  const traced = new TracedClasses(top.classes);
   const readClasses = named(
     'classes',
-    (value) => readClass(value, catalog, top.estimates ?? RIGHT_ESTIMATES),
+    (value, name) => readClass(value, catalog, top.estimates ?? RIGHT_ESTIMATES, (keys) => traced.read(keys, name)),
     LIMITS.classes,
   );
   const classes = within(['classes'], () => readClasses(top.classes));
@@ -120,7 +126,7 @@ export function readModel(scenario: unknown): Model {
     ),
   );
   checkVolume(classes, run);
-  return { name: top.name, ...catalog, classes, policies: top.policies, migration: top.migration, run };
+  return { name: top.name, ...catalog, classes, policies: top.policies, migration: top.migration, run, warnings: traced.warnings };
 }
 
 const limit = optional(positive(read.seconds));
@@ -134,7 +140,7 @@ function readGoal(value: unknown): Goal {
   return Object.fromEntries(entries);
 }
 
-function readClass(value: unknown, catalog: Catalog, common: Estimates): ClassModel {
+function readClass(value: unknown, catalog: Catalog, common: Estimates, readTraced: (keys: Mapping) => Arrivals): ClassModel {
   const {
     arrivals,
     priority,
@@ -144,7 +150,7 @@ function readClass(value: unknown, catalog: Catalog, common: Estimates): ClassMo
     estimates = common,
     ...keys
   } = mapping({
-    arrivals: required(readArrivals),
+    arrivals: required((keys) => readArrivals(keys, readTraced)),
     query: later,
     client: optional(readClient),
     estimates: optional(readEstimates),
@@ -153,8 +159,8 @@ function readClass(value: unknown, catalog: Catalog, common: Estimates): ClassMo
     timeout: optional(positive(read.seconds)),
     policies: policiesKey,
   })(value);
-  const query =
-    keys.query === undefined ? undefined : within(['query'], () => readQuery(keys.query, catalog, estimates));
+  const written = keys.query ?? arrivals.meanQuery;
+  const query = written === undefined ? undefined : within(['query'], () => readQuery(written, catalog, estimates));
   if (!query && arrivals.kind !== 'custom') throw new InputError('missing; each class needs one', ['query']);
   if (arrivals.steady?.thinkSeconds === 0 && query?.samples.every((plan) => workSeconds(plan) === 0)) {
     throw new InputError('its terminals never think and its query takes no time, so time would never pass', [
@@ -170,6 +176,7 @@ function readClass(value: unknown, catalog: Catalog, common: Estimates): ClassMo
   return {
     arrivals,
     query,
+    isTraced: written !== keys.query,
     client: keys.client,
     estimates,
     priority,

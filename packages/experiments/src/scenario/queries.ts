@@ -20,6 +20,9 @@ export interface Catalog {
 const RIGHT = constant(1);
 export const RIGHT_ESTIMATES: Estimates = { leaves: RIGHT, joins: RIGHT };
 
+/** A dear filter or a wide key does not make spilling any dearer. */
+const FIXED_COSTS = ['startIo', 'moveTempPage', 'spillRow'];
+
 /** Reads the parts of one query. */
 class QueryReader implements Reader {
   readonly cluster: ClusterSpec;
@@ -73,7 +76,7 @@ class QueryReader implements Reader {
       if (cpuFactor === undefined || cpuFactor === null) return readForm(value, this);
       const factor = within(['cpuFactor'], () => read.number(cpuFactor));
       const { cluster, estimates, relation, input } = this;
-      const scaled = Object.entries(cluster.costs).map(([name, cost]) => [name, factor * cost] as const);
+      const scaled = Object.entries(cluster.costs).map(([name, cost]) => [name, FIXED_COSTS.includes(name) ? cost : factor * cost] as const);
       const costs = Object.fromEntries(scaled) as Record<keyof Costs, number>;
       return readForm(value, { cluster: { ...cluster, costs }, estimates, relation, input });
     };

@@ -31,8 +31,8 @@ export const postgresHash = defineJoinMethod({
         let batches = sizes.plannedBatches(rows[BUILD]!, Math.max(pages, minPages));
         while (sizes.pagesFor(rows[BUILD]! / batches) > Math.max(pages, minPages)) batches *= 2;
         for (const [input, all] of rows.entries()) {
-          bill.write(batches - 1, input, all / batches);
-          bill.read(batches - 1, input, all / batches);
+          bill.write(batches - 1, input, all / batches, sizes.requestPages);
+          bill.read(batches - 1, input, all / batches, sizes.requestPages);
         }
         return bill.total(rows, 1 - 1 / batches);
       },

@@ -63,7 +63,7 @@ export class PostgresPass implements Pass {
     const { costs } = task;
     const all = this.lot.buildRows;
     const spill = this.#spillOf(task, BUILD);
-    const strays = this.#levels.length > 1 ? Spill.toNewFile(task, this.lot.rowBytes[BUILD]!) : undefined;
+    const strays = this.#levels.length > 1 ? Spill.toNewFile(task, this.lot.rowBytes[BUILD]!, { clusterPages: sizes.requestPages }) : undefined;
     const tables = this.#levels.map(({ tableRows }) => new Quota(tableRows, all));
     let [seen, tableRows, owedStrays, level] = [0, 0, 0, 0];
     for (let rows; (rows = yield work.read(task, source)) > 0;) {
@@ -106,7 +106,7 @@ export class PostgresPass implements Pass {
   #spillOf(task: Task, input: number): Spill | undefined {
     if (this.#others.length === 0) return undefined;
     if (input === BUILD) task.count('partitions', this.#others.length);
-    this.#files[input] = this.#others.map((lot) => task.createFile(lot.rowBytes[input]!));
+    this.#files[input] = this.#others.map((lot) => task.createFile(lot.rowBytes[input]!, { clusterPages: this.sizes.requestPages }));
     return new Spill(
       this.#files[input],
       this.#others.map((lot) => lot.rows[input]!),

@@ -1,6 +1,8 @@
 /** A row in a table has a link, its hash and a header; in a file, its hash and a header. */
 const TABLE_HEADER_BYTES = 32;
 export const FILE_HEADER_BYTES = 20;
+/** The operating system joins a file's pages into requests of this size, in memory of its own. */
+const REQUEST_BYTES = 2 ** 17;
 const POINTER_BYTES = 8;
 const LEAST_BUCKETS = 1024;
 
@@ -8,12 +10,14 @@ const powerOfTwoFrom = (count: number) => 2 ** Math.ceil(Math.log2(Math.max(1, c
 
 /** The arithmetic of PostgreSQL's hash tables, for build rows of one width. */
 export class PostgresSizes {
+  readonly requestPages: number;
   readonly #rowBytes: number;
 
   constructor(
     width: number,
     private readonly pageBytes: number,
   ) {
+    this.requestPages = Math.ceil(REQUEST_BYTES / pageBytes);
     this.#rowBytes = TABLE_HEADER_BYTES + 8 * Math.ceil(width / 8);
   }
 

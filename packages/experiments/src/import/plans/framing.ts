@@ -1,0 +1,77 @@
+/** A line of a plan, with the number that it began on in its file. */
+export interface Line {
+  readonly text: string;
+  readonly number: number;
+}
+
+const RULE = /^[\s|+]*[-─━═=┌└├╔╚╟╠╒╘╞╓╙][-+|=\u2500-\u257f\s]{2,}$/;
+const FRAME_TEXT = /^\s*("?QUERY PLAN"?|\(\d+ \p{L}+\)|```.*|-\[ RECORD \d+ \].*)\s*$/u;
+/** How a line of a text plan begins, unless it is the first. */
+const LINE_START = /^\s*(->\s|[A-Z][\w/ -]{0,40}:(\s|$)|(Sub|Init)Plan\b|CTE\s|Trigger\s|\(\d+ \p{L}+\)\s*$)/u;
+export const NODE_FIGURES = /\((cost=|actual |never executed)/;
+
+const isOpen = (text: string) => {
+  const bare = text.replace(/'[^']*'/g, '');
+  return bare.split('(').length > bare.split(')').length;
+};
+
+/** Takes off what psql, pgAdmin and DBeaver put around a plan. With `isWrapped`, lines of the greatest length go on. */
+export function unframe(text: string, isWrapped = false): Line[] {
+  let lines = text.split('\n').map((each, at) => ({ text: each, number: at + 1 }));
+  const width = lines.reduce((most, line) => Math.max(most, line.text.length), 0);
+  const hasSplitRule = lines.some(
+    (line, at) => line.text.length === width && /^-+$/.test(line.text) && /^-+\+?$/.test(lines[at + 1]?.text ?? ''),
+  );
+  lines = joinLines(lines, (last, next) => {
+    // psql's own wrapping marks both ends.
+    if (/[.…]$/.test(last) && /^[.…]/.test(next)) return [1, '', 1];
+    const isFull = (isWrapped || hasSplitRule) && last.length === width;
+    return isFull && (isOpen(last) || !LINE_START.test(next)) ? [0, '', 0] : undefined;
+  });
+  return lines
+    .map(({ text, number }) => ({ text: withoutBorders(text), number }))
+    .filter(({ text }) => text.trim() !== '' && !RULE.test(text) && !FRAME_TEXT.test(text));
+}
+
+function withoutBorders(line: string): string {
+  let text = line.replace(/^(QUERY PLAN| {10}) [|│]|^[|│║]/, '').replaceAll('¶', ' ').trimEnd();
+  if (/[|│║]$/.test(text)) text = text.slice(0, -1).trimEnd();
+  return /[+↵]$/.test(text) && !RULE.test(text) ? text.slice(0, -1).trimEnd() : text;
+}
+
+/** The lines of a text plan as the server gave them: unquoted, and whole where a terminal or a mailer broke them. */
+export function mendTextLines(framed: readonly Line[]): Line[] {
+  const lines = framed.map(({ text, number }) => ({
+    text: /^".*"$/.test(text) ? text.slice(1, -1).replaceAll('""', '"') : text,
+    number,
+  }));
+  const width = lines.reduce((most, line) => Math.max(most, line.text.length), 0);
+  const first = lines.findIndex((line) => NODE_FIGURES.test(line.text));
+  return joinLines(lines.slice(Math.max(0, first)), (last, next, whole) => {
+    if (/^\s*->\s/.test(next)) return undefined;
+    const lacksFigures = /^\s*->\s/.test(whole) && !NODE_FIGURES.test(whole);
+    const isNewPlan = /^\s*[A-Z]/.test(next) && NODE_FIGURES.test(next);
+    const isDetail = LINE_START.test(next);
+    const goesOn = lacksFigures || (!isDetail && (isOpen(whole) || !isNewPlan));
+    return goesOn ? [0, last.length >= width ? '' : ' ', 0] : undefined;
+  });
+}
+
+/** `glueOf` says what to cut from the last line, put between, and cut from the next; or undefined to keep them apart. */
+function joinLines(
+  lines: readonly Line[],
+  glueOf: (last: string, next: string, whole: string) => readonly [number, string, number] | undefined,
+): Line[] {
+  const joined: Line[] = [];
+  for (const [at, line] of lines.entries()) {
+    const whole = joined.at(-1);
+    // What decides is at the start of a line, so a very long one is not searched again and again.
+    const glue = whole && glueOf(lines[at - 1]!.text, line.text, whole.text.slice(0, 2000));
+    if (!glue) joined.push(line);
+    else {
+      const text = whole.text.slice(0, whole.text.length - glue[0]) + glue[1] + line.text.slice(glue[2]);
+      joined[joined.length - 1] = { text, number: whole.number };
+    }
+  }
+  return joined;
+}
