@@ -14,7 +14,7 @@ const ALPHABET = [
 ];
 
 /** Texts that the regex may match, the plainest first. Look-arounds are left to chance, so check each. */
-export function* textsLike({ tree }: Regex): Generator<string> {
+export function* textsLike(tree: RegexNode, tries = TRIES): Generator<string> {
   const random = new Random(1);
   const fitting = new Map<string, string[]>();
   const charsOf = (source: string) => {
@@ -27,7 +27,7 @@ export function* textsLike({ tree }: Regex): Generator<string> {
     }
     return fitting.get(source)!;
   };
-  for (let attempt = 0; attempt < TRIES; attempt++) {
+  for (let attempt = 0; attempt < tries; attempt++) {
     let steps = 0;
     const draw = (count: number) => random.below(Math.min(count, attempt + 1));
     const write = (node: RegexNode, isNamed: boolean): string => {
@@ -53,4 +53,15 @@ export function* textsLike({ tree }: Regex): Generator<string> {
     };
     yield write(tree, false);
   }
+}
+
+/** Every later selector asks again. */
+const shunned = new WeakMap<RegexNode, string[]>();
+
+/** Texts that a regex goes out of its way not to match, such as "etl" for `(?!etl).*`. */
+export function textsShunnedBy(node: RegexNode): string[] {
+  if (node.kind === 'group') return node.options.flat().flatMap(textsShunnedBy);
+  if (node.kind !== 'look' || !node.isNegated) return 'body' in node ? textsShunnedBy(node.body) : [];
+  if (!shunned.has(node)) shunned.set(node, [...textsLike(node.body, 3)]);
+  return shunned.get(node)!;
 }

@@ -1,4 +1,4 @@
-import { InputError } from '@mixload/core';
+import { formatAmount, InputError } from '@mixload/core';
 import { readGroupsSource } from '../file/groups-source.js';
 import { LIMITS } from '../limits.js';
 import type { Mapping } from '../scenario/schema.js';
@@ -19,7 +19,8 @@ export function importResourceGroups(
   const { source, config, selectors, warnings } = readGroupsSource(text, file);
   const warn = (at: number, problem: string) =>
     warnings.push(source.locate(new InputError(problem, ['selectors', at])));
-  const rate = `${Math.min(60, Math.floor((60 * MAX_PER_SECOND) / Math.min(selectors.length, LIMITS.classes)))}/min`;
+  const perSecond = MAX_PER_SECOND / Math.min(selectors.length, LIMITS.classes);
+  const rate = `${formatAmount(Math.min(1, perSecond))}/s`;
   const standIns = new Map<string, Mapping>();
   for (const [at, selector] of selectors.slice(0, LIMITS.classes).entries()) {
     const found = standInFor(selector, selectors.slice(0, at));

@@ -33,6 +33,9 @@ export class JavaRegex {
     const looks = nodes.filter((node) => node.kind === 'look');
     if (looks.length > MAX_LOOKS) throw unsupported(`over ${MAX_LOOKS} look-arounds`);
     if (looks.some((look) => namesIn(look).length > 0)) throw unsupported('a named group in a look-around');
+    // Java refuses most of these, and gets the rest wrong.
+    if (looks.some((look) => look.isBehind && nodesOf(look).some(isEndless)))
+      throw unsupported('a look-behind with no longest length');
     this.names = namesIn(this.tree);
     const all = looks.length > 0 ? [...nodes.filter((node) => node.kind === 'anchor'), ...looks] : [];
     const assertions = new Map(all.map((node) => [JSON.stringify(node), node]));
@@ -121,3 +124,5 @@ function nodesOf(node: RegexNode): RegexNode[] {
 }
 
 const namesIn = (tree: RegexNode) => nodesOf(tree).flatMap((node) => ('name' in node && node.name) || []);
+
+const isEndless = (node: RegexNode) => node.kind === 'repeat' && node.most === Infinity;
