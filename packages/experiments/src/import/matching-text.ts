@@ -7,7 +7,7 @@ type Regex = Selector['regexes'][number]['regex'];
 type RegexNode = Regex['tree'];
 
 const TRIES = 60;
-const MAX_STEPS = 1000;
+const MAX_STEPS = 300;
 /** The plainest first. */
 const ALPHABET = [
   ...'abcdefghijklmnopqrstuvwxyz1234567890ABCDEFGHIJKLMNOPQRSTUVWXYZ_-.@ /:#+=,;!?%&*()[]{}<>|~^é',

@@ -20,6 +20,7 @@ export type RegexNode =
     };
 
 const MAX_DEPTH = 50;
+const MAX_LENGTH = 50_000;
 const ANCHORS = { '^': '^', $: '$', '\\A': '^', '\\z': '$', '\\Z': '$', '\\b': '\\b', '\\B': '\\B' } as const;
 const POSIX_CLASSES = /^(Lower|Upper|ASCII|Alpha|Digit|Alnum|Punct|Graph|Print|Blank|Cntrl|XDigit|Space)$/;
 
@@ -30,6 +31,7 @@ export const unsupported = (what: string) =>
 
 /** Reads Java's syntax. What RE2 would take in another sense is translated or refused, never passed on. */
 export function parseRegex(pattern: string): RegexNode {
+  if (pattern.length > MAX_LENGTH) throw unsupported(`over ${MAX_LENGTH} characters`);
   return new Parser(pattern).group('', 0);
 }
 
