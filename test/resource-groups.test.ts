@@ -22,10 +22,10 @@ const policiesOf = (config) => ({ admission: { use: 'resource-groups', ...config
 const textOf = (config) => JSON.stringify(config, null, 1);
 
 /** The events of one replication, and what its manager saw. */
-async function watch(scenario, onEvent = (_event, _run) => {}) {
+async function watch(scenario, onEvent?) {
   const run = new Replication((await prepare(scenario)).points[0].model, 0);
   const events = [];
-  run.manager.events$.subscribe((event) => (events.push(event), onEvent(event, run)));
+  run.manager.events$.subscribe((event) => (events.push(event), onEvent?.(event, run)));
   while (!run.step());
   return { run, of: (type) => events.filter((event) => event.type === type) };
 }
