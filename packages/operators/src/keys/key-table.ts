@@ -23,7 +23,7 @@ export class KeyTable {
     const isPresent = new Uint8Array(length);
     for (const counts of inputs)
       for (let key = 0; counts && key < counts.length; key++) if (counts[key]! > 0) isPresent[key] = 1;
-    const keys = [];
+    const keys: number[] = [];
     for (let key = 0; key < length; key++) if (isPresent[key]) keys.push(key);
     const counts = inputs.map((own) => own && picked(own, keys));
     return new KeyTable(new Int32Array(keys), counts, split);
