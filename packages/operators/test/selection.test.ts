@@ -62,3 +62,15 @@ test('a store writes its rows, which are not temporary pages, and gives the spac
   expect(stored).toMatchObject({ rows: 20_000, tempPagesWritten: 0, tempPages: 0 });
   expect(stored.busy[0].disk - read.busy[0].disk).toBeGreaterThan(500 * (0.002 + 0.016667 / 2));
 });
+
+test.each([1, 3, 8, 64])(
+  'reading %i pages ahead takes one access for each prefetch, as a plain scan does',
+  (readAheadPages) => {
+    const cluster = clusterOf(1, { readAheadPages });
+    const relation = relationOf(cluster, 'r', 2000);
+    const [{ busy }] = runAlone(cluster, [relation], [scan(cluster, relation)]);
+    const { settleSeconds, rotationSeconds, transferBytesPerSecond } = cluster.nodes[0].disk;
+    const seconds = 400 * (settleSeconds + rotationSeconds / 2) + (2000 * 8192) / transferBytesPerSecond;
+    expect(busy[0].disk / seconds).toBeCloseTo(1, 1);
+  },
+);

@@ -215,7 +215,9 @@ export class Disk {
     if (done.kind !== 'visit') this.#count(done);
     if (this.#waiting > 0) {
       this.#waiting--;
-      this.#serve(this.#queues!.first!.take(this.#headAddress)!);
+      // An elevator that went by the end of a prefetch would leave the reads of those pages behind it.
+      const from = done.prefetchPages > 0 && !this.spec.queuesHits ? done.address : this.#headAddress;
+      this.#serve(this.#queues!.first!.take(from)!);
     } else if (--this.#serving === 0) {
       this.#meter.set(0);
     }
@@ -225,8 +227,10 @@ export class Disk {
     const { kind, address, amount, prefetchPages } = request;
     request.state = 'serving';
     if (request.stream) return this.#serveStream(request, request.stream);
-    if (this.spec.queuesHits && kind === 'read' && this.#cache.readySeconds(address, amount) >= 0) {
+    // An access that was ahead of it in the queue may have prefetched its pages.
+    if (kind === 'read' && this.#cache.readySeconds(address, amount) >= 0) {
       request.kind = 'hit';
+      request.isEarly = false;
       return void this.clock.wakeAfter(0, request);
     }
     this.#singleAccesses++;
