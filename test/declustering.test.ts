@@ -96,3 +96,56 @@ test('a stated coordinator takes every query', async () => {
   expect(nodes.map(({ cpu }) => cpu.mean > 0)).toEqual([true, true, false, true]);
   await expect(run({ nodes: 4, coordinator: 4 }, r, classes)).rejects.toThrow(/no node 4/);
 });
+
+/** An access takes 10 ms, and 20 ms more if it jumps. Work on a page of 40 rows takes 4 ms. */
+const flat = {
+  cpu: { mips: 4 },
+  disk: {
+    settle: '10 ms',
+    seekFactor: '20 ms',
+    cylinder: '1 GB',
+    rotation: 0,
+    transfer: '1 PB/s',
+    prefetch: 0,
+  },
+  costs: { startScan: 0, endScan: 0, startIo: 0, writeRow: 0, sendPage: 0 },
+};
+const once = (query) => ({ arrivals: times(1, 1), query });
+const responseOf = ({ classes }) => classes.q.response.mean;
+
+test('double buffering hides the work on every page of a sequential scan but the last', async () => {
+  const r = { size: '800 KB', indexes: { id: {} } };
+  const saved = async (query, grain = 1) => {
+    const rest = { run: { replications: 1, grain } };
+    const under = async (doubleBuffer) =>
+      responseOf(await run({ ...flat, doubleBuffer }, r, { q: once(query) }, rest));
+    return (await under(false)) - (await under(true));
+  };
+  expect(await saved('r')).toBeCloseTo(99 * 0.004, 6);
+  expect(await saved('r', 4)).toBeGreaterThan(0.9 * 99 * 0.004);
+  expect(await saved({ scan: 'r', index: 'id', selectivity: '1%' })).toBe(0);
+});
+
+test('double-buffered scans take turns at the disk, where one that reads ahead keeps the arm', async () => {
+  const under = async (keys) =>
+    responseOf(await run({ ...flat, ...keys }, { size: '800 KB' }, { q: once('r'), other: once('s') }));
+  expect(await under({ doubleBuffer: true })).toBeCloseTo(0.01 + 198 * 0.03 + 0.004, 6);
+  expect(await under({ readAhead: 1 })).toBeCloseTo(100 * 0.01 + 0.004, 6);
+});
+
+test('a scan that finds its pages in the pool catches up with the one ahead', async () => {
+  const classes = { first: once('r'), q: { arrivals: { at: ['100 ms'] }, query: 'r' } };
+  const cluster = { ...flat, doubleBuffer: true, memory: '160 KB', replacement: 'lru' };
+  const { first, q } = (await run(cluster, { size: '800 KB' }, classes)).classes;
+  expect(first.pagesRead.mean + q.pagesRead.mean).toBe(100);
+  expect(0.1 + q.response.mean).toBeCloseTo(first.response.mean, 1);
+});
+
+test('a coordinator does not pay to send rows to a terminal of its own', async () => {
+  const busySeconds = async (localTerminals) => {
+    const cluster = { nodes: 3, coordinator: 2, localTerminals, cpu: { mips: 1 }, costs: { sendPage: 5000 } };
+    const point = await run(cluster, { size: '80 KB', nodes: [0, 1] }, { q: once('r') });
+    return point.nodes[2].cpu.mean * responseOf(point);
+  };
+  expect((await busySeconds(false)) - (await busySeconds(true))).toBeCloseTo(10 * 0.005, 6);
+});

@@ -43,6 +43,78 @@ test('after a move, reads go to the new disk and cross the network', async () =>
   expect(point.nodes.map(({ disk }) => +(disk.mean * 20.12).toFixed(4))).toEqual([2, 0.2]);
 });
 
+/** A page takes 200 ms on the ring. */
+function onRing(at, changes) {
+  const scenario = scenarioOf({ use: toSecondDisk }, at, changes);
+  scenario.cluster.network.shared = '40 KB/s';
+  return scenario;
+}
+
+test('a move, and the reads after it, take their time on a network that can saturate', async () => {
+  const [point] = (await simulate(onRing())).points;
+  expect(responses(point)).toEqual([1, 2.12]);
+  expect(point.utilization.network.mean * 22.12).toBeCloseTo(20 * 0.2, 4);
+});
+
+test("a query's messages wait behind a move's", async () => {
+  const scenario = onRing([], {
+    relations: { r: { size: '80 KB', nodes: [0] }, none: { rows: 0 } },
+    classes: {
+      first: { arrivals: { at: ['0 s'] }, query: 'r' },
+      during: { arrivals: { at: ['2.15 s'] }, query: 'none' },
+      after: { arrivals: { at: ['20 s'] }, query: 'none' },
+    },
+  });
+  const [, during, after] = responses((await simulate(scenario)).points[0]);
+  // The first page is on the ring from 2.1 s to 2.3 s.
+  expect(after).toBeLessThan(0.01);
+  expect(during).toBeGreaterThan(0.15);
+});
+
+test('a cancelled query takes no more pages of a moved fragment over the ring', async () => {
+  const scenario = onRing(['0 s', '20 s'], { run: { replications: 1, duration: '30 s', warmup: 0 } });
+  scenario.classes[1].timeout = '300 ms';
+  const [point] = (await simulate(scenario)).points;
+  expect(point.classes[1].counts.cancelled).toBe(1);
+  expect(point.utilization.network.mean * 30).toBeCloseTo((10 + 2) * 0.2, 4);
+});
+
+test.each([
+  ['hash', 10],
+  ['magic-grid', 20],
+])(
+  'under %s, look-ups with no index load the popular copies, and read %i pages wherever those are',
+  async (placement, pages) => {
+    const requests = [0, 0, 0];
+    const toLastDisk = policyOf(({ disks }) => {
+      const fragments = disks.flatMap((disk) => disk.fragments);
+      if (!fragments.some(({ hasMoved }) => hasMoved))
+        for (const each of fragments) requests[/copy (\d)/.exec(each.name)[1]] += each.requests;
+      const fragment = fragments.find(({ disk }) => disk !== disks[2]);
+      return fragment && { fragment, to: disks[2] };
+    });
+    const scenario = scenarioOf({ use: toLastDisk, every: '100 s' }, [], {
+      relations: {
+        r: {
+          size: '160 KB',
+          nodes: [0, 1],
+          copies: 3,
+          popularity: [3, 0, 1],
+          placement,
+          indexes: { a: {}, b: {} },
+          grid: { intervals: { a: 2, b: 2 } },
+        },
+      },
+      classes: { q: { arrivals: { every: '2 s', until: '1000 s' }, query: { lookup: 'r', index: false } } },
+    });
+    scenario.cluster.nodes.push({ count: 1, disk: { settle: '1 ms' } });
+    const [{ classes, migration }] = (await simulate(scenario)).points;
+    expect([classes.q.rows.mean, classes.q.pagesRead.mean, migration.moves.mean]).toEqual([1, pages, 4]);
+    expect(requests[1]).toBe(0);
+    expect(Math.abs(requests[0] / (requests[0] + requests[2]) - 0.75)).toBeLessThan(0.06);
+  },
+);
+
 test('a move yields to queries, which read the old copy until it is whole', async () => {
   // The two wait 50 ms for the access under way, and then keep the disk between them.
   const point = await pointOf({ use: toSecondDisk }, [], {
@@ -258,13 +330,24 @@ test('however moves and queries are cut short, every fragment is whole, no space
     grainPages: fc.constantFrom(1, 4),
     queue: fc.constantFrom('elevator', 'fcfs', 'none'),
     timeoutSeconds: fc.constantFrom(0.03, 0.2, undefined),
+    sharedBytesPerSecond: fc.constantFrom(undefined, 400 * PAGE),
     stopMs: fc.option(fc.integer({ min: 200, max: 3000 })),
   });
-  const property = ({ seed, definition, bufferPages, grainPages, queue, timeoutSeconds, stopMs }) => {
+  const property = ({
+    seed,
+    definition,
+    bufferPages,
+    grainPages,
+    queue,
+    timeoutSeconds,
+    stopMs,
+    ...ring
+  }) => {
     vi.restoreAllMocks();
     const { pieces, staged, isWhole, wrongReads } = followPages();
     const disk = { ...clusterOf().nodes[0].disk, count: 2, queue };
-    const cluster = clusterOf(2, { node: { disk, memoryBytes: 2 * PAGE } });
+    const plain = clusterOf(2, { node: { disk, memoryBytes: 2 * PAGE } });
+    const cluster = { ...plain, network: { ...plain.network, ...ring } };
     const relations = [
       relationOf(cluster, 'r', 36, { nodes: [0] }),
       relationOf(cluster, 's', 14, { copies: 2 }),

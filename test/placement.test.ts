@@ -20,6 +20,29 @@ test('a look-up visits a column, a row or everything, by its index', () => {
   expect(sitesOf(lookup(cluster, r, 'c'))).toEqual(['0,1,2,3,4,5']);
 });
 
+test('queries on a grid read only the copies that have a weight', async () => {
+  const r = {
+    rows: 4,
+    copies: 2,
+    indexes: { a: {}, b: {} },
+    placement: 'magic-grid',
+    grid: { intervals: { a: 2, b: 2 } },
+  };
+  const pagesRead = async (popularity, query) => {
+    const classes = { q: { arrivals: { every: '1 s', until: '200 s' }, query } };
+    const scenario = { cluster: { nodes: 4 }, relations: { r: { ...r, popularity } }, classes };
+    const { q } = (await simulate({ ...scenario, run: { replications: 1 } })).points[0].classes;
+    return Math.round(q.pagesRead.mean * q.counts.completed);
+  };
+  // Each node has a page of rows and one of each index in each copy, and reads it once.
+  for (const [query, pages] of [
+    [{ lookup: 'r', index: 'a' }, 8],
+    [{ scan: 'r', index: 'b', selectivity: '25%' }, 8],
+    [{ lookup: 'r', index: false }, 4],
+  ])
+    expect([await pagesRead([0, 1], query), await pagesRead([1, 1], query)]).toEqual([pages, 2 * pages]);
+});
+
 test('cells lie where they are put, and a range visits the intervals that it touches', () => {
   const cluster = clusterOf(4);
   const cells = [3, 3, 1, 1, 2, 2, 0, 0];

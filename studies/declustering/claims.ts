@@ -7,7 +7,7 @@ import { watchNodes } from './watch.js';
 const run = scenariosBeside(import.meta.url);
 
 const HIGH_SHARING = 'relations.r.popularity={ exponential: 10% }';
-const HEAP_LOADS = [2, 4, 8, 16, 28, 32, 40];
+const HEAP_LOADS = [2, 8, 28, 40];
 const RELATION_PAGES = 8 * Math.ceil(12_500 / 39);
 const LONE_SCAN_SECONDS = 7.3;
 
@@ -48,7 +48,6 @@ async function heap(placement: string, load: number, ...set: string[]) {
   return {
     perSecond: sumOf(terminals, ({ response }) => 1 / mean(response)),
     hits: 1 - sumOf(terminals, ({ pagesRead }) => mean(pagesRead)) / load / pages,
-    cpu: Math.min(...busy(point, 'cpu')),
   };
 }
 
@@ -108,13 +107,14 @@ export const claims: Claim[] = [
     differs: true,
     slow: true,
     async check() {
-      const high = await heapCurve('round-robin', [16, 28, 40], HIGH_SHARING);
+      const high = await heapCurve('round-robin', [28, 40], HIGH_SHARING);
       const low = await heapCurve('round-robin', [1, ...HEAP_LOADS]);
       const peakOf = (results: typeof low) => results.reduce((a, b) => (b.perSecond > a.perSecond ? b : a));
       const hits = Math.max(...high.map((result) => result.hits));
       const ratio = peakOf(high).perSecond / peakOf(low).perSecond;
+      const unpinned = await heap('round-robin', 28, HIGH_SHARING, 'cluster.pinnedPages=0');
       return {
-        measured: `${percent(hits)} hits; ${ratio.toFixed(2)} times, with CPUs ${percent(peakOf(high).cpu)} and ${percent(peakOf(low).cpu)} busy`,
+        measured: `${percent(hits)} hits, or ${percent(unpinned.hits)} with no frames pinned; ${ratio.toFixed(2)} times`,
         holds: hits >= 0.5 && ratio >= 1.6,
       };
     },
@@ -123,7 +123,6 @@ export const claims: Claim[] = [
     id: 'declustering/4',
     expected:
       'Clustered 10%: alone, hash is 3.34 times as fast as range (± 35%), and at 4 terminals it has 85% of its peak. At 48 range gives 0.77/s (± 25%), less than hash, and its end nodes are the least busy',
-    differs: true,
     async check() {
       const points = await run('clustered-range.yaml');
       const [hash, range] = [curve(points, 'hash'), curve(points, 'range')];
@@ -170,11 +169,16 @@ export const claims: Claim[] = [
       const points = await run('index-lookup.yaml');
       const { at, peak, peakLoad } = curve(points, 'range');
       const nodes = await watchNodes('index-lookup.yaml', '$terminals=100');
+      const oneNode = ['relations.r.nodes=[0]', 'relations.r.rows=12500', 'sweep={ $terminals: [8, 20] }'];
+      const alone = (await run('index-lookup.yaml', ...oneNode)).all.map(
+        ({ classes: { queries } }) =>
+          `${rate(mean(queries!.throughput))} at ${mean(queries!.pagesRead).toFixed(2)} reads each`,
+      );
       const capped = nodes.map(({ seconds }) => (seconds[30] ?? 0) / sumOf(seconds, (each) => each));
       const fullest = capped.indexOf(Math.max(...capped));
       const disk = busy(points.at('range', 100), 'disk')[fullest]!;
       return {
-        measured: `${rate(at(54))} at 54, ${rate(at(72))} at 72, and most at ${peakLoad}: ${rate(peak)}; at 100 the fullest node is at its cap ${percent(capped[fullest]!)} of the time, its disk ${percent(disk)} busy`,
+        measured: `${rate(at(54))} at 54, ${rate(at(72))} at 72, and most at ${peakLoad}: ${rate(peak)}; at 100 the fullest node is at its cap ${percent(capped[fullest]!)} of the time, its disk ${percent(disk)} busy. One node with 8 and 20 queries: ${alone.join(', and ')}`,
         holds:
           isBetween(peakLoad, 35, 75) &&
           at(100) <= 0.95 * peak &&

@@ -6,6 +6,7 @@ cluster:
   # The last node is the host. Its cores keep queries from waiting for each other there.
   nodes: [{ count: 8 }, { count: 1, cpu: { cores: 128 }, disk: { count: 0 } }]
   coordinator: 8
+  localTerminals: true
   commit: true
   memory: 488 KB
   pageSize: 8 KB
@@ -13,11 +14,26 @@ cluster:
   replacement: lru
   pinnedPages: 2
   refetchLeaf: true
-  readAhead: 1
+  doubleBuffer: true
   cpu: { queue: fcfs }
-  disk: { queue: elevator, size: 333 MB, cylinder: 400 KB, prefetch: 0, cacheContexts: 0, transfer: 2 MB/s }
+  disk:
+    queue: elevator
+    size: 333 MB
+    cylinder: 400 KB
+    seekFactor: 1 ms
+    transfer: 2 MB/s
+    prefetch: 0
+    cacheContexts: 0
   network: { bandwidth: 10 MB/s, buffer: 32 KB }
-  costs: { sendPage: 4600, receivePage: 4600, copyPage: 4600, sendControl: 3700, receiveControl: 3700 }
+  costs:
+    # Only a row that is selected is taken out of its page.
+    readRow: 0
+    writeRow: 400
+    sendPage: 4600
+    receivePage: 4600
+    copyPage: 4600
+    sendControl: 3700
+    receiveControl: 3700
 relations:
   r: { rows: 100000, copies: 10, popularity: { exponential: 10% }, placement: range, indexes: { id: {} } }
 classes:
@@ -27,7 +43,7 @@ fit:
   free:
     cluster.cpu.mips: [0.1, 0.44, 5]
     cluster.costs.startScan: [1000, 20000, 200000]
-    cluster.disk.seekFactor: [0.1 ms, 3 ms, 30 ms]
+    cluster.disk.settle: [0.1 ms, 10 ms, 50 ms]
   observed:
     - name: look-ups, one terminal, low sharing
       set: { relations.r.popularity: uniform, cluster.pinnedPages: 3 }

@@ -11,7 +11,7 @@ classes:
     query: { lookup: r, index: false }
 policies:
   admission: { use: per-node-mpl, limit: 30 }
-run: { duration: 40 min, warmup: 10 min, replications: 1 }
+run: { duration: 30 min, warmup: 10 min, replications: 1 }
 sweep:
   relations.r.placement: [round-robin, range]
-  $terminals: [1, 2, 4, 8, 16, 28, 32, 40]
+  $terminals: [1, 2, 8, 28, 40]

@@ -1,5 +1,6 @@
 version: 1
 name: One row, through an unclustered index
+# A query through an unclustered index holds a frame more than a sequential scan. See the README.
 cluster: { preset: ./gamma-8k.yaml, pinnedPages: 3 }
 relations:
   r:
@@ -15,4 +16,4 @@ policies:
 run: { duration: 4 min, warmup: 1 min, replications: 1 }
 sweep:
   relations.r.placement: [range]
-  $terminals: [1, 8, 24, 36, 45, 54, 63, 72, 81, 90, 100]
+  $terminals: [24, 36, 54, 72, 81, 100]

@@ -152,6 +152,8 @@ export interface ClusterSpec {
   readonly writeBehindPages: number;
   /** How many pages a scan keeps on their way beyond the one that it waits for. */
   readonly readAheadPages: number;
+  /** With none of those, whether a sequential scan asks for its next page as soon as it has the one before. */
+  readonly doubleBuffers?: boolean;
   /**
    * Whether temporary pages stay in the buffer pool until they are pushed out. With `lru` a page that is read back
    * counts as newly used; with `aging` it goes before those that are still awaited.
@@ -169,6 +171,8 @@ export interface ClusterSpec {
   readonly update: UpdateSpec;
   /** The node that coordinates every query on several nodes. Left out, each query draws one. */
   readonly coordinator?: number;
+  /** Whether a query's terminal is on its coordinator, which then need not send the result on. */
+  readonly hasLocalTerminals?: boolean;
   /** How often nodes report their load. Policies see nothing fresher. */
   readonly reportSeconds: number;
   readonly network: NetworkSpec;

@@ -200,7 +200,8 @@ class Scan extends Operator implements Behaviour {
     const batch = this.#batch;
     const selected = new Quota(selectedRows, readRows);
     const blocks = task.node.layout.fragment(this.relation, this.#copy).inBlocks(stepBatches * batch.pages);
-    const stream = new ReadStream(task.process.clock, this.cluster.readAheadPages > 0);
+    const { readAheadPages, doubleBuffers = false } = this.cluster;
+    const stream = new ReadStream(task.process.clock, readAheadPages > 0 || doubleBuffers);
     for (let left = readRows, at = Math.floor(firstRow / batch.rows); left > 0;) {
       const batches = Math.min(stepBatches - (at % stepBatches), Math.ceil(left / batch.rows));
       const rows = Math.min(left, batches * batch.rows);

@@ -42,7 +42,9 @@ export class SimulatedExecutor implements Executor {
     const stored = cluster.nodes.map((): Relation[] => []);
     for (const relation of relations) for (const id of relation.nodes) stored[id]!.push(relation);
     const nodes = stored.map((here, id) => new Node(id, clock, cluster, here, random, grainPages > 1));
-    this.migration = migration && new Migrator(clock, cluster, nodes, migration, random.stream('migration'));
+    const network = Network.of(clock, cluster);
+    this.migration =
+      migration && new Migrator(clock, cluster, nodes, network, migration, random.stream('migration'));
     let openQueries = 0;
     const isWorkUnderWay = () => openQueries > 0 && clock.pending > 0;
     this.#monitor = new LoadMonitor(clock, nodes, cluster, isWorkUnderWay);
@@ -55,7 +57,7 @@ export class SimulatedExecutor implements Executor {
       clock,
       cluster,
       nodes,
-      network: Network.of(clock, cluster),
+      network,
       diskNodes: nodes.filter((node) => node.disks.length > 0),
       countQueries: (change) => {
         openQueries += change;

@@ -1,5 +1,5 @@
 import { InputError, within } from '@mixload/core';
-import type { Chosen, ClusterSpec, Random, Sleeper, VirtualClock } from '@mixload/core';
+import type { Chosen, ClusterSpec, Network, Random, Sleeper, VirtualClock } from '@mixload/core';
 import type { Subscription } from 'rxjs';
 import type { Node } from '../machine/node.js';
 import { Drive } from './drive.js';
@@ -8,6 +8,7 @@ import { move, stagingOf } from './move.js';
 import { Piece } from './piece.js';
 import type { MigrationDefinition, MigrationPolicy } from './policy.js';
 import { SliceView, type Setting } from './slice-view.js';
+import { Wire } from './wire.js';
 
 export interface MigrationOptions {
   readonly policy: Chosen<MigrationDefinition>;
@@ -33,6 +34,7 @@ export class Migrator implements Migration, Sleeper {
   readonly #tally = { moves: 0, bytesMoved: 0 };
   readonly #setting: Setting;
   readonly #monitor: Monitor;
+  readonly #wire: Wire | undefined;
   readonly #policy: MigrationPolicy;
   /** The last slice, until the policy has no more to say about it. */
   #profile: Profile | undefined;
@@ -43,11 +45,13 @@ export class Migrator implements Migration, Sleeper {
     private readonly clock: VirtualClock,
     private readonly cluster: ClusterSpec,
     nodes: readonly Node[],
+    network: Network | undefined,
     private readonly options: MigrationOptions,
     random: Random,
   ) {
     const { pageBytes } = cluster;
     const { sliceSeconds, bufferBytes } = options;
+    this.#wire = network && new Wire(network, pageBytes);
     this.#monitor = new Monitor(clock, sliceSeconds, (profile) => {
       this.#profile = profile;
       this.#moved.clear();
@@ -56,7 +60,7 @@ export class Migrator implements Migration, Sleeper {
     const drives = nodes.flatMap((node) => {
       const own = node.disks.map((_, number) => new Drive(node, number, pageBytes));
       node.layout.volumeOf = (share) =>
-        new Piece(share, own[node.disks.indexOf(share.disk)]!, cluster, this.#monitor);
+        new Piece(share, own[node.disks.indexOf(share.disk)]!, cluster, this.#monitor, this.#wire);
       return own;
     });
     const blockBytes = stagingOf(bufferBytes, pageBytes).blockPages * pageBytes;
@@ -86,7 +90,7 @@ export class Migrator implements Migration, Sleeper {
 
     const { piece, to } = checked;
     this.#profile = profile;
-    this.#moving = move(piece, to, cluster, options.bufferBytes).subscribe({
+    this.#moving = move(piece, to, cluster, options.bufferBytes, this.#wire).subscribe({
       complete: () => {
         this.#moved.add(piece);
         this.#tally.moves++;

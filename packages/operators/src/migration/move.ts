@@ -2,6 +2,7 @@ import { spawn, type ClusterSpec, type Process, type Steps } from '@mixload/core
 import { merge, Observable } from 'rxjs';
 import type { Drive } from './drive.js';
 import type { Piece } from './piece.js';
+import type { Wire } from './wire.js';
 
 /** The staging buffer is used in halves, so that the source can fill one while the target empties the other. */
 export function stagingOf(bufferBytes: number, pageBytes: number) {
@@ -14,7 +15,13 @@ export function stagingOf(bufferBytes: number, pageBytes: number) {
  * Copies a fragment in the disks' idle time, and turns its readers to the new copy once that is whole.
  * Unsubscribing before then gives the new copy up, and leaves the old one as it was.
  */
-export function move(piece: Piece, to: Drive, cluster: ClusterSpec, bufferBytes: number): Observable<never> {
+export function move(
+  piece: Piece,
+  to: Drive,
+  cluster: ClusterSpec,
+  bufferBytes: number,
+  wire: Wire | undefined,
+): Observable<never> {
   const { network, pageBytes } = cluster;
   const { blocks, blockPages } = stagingOf(bufferBytes, pageBytes);
   const { pages } = piece.share;
@@ -27,8 +34,10 @@ export function move(piece: Piece, to: Drive, cluster: ClusterSpec, bufferBytes:
         const [first, count] = [takenPages, Math.min(blockPages, pages - takenPages)];
         takenPages += count;
         yield source.drive.disk.inBackground(process, source.address + first, count, false);
-        if (source.drive.node !== to.node)
+        if (source.drive.node !== to.node) {
+          if (wire) yield wire.carry(process, source.drive.node, to.node, count);
           yield process.sleep(network.latencySeconds + (count * pageBytes) / network.bytesPerSecond);
+        }
         yield to.disk.inBackground(process, target.address + first, count, true);
       }
     }

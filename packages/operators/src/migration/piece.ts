@@ -3,6 +3,7 @@ import type { Share, Volume } from '../machine/layout.js';
 import { Access } from './access.js';
 import type { Drive } from './drive.js';
 import type { Monitor } from './monitor.js';
+import type { Wire } from './wire.js';
 
 /** Where a fragment's pages start. */
 export interface Spot {
@@ -22,6 +23,7 @@ export class Piece implements Volume {
     private readonly home: Drive,
     private readonly cluster: ClusterSpec,
     private readonly monitor: Monitor,
+    private readonly wire?: Wire,
   ) {
     const { relation, index, copy, address } = share;
     const file = index ? `${index.name} of ${relation.name}` : relation.name;
@@ -64,8 +66,11 @@ export class Piece implements Volume {
   /** During a move a write goes to the new copy too, with nobody waiting. */
   #mirror({ priority }: Client, address: number, pages: number): void {
     const spot = this.nextSpot;
+    if (!spot) return;
     const nobody = { priority, waitFor: () => true, wake() {} };
-    spot?.drive.disk.write(nobody, this.#addressIn(spot, address), pages);
+    const [own, host] = [this.home.node, spot.drive.node];
+    if (host !== own) this.wire?.carry(nobody, own, host, pages);
+    spot.drive.disk.write(nobody, this.#addressIn(spot, address), pages);
   }
 
   #serve(
@@ -76,6 +81,7 @@ export class Piece implements Volume {
     ask: (access: Access) => Wait,
   ): Wait {
     const { pageBytes, network, costs } = this.cluster;
+    const { wire } = this;
     const [own, host] = [this.home.node, this.drive.node];
     let depart: (() => void) | undefined = this.monitor.arrive(this, pages * pageBytes, accesses);
     const leaveDisk = () => {
@@ -90,6 +96,10 @@ export class Piece implements Volume {
       // The same trip as a temporary page makes for a node with no disk.
       const [sender, receiver] = isWrite ? [own, host] : [host, own];
       yield sender.cpu.use(access, (pages * costs.sendPage) / sender.instructionsPerSecond);
+      if (wire) {
+        yield wire.carry(access, own, host, isWrite ? pages : 0, pages);
+        yield wire.carry(access, host, own, isWrite ? 0 : pages, pages);
+      }
       yield access.sleep(pages * (2 * network.latencySeconds + pageBytes / network.bytesPerSecond));
       yield receiver.cpu.use(access, (pages * costs.receivePage) / receiver.instructionsPerSecond);
     }

@@ -97,11 +97,12 @@ export class Coordinator {
 
   *#collect(process: Process, reports: Inbox, result?: Result): Steps {
     const task = new Task(this.query, process, this.node, 0, reports);
-    const { costs, pageBytes } = this.query.cluster;
+    const { costs, pageBytes, hasLocalTerminals } = this.query.cluster;
+    const sendPage = hasLocalTerminals ? 0 : costs.sendPage;
     const pagesFor = (rows: number) => pagesOf(rows, result?.rowBytes ?? 1, pageBytes);
     for (let rows, total = 0; (rows = yield task.read()) > 0; total += rows) {
       // It merges the rows, and sends them on to the terminal in full pages.
-      task.charge(rows * costs.gatherRow + (pagesFor(total + rows) - pagesFor(total)) * costs.sendPage);
+      task.charge(rows * costs.gatherRow + (pagesFor(total + rows) - pagesFor(total)) * sendPage);
       yield task.pay();
       result?.onRows(rows);
     }

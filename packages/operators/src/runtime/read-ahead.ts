@@ -38,6 +38,8 @@ export interface Itinerary {
 /** Fetches a scan's pages, and keeps the next few on their way, so that several disks work while it computes. */
 export class ReadAhead implements Errand, Withdrawable {
   readonly #slots: Slot[];
+  /** Whether it asks for a page only once it has the one before, so that it never has two on their way. */
+  readonly #isSerial: boolean;
   #turn = 0;
   #asked = 0;
   #isDue = false;
@@ -46,11 +48,10 @@ export class ReadAhead implements Errand, Withdrawable {
     private readonly task: Task,
     private readonly itinerary: Itinerary,
   ) {
-    const { readAheadPages } = task.query.cluster;
-    this.#slots =
-      readAheadPages > 0
-        ? Array.from({ length: readAheadPages + 1 }, () => new Slot(task.process.priority))
-        : [];
+    const { readAheadPages, doubleBuffers = false } = task.query.cluster;
+    this.#isSerial = doubleBuffers && readAheadPages === 0 && itinerary.isSequential;
+    const length = readAheadPages > 0 || this.#isSerial ? readAheadPages + 1 : 0;
+    this.#slots = Array.from({ length }, () => new Slot(task.process.priority));
   }
 
   /** Waits for the next page. */
@@ -66,9 +67,28 @@ export class ReadAhead implements Errand, Withdrawable {
 
   advance(): Wait {
     const { task } = this;
-    if (!this.#isDue) return false;
-    if (task.pay()) return true;
-    this.#isDue = false;
+    if (this.#isDue) {
+      if (task.pay()) return true;
+      this.#isDue = false;
+      this.#ask();
+      const slot = this.#slots[this.#turn++ % this.#slots.length]!;
+      if (slot.request) {
+        slot.scan = task.process;
+        return task.process.waitFor(this, 'disk');
+      }
+    }
+    if (this.#isSerial) this.#ask();
+    return false;
+  }
+
+  /** Pages already asked for still arrive. */
+  withdraw(): void {
+    for (const slot of this.#slots) slot.scan = undefined;
+  }
+
+  /** Fills the free slots. */
+  #ask(): void {
+    const { task } = this;
     const { file, count, pageAt, hint } = this.itinerary;
     const { pool } = task.node;
     const slots = this.#slots;
@@ -84,15 +104,6 @@ export class ReadAhead implements Errand, Withdrawable {
     }
     task.usage.pagesRead += pool.misses - misses;
     task.charge((pool.misses - misses) * task.costs.startIo);
-    const slot = slots[this.#turn++ % slots.length]!;
-    if (!slot.request) return false;
-    slot.scan = task.process;
-    return task.process.waitFor(this, 'disk');
-  }
-
-  /** Pages already asked for still arrive. */
-  withdraw(): void {
-    for (const slot of this.#slots) slot.scan = undefined;
   }
 
   #pagesAfter(turn: number): number {
