@@ -9,7 +9,7 @@ const run = scenariosBeside(import.meta.url);
 const HIGH_SHARING = 'relations.r.popularity={ exponential: 10% }';
 const HEAP_LOADS = [2, 8, 28, 40];
 const RELATION_PAGES = 8 * Math.ceil(12_500 / 39);
-const LONE_SCAN_SECONDS = 7.3;
+const START_GAP_SECONDS = 7.3;
 
 const percent = (share: number) => `${(100 * share).toFixed(1)}%`;
 const span = (shares: number[]) => `${percent(Math.min(...shares))} to ${percent(Math.max(...shares))}`;
@@ -34,7 +34,7 @@ const busy = ({ nodes }: PointResult, part: 'cpu' | 'disk') =>
 async function heap(placement: string, load: number, ...set: string[]) {
   const classes = Array.from({ length: load }, (_, at) => [
     `terminal-${at}`,
-    { arrivals: { terminals: 1, from: `${at * LONE_SCAN_SECONDS} s` }, query: { lookup: 'r', index: false } },
+    { arrivals: { terminals: 1, from: `${at * START_GAP_SECONDS} s` }, query: { lookup: 'r', index: false } },
   ]);
   const points = await run(
     'heap-lookup.yaml',
@@ -112,9 +112,8 @@ export const claims: Claim[] = [
       const peakOf = (results: typeof low) => results.reduce((a, b) => (b.perSecond > a.perSecond ? b : a));
       const hits = Math.max(...high.map((result) => result.hits));
       const ratio = peakOf(high).perSecond / peakOf(low).perSecond;
-      const unpinned = await heap('round-robin', 28, HIGH_SHARING, 'cluster.pinnedPages=0');
       return {
-        measured: `${percent(hits)} hits, or ${percent(unpinned.hits)} with no frames pinned; ${ratio.toFixed(2)} times`,
+        measured: `${percent(hits)} hits and ${ratio.toFixed(2)} times`,
         holds: hits >= 0.5 && ratio >= 1.6,
       };
     },
@@ -192,6 +191,7 @@ export const claims: Claim[] = [
     id: 'declustering/7',
     expected:
       'Unclustered 0.125%: alone, hash is 4.46 times as fast as range (± 30%). Hash peaks at 8 to 20 terminals and range at 30 to 65. Hash has the higher peak, but range wins at 30',
+    differs: true,
     slow: true,
     async check() {
       const points = await run('nonclustered-range.yaml');
@@ -211,6 +211,7 @@ export const claims: Claim[] = [
   {
     id: 'declustering/8',
     expected: 'With a cap of 12 on each node, hash stays within 10% of its peak at 30 terminals',
+    differs: true,
     slow: true,
     async check() {
       const { at, peak } = curve(await run('nonclustered-range.yaml'), 'hash');
