@@ -106,7 +106,7 @@ export class Join extends Operator {
   demand(sizing: Sizing): Demand {
     const { costs } = this.cluster;
     const { degree, inputRows } = sizing;
-    const estimate = this.#algorithm.estimate(...this.#ownOf(sizing));
+    const estimate = this.#algorithm.estimate(...this.#ownOf(sizing), degree);
     const instructions =
       this.overheadInstructions(degree) +
       this.streamInstructions(sizing) +
@@ -118,7 +118,7 @@ export class Join extends Operator {
 
   pace(phase: number, sizing: Sizing): Pace {
     const [rows, pages] = this.#ownOf(sizing);
-    const estimate = this.#algorithm.estimate(rows, pages);
+    const estimate = this.#algorithm.estimate(rows, pages, sizing.degree);
     const { instructions, spilledShare } = estimate.phases?.[phase] ?? this.#hashPhase(phase, rows, estimate);
     const composing = this.rows * this.cluster.costs.composeRow;
     if (phase === rows.length) return this.outputPace(sizing.degree * instructions + composing, spilledShare);
@@ -141,18 +141,16 @@ export class Join extends Operator {
       sumOf(lots, (lot) => lot.matches),
     );
     const [expectedRows] = this.#ownOf({ ...placement, degree: lots.length });
-    const runs = lots.map((lot) =>
-      this.#algorithm.start(
-        new Workspace(this.cluster, placement, results),
-        lot,
-        expectedRows.map(Math.ceil),
-      ),
-    );
+    const works = lots.map(() => new Workspace(this.cluster, placement, results));
+    const team = this.#algorithm.startAll?.(works, lots, expectedRows.map(Math.ceil));
+    const runs =
+      team?.runs ??
+      lots.map((lot, at) => this.#algorithm.start(works[at]!, lot, expectedRows.map(Math.ceil)));
     const probe = this.inputs.length - 1;
     const stoppedRows = this.inputs[probe]![ACTUAL_ROWS] - sumOf(lots, (lot) => lot.probeRows);
     const takesProbeFirst = method.definition.blocksProbe && this.blockingInputs === probe;
     return {
-      shares,
+      shares: team?.shares ?? shares,
       filters,
       consume(task, input) {
         if (filterBits > 0) task.charge(lots[task.instance]!.rows[input]! * task.costs.filterRow);

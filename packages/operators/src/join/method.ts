@@ -27,15 +27,24 @@ export interface JoinRun {
   produce(task: Task): Steps;
 }
 
+/** All the instances of a join, where they share out their work. */
+export interface JoinTeam {
+  readonly runs: readonly JoinRun[];
+  /** How many of an input's rows each is sent, if not those of its lot. Only where the lots have keys. */
+  readonly shares?: (input: number) => readonly number[];
+}
+
 /** A join method with its options, for rows of given widths. `rows` is one instance's, from each input. */
 export interface JoinAlgorithm {
   /** With `blocksProbe`: whether the probe input must not come until the others have been taken in. */
   readonly takesProbeLast?: boolean;
   memory(rows: readonly number[]): PageRange;
   /** On uniform keys, in a steady grant. */
-  estimate(rows: readonly number[], pages: number): JoinEstimate;
+  estimate(rows: readonly number[], pages: number, degree?: number): JoinEstimate;
   /** `lot` is the truth, for the rows to fall by. A real join could plan only by `expectedRows`. */
   start(work: Workspace, lot: Lot, expectedRows: readonly number[]): JoinRun;
+  /** Called in place of `start`, with what that would be given for each instance. */
+  startAll?(works: readonly Workspace[], lots: readonly Lot[], expectedRows: readonly number[]): JoinTeam;
   /** Another method to run in its place, now that the grant is known. */
   choose?(rows: readonly number[], pages: number): MethodChoice;
 }

@@ -1,4 +1,5 @@
 import { resolveChoice, type Chosen } from '@mixload/core';
+import { loadBalancing } from './balance/load-balancing.js';
 import { cheapestOf } from './cheapest.js';
 import { adaptiveHash } from './hash/adaptive-hash.js';
 import { contentionResponsive } from './hash/contention-responsive.js';
@@ -31,7 +32,10 @@ const cheapest = cheapestOf(
 
 export const joinMethods: Readonly<Record<string, JoinMethod>> = Object.freeze(
   Object.fromEntries(
-    [...RIVALS, adaptiveHash, nWayHash, cheapest].map((method) => [method.name, method as JoinMethod]),
+    [...RIVALS, adaptiveHash, nWayHash, loadBalancing, cheapest].map((method) => [
+      method.name,
+      method as JoinMethod,
+    ]),
   ),
 );
 

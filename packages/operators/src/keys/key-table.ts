@@ -1,4 +1,4 @@
-import { scramble, sumOf, type KeyCounts } from '@mixload/core';
+import { scramble, shareOf, sumOf, type KeyCounts } from '@mixload/core';
 import { joined, rowsOf, scaled } from './counts.js';
 
 /** How keys are told apart: by a hash that is new at each cut, or by equal ranges of their values. */
@@ -79,6 +79,17 @@ export class KeyTable {
     );
     const heaviest = loads.indexOf(loads.reduce((a, b) => Math.max(a, b), 0));
     return [places.splice(heaviest, 1), places].map((own) => this.#pick(own, this.cuts));
+  }
+
+  /** One input's rows dealt out in turn, each part with all those of the other inputs. */
+  dealt(input: number, count: number): KeyTable[] {
+    return Array.from({ length: count }, (_, part) => {
+      let passed = 0;
+      const own = this.counts[input]?.map(
+        (rows) => -shareOf(passed, count, part) + shareOf((passed += rows), count, part),
+      );
+      return this.#with(this.counts.with(input, own));
+    });
   }
 
   withRows(input: number, rows: number): KeyTable {

@@ -141,6 +141,15 @@ export class Lot {
     ) as [Lot, Lot];
   }
 
+  /** @internal Even parts of one input's rows, whatever their keys, each with a copy of the other's. */
+  deal(dealtInput: number, count: number): Lot[] {
+    return this.#divide(
+      count,
+      (keys) => keys.dealt(dealtInput, count),
+      (rows, at, input) => (input === dealtInput ? shareOf(rows, count, at) : rows),
+    );
+  }
+
   /** The same rows, packed to other widths. */
   withWidths(rowBytes: readonly number[]): Lot {
     return new Lot(this.rows, rowBytes, this.matches, this.keys);
@@ -165,12 +174,12 @@ export class Lot {
   #divide(
     count: number,
     tablesOf: (keys: KeyTable) => KeyTable[],
-    evenShareOf: (rows: number, at: number) => number,
+    evenShareOf: (rows: number, at: number, input: number) => number,
   ): Lot[] {
     const rest = this.rest();
     const tables = rest.keys && tablesOf(rest.keys);
     const rows = Array.from({ length: count }, (_, at) =>
-      rest.rows.map((all, input) => tables?.[at]!.rowsOf(input) ?? evenShareOf(all, at)),
+      rest.rows.map((all, input) => tables?.[at]!.rowsOf(input) ?? evenShareOf(all, at, input)),
     );
     // Matches go with probe rows, so that meeting those gives them all.
     const probeRows = rows.map((each) => each.at(-1)!);

@@ -12,6 +12,9 @@ export interface ChannelOptions {
    * at the first instance. Left out, each may send to all.
    */
   readonly parentOf?: (instance: number) => number;
+  /** Not for a tree: the only instances that send, and the only ones that they send to. No others need ask for it. */
+  readonly from?: readonly number[];
+  readonly to?: readonly number[];
   /** About how many rows one instance sends another, so that a coarse run can take larger steps. */
   readonly rowsEach?: number;
 }
@@ -29,13 +32,16 @@ export class Peers {
   join(task: Task, name: string, options: ChannelOptions): Channel {
     if (!this.#links.has(name)) this.#links.set(name, this.#link(options));
     const { exchange, parents } = this.#links.get(name)!;
-    return new Channel(task, exchange, parents?.[task.instance]);
+    const sends = options.from?.includes(task.instance) ?? true;
+    return new Channel(task, exchange, parents?.[task.instance], sends ? options.to : []);
   }
 
-  #link({ rowBytes, parentOf, rowsEach = 0 }: ChannelOptions) {
+  #link({ rowBytes, parentOf, from, to, rowsEach = 0 }: ChannelOptions) {
     const { nodes } = this;
     const parents = parentOf && nodes.map((_, at) => (at === 0 ? 0 : parentOf(at)));
-    const senders = nodes.map(() => (parents ? 0 : nodes.length));
+    const senders = nodes.map((_, at) =>
+      parents || to?.includes(at) === false ? 0 : (from ?? nodes).length,
+    );
     parents?.forEach((parent, at) => {
       if (at === 0) return;
       if (!(parent in senders && parent < at))
@@ -69,9 +75,11 @@ export class Channel implements RowSource {
     private readonly task: Task,
     exchange: Exchange,
     parent: number | undefined,
+    to: readonly number[] | undefined,
   ) {
     const { inboxes } = exchange;
-    const targets = parent === undefined ? inboxes : task.instance === 0 ? [] : [inboxes[parent]!];
+    const takers = to?.map((at) => inboxes[at]!) ?? inboxes;
+    const targets = parent === undefined ? takers : task.instance === 0 ? [] : [inboxes[parent]!];
     this.#outbox = new RoutedOutbox(exchange, task, targets);
     this.#inbox = inboxes[task.instance]!;
     this.#targets = targets.length;
@@ -83,7 +91,7 @@ export class Channel implements RowSource {
     return this.#outbox.send(rows);
   }
 
-  /** Sends rows to one instance, and pays for choosing it. Not for a tree. */
+  /** Sends rows to one instance, by its place in any `to`, and pays for choosing it. Not for a tree. */
   sendTo(instance: number, rows: number): Wait {
     if (!(Number.isInteger(instance) && instance >= 0 && instance < this.#targets))
       throw new RangeError(`rows were sent to instance ${instance}; expected 0 to ${this.#targets - 1}`);
