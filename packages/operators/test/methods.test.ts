@@ -22,6 +22,7 @@ const METHODS = [
   { use: 'contention-responsive', restore: true, fixedCluster: '32 KB' },
   { use: 'sequential-io', inputBuffer: '32 KB', batchSize: '96 KB' },
   { use: 'sequential-io', writeGroups: 1 },
+  { use: 'load-balancing', buckets: 7, stripe: false },
 ].map((method) => [JSON.stringify(method), method]);
 
 test.each(METHODS)(
