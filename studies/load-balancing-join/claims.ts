@@ -51,7 +51,8 @@ export const claims: Claim[] = [
       'At a skew of 0.2 the hot bucket gets 6 processors, from 6 up. Double skew has a selectivity of 0.0406 (1%)',
     async check() {
       const [single, double] = [await joins(0.2), await joins(0.2, 0.2)];
-      const counted = (name: string) => [6, 7, 8, 9].map((each) => single(each, BALANCED).counters[name]?.mean);
+      const counted = (name: string) =>
+        [6, 7, 8, 9].map((each) => single(each, BALANCED).counters[name]?.mean);
       const selectivity = mean(double(9, BALANCED).rows) / 10_000 ** 2;
       return {
         measured: `${counted('bucketShares').join(', ')} processors; ${selectivity.toFixed(4)}`,
@@ -72,7 +73,12 @@ export const claims: Claim[] = [
       const offModel = (method: unknown) =>
         worst((each) => 100 * (seconds(even, each, method) / modelSeconds(each, method === BALANCED) - 1));
       return allOf([
-        near('apart', worst((each) => gain(even, each)), 0, 2),
+        near(
+          'apart',
+          worst((each) => gain(even, each)),
+          0,
+          2,
+        ),
         near('basic from its model', offModel(BASIC), 0, 10),
         near('balanced from its model', offModel(BALANCED), 0, 10),
       ]);
@@ -85,7 +91,11 @@ export const claims: Claim[] = [
     async check() {
       const [even, hot] = [await joins(0), await joins(0.4)];
       const slower = (each: number) => 100 * (seconds(hot, each, BASIC) / seconds(even, each, BASIC) - 1);
-      return allOf([near('2', slower(2), 13.76, 5), near('5', slower(5), 55.79, 10), near('9', slower(9), 97.62, 12)]);
+      return allOf([
+        near('2', slower(2), 13.76, 5),
+        near('5', slower(5), 55.79, 10),
+        near('9', slower(9), 97.62, 12),
+      ]);
     },
   },
   {
@@ -94,7 +104,11 @@ export const claims: Claim[] = [
     async check() {
       const hot = await joins(0.4);
       const gains = [gain(hot, 2), gain(hot, 5), gain(hot, 9)] as const;
-      const found = allOf([near('2', gains[0], 3.93, 8), near('5', gains[1], 16.96, 8), near('9', gains[2], 28.75, 8)]);
+      const found = allOf([
+        near('2', gains[0], 3.93, 8),
+        near('5', gains[1], 16.96, 8),
+        near('9', gains[2], 28.75, 8),
+      ]);
       return { ...found, holds: found.holds && isRising(gains) };
     },
   },
@@ -108,7 +122,8 @@ export const claims: Claim[] = [
   },
   {
     id: 'load-balancing-join/6',
-    expected: 'With the result written it gains 15.4% on 2, 51.19% on 8, and a mean of 33.1% on 2 to 9 (8 points)',
+    expected:
+      'With the result written it gains 15.4% on 2, 51.19% on 8, and a mean of 33.1% on 2 to 9 (8 points)',
     async check() {
       const points = await run('stored.yaml');
       const stored: Results = (processors, method) => points.of('query', processors, method);
@@ -130,13 +145,18 @@ export const claims: Claim[] = [
       const [first, last] = [gains[0]!, gains.at(-1)!];
       return {
         measured: `${speedUp.toFixed(2)} times; gains of ${gains.map((each) => `${each.toFixed(1)}%`).join(', ')}`,
-        holds: speedUp < 1.4 && gains.every((each) => each >= first - 2 && each <= last + 2) && last >= 50 && last <= 78,
+        holds:
+          speedUp < 1.4 &&
+          gains.every((each) => each >= first - 2 && each <= last + 2) &&
+          last >= 50 &&
+          last <= 78,
       };
     },
   },
   {
     id: 'load-balancing-join/8',
-    expected: 'On uniform keys a 6th and an 8th processor save the basic join under half of what the one before did',
+    expected:
+      'On uniform keys a 6th and an 8th processor save the basic join under half of what the one before did',
     async check() {
       const even = await joins(0);
       const saved = (each: number) => seconds(even, each - 1, BASIC) - seconds(even, each, BASIC);

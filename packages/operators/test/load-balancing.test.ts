@@ -57,7 +57,8 @@ test('a page of the input that is copied is read once, and costs a message to ea
   const cluster = clusterOf(4, { costs: { ...free, sendPage: 20e6 } });
   // All four share the one key, and each has its stripes at hand. A page takes a second to send.
   const oneKey = (pages) => ({ rows: 4 * pages, rowBytes: 2048, keys: Float64Array.of(4 * pages) });
-  const withProbe = (pages) => run({ ...METHOD, buckets: 4 }, [oneKey(64), oneKey(pages)], { cluster, rowBytes: 8 });
+  const withProbe = (pages) =>
+    run({ ...METHOD, buckets: 4 }, [oneKey(64), oneKey(pages)], { cluster, rowBytes: 8 });
   const [less, more] = [withProbe(16), withProbe(48)];
   const sent = ({ busy }) => busy.reduce((all, { cpu }) => all + cpu, 0);
   expect(more.counters.get('bucketShares')).toBe(4);
@@ -76,7 +77,8 @@ test('a coarse run, and one with diskless nodes on a slow ring, move the same pa
   );
   const { rows, tempPagesWritten, tempPagesRead } = fine;
   expect(fine.counters.get('sharedBuckets')).toBe(1);
-  for (const other of others) expect(other).toMatchObject({ rows, tempPagesWritten, tempPagesRead, tempPages: 0 });
+  for (const other of others)
+    expect(other).toMatchObject({ rows, tempPagesWritten, tempPagesRead, tempPages: 0 });
 });
 
 test.each([METHOD, { ...METHOD, buckets: 11, slack: 1, stripe: false }])(
