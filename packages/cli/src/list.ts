@@ -5,7 +5,7 @@ import { builtInWorkloads } from '@mixload/workloads';
 import { columns } from './text.js';
 
 const QUERIES = [
-  ['scan', 'A selection from a relation. Options: selectivity, index, nodes.'],
+  ['scan', 'A selection from a relation. Options: selectivity, index, nodes, placementSkew.'],
   ['lookup', 'One row by key. Options: index.'],
   [
     'join',

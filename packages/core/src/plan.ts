@@ -32,6 +32,12 @@ export interface Demand {
   /** As many as were written, if left out. */
   readonly tempPagesRead?: number;
   readonly tempRequests?: number;
+  /** Each instance's share of the CPU time, if they differ. */
+  readonly cpuShares?: readonly number[] | undefined;
+  /** Its parts by phase, numbered as for `pace`. Left out, it is divided by the sizes of the inputs. */
+  readonly phases?: readonly Demand[];
+  /** Of a phase: the CPU time of receiving its rows, which is counted in their producer's demand but spent here. */
+  readonly receiveSeconds?: number;
 }
 
 /** The pages of one phase of an operator, over all its instances, and the work on each with no queueing. */

@@ -1,4 +1,5 @@
-import { shareOf, sumOf, type Index, type Random, type Relation } from '@mixload/core';
+import { apportion, shareOf, sumOf, type Index, type Random, type Relation } from '@mixload/core';
+import { Quota } from './runtime/quota.js';
 
 /** What a scan does on one node. */
 export interface ScanPart {
@@ -55,6 +56,15 @@ export function scanParts(relation: Relation, selection: Selection, random: Rand
     const firstRow = Math.floor(position * Math.max(0, fragment.heldRows - rows));
     return { ...fragment, firstRow, readRows: rows, selectedRows: shareOf(selectedRows, chosen.length, at) };
   });
+}
+
+/** The same rows, with so many times its share on the first node. */
+export function skewed(parts: readonly ScanPart[], skew: number): readonly ScanPart[] {
+  if (skew === 1) return parts;
+  const allRows = sumOf(parts, (part) => part.readRows);
+  const shares = apportion(allRows, parts.map((part, at) => part.readRows * (at === 0 ? skew : 1)));
+  const selected = new Quota(sumOf(parts, (part) => part.selectedRows), allRows);
+  return parts.map((part, at) => ({ ...part, readRows: shares[at]!, selectedRows: selected.of(shares[at]!) }));
 }
 
 type Axis = NonNullable<Index['axis']>;

@@ -23,7 +23,7 @@ import { batchOf, type Batch } from './runtime/dealer.js';
 import { Quota } from './runtime/quota.js';
 import { ReadAhead } from './runtime/read-ahead.js';
 import type { Task } from './runtime/task.js';
-import { scanParts, type ScanPart } from './scan-parts.js';
+import { scanParts, skewed, type ScanPart } from './scan-parts.js';
 
 export interface ScanOptions {
   /** The share of the rows that it selects. 1 by default. */
@@ -32,6 +32,8 @@ export interface ScanOptions {
   readonly index?: string;
   /** Reads in equal shares from this many of the relation's nodes, as if the pages lay there. */
   readonly nodes?: number;
+  /** The first of its nodes has so many times the rows of each other, as if the pages lay there. */
+  readonly placementSkew?: number;
   /** The rows that policies expect, over the true number. 1 by default. */
   readonly error?: number;
   /** Picks the copy, the range of keys and the nodes. */
@@ -45,6 +47,9 @@ export function scan(cluster: ClusterSpec, relation: Relation, options: ScanOpti
   if (nodeCount !== undefined && !(nodeCount >= 1 && nodeCount <= nodes.length)) {
     throw new InputError(`got ${nodeCount}; expected 1 to the ${nodes.length} that hold ${name}`, ['nodes']);
   }
+  const { placementSkew = 1 } = options;
+  if (!(placementSkew >= 1 && placementSkew < Infinity))
+    throw new InputError(`got ${placementSkew}; expected a number of 1 or more`, ['placementSkew']);
   const selectedRows = Math.round(rows * selectivity);
   const copy = pickCopy(relation, random);
   const named = index === undefined ? undefined : new IndexSearch(cluster, relation, copy, index);
@@ -61,7 +66,7 @@ export function scan(cluster: ClusterSpec, relation: Relation, options: ScanOpti
     relation,
     copy,
     search,
-    parts,
+    skewed(parts, placementSkew),
     error,
     sampleOf(relation.keys, selectedRows, random),
   );
@@ -73,7 +78,7 @@ export function scanForKey(cluster: ClusterSpec, relation: Relation, random: Ran
   return new Scan(cluster, relation, copy, undefined, parts, 1, sampleOf(relation.keys, 1, random));
 }
 
-class Scan extends Operator implements Behaviour {
+export class Scan extends Operator implements Behaviour {
   readonly kind = 'scan';
   readonly label: string;
   readonly rows: number;
@@ -176,6 +181,11 @@ class Scan extends Operator implements Behaviour {
 
   get #expectedReadRows(): number {
     return this.#search ? this.rows : sumOf(this.#parts, (part) => part.readRows);
+  }
+
+  /** What it reads on a task's node. */
+  fileOn(task: Task) {
+    return task.node.layout.fragment(this.relation, this.#copy);
   }
 
   start(): Behaviour {

@@ -53,6 +53,8 @@ export function partsOf(
       (input) =>
         input === pipeline[at - 1] || (input.kind === 'spool' && input.inputs[0] === pipeline[at - 1]),
     );
+    const phase = demand.phases?.at(at === 0 ? -1 : fed);
+    if (phase) return { operator, demand: phase, share: 1 };
     return { operator, demand, share: weights.at(at === 0 ? -1 : fed)! / sumOf(weights, (each) => each) };
   });
 }

@@ -25,7 +25,7 @@ const queries = (maxDepth: number) =>
     aggregate: some(
       { aggregate: tie('input') },
       {
-        groups: fc.constantFrom(2, 7, 300, 5000),
+        groups: fc.constantFrom<unknown>(2, 7, 300, 5000, { zipf: 1, distinct: 900 }),
         method: fc.constantFrom(...Object.keys(aggregateMethods)),
         rowSize: fc.constantFrom('16 B', '3 KB'),
       },
@@ -38,7 +38,7 @@ const queries = (maxDepth: number) =>
     selection: fc.oneof(
       some(
         { scan: fc.constantFrom(...NAMES) },
-        { selectivity: fc.constantFrom(0, '3%', '50%'), index: fc.constant('id') },
+        { selectivity: fc.constantFrom(0, '3%', '50%'), index: fc.constant('id'), placementSkew: fc.constant(5) },
       ),
       fc.record({ lookup: fc.constantFrom(...NAMES) }),
     ),

@@ -115,6 +115,10 @@ const FORMS: Readonly<Record<string, (value: Mapping) => Keys>> = {
   },
 };
 
+/** Whether a value is in one of those forms, where a random value could stand too. */
+export const statesKeys = (value: unknown) =>
+  isMapping(value) && ['distinct', ...Object.keys(FORMS)].some((key) => key in value);
+
 /** Undefined for uniform keys, which need no counts. */
 export function readKeys(value: unknown): Keys | undefined {
   if (typeof value === 'string' && value.toLowerCase() === 'uniform') return undefined;

@@ -8,17 +8,26 @@ import {
 } from '@mixload/core';
 import { Operator } from '../operator.js';
 import { price, writtenAndRead } from '../price.js';
-import { estimateTable, type TableSetting } from './group-table.js';
-import { GroupSizes, type Grouping } from './groups.js';
+import { GroupSizes } from './group-sizes.js';
+import type { TableSetting } from './group-table.js';
+import { Grouping } from './grouping.js';
+import { estimateTable, type Intake } from './table-estimate.js';
 
 export interface AggregateSpec {
   /** The most that there can be: there are never more than rows. */
   readonly groups: number;
+  /** The true input's groups, if their sizes are stated. Otherwise they are equal. */
+  readonly shape: Grouping | undefined;
+  /** Whether there is nothing to group by. */
+  readonly isScalar: boolean;
   /** Of a partial or final result. */
   readonly rowBytes: number;
 }
 
-/** What the partial and the final step of an aggregate have in common: a table of groups on each instance. */
+export const groupingOf = ({ groups, shape }: AggregateSpec, rows: number) =>
+  shape?.over(rows) ?? Grouping.even(rows, Math.min(rows, groups));
+
+/** What the steps of all aggregates have in common: a table of groups on each instance. */
 export abstract class HashAggregate extends Operator {
   readonly rowBytes: number;
   /** A scalar aggregate needs no grant. */
@@ -37,23 +46,22 @@ export abstract class HashAggregate extends Operator {
     this.inputs = [input];
     this.rowBytes = spec.rowBytes;
     this.#sizes = new GroupSizes(cluster, spec.rowBytes);
-    this.memory = spec.groups > 1 ? (inputRows, degree) => this.#memory(inputRows, degree) : undefined;
+    this.memory = spec.isScalar ? undefined : (inputRows, degree) => this.#memory(inputRows, degree);
   }
 
-  /** What one instance is expected to get of so many rows, and what that is drawn from. */
-  protected abstract expected(rows: number, degree: number): { own: Grouping; source: Grouping };
-
-  protected groupingOf(rows: number): Grouping {
-    return { rows, groups: Math.min(rows, this.spec.groups) };
+  /** What one instance is expected to get of so many rows. By default, an even share as they come. */
+  protected expected(rows: number, degree: number): Intake {
+    const source = groupingOf(this.spec, rows);
+    return { rows: rows / degree, groups: source.groupsAmong(rows / degree), source };
   }
 
   protected settingFor(bytesPerNode: number): TableSetting {
     const pages = Math.floor(bytesPerNode / this.cluster.pageBytes);
-    return { sizes: this.#sizes, pages, isScalar: this.spec.groups === 1 };
+    return { sizes: this.#sizes, pages, isScalar: this.spec.isScalar };
   }
 
   demand(sizing: Sizing): Demand {
-    const { inInstructions, outInstructions, spilledPages, busy } = this.#estimate(sizing);
+    const { inInstructions, outInstructions, spilledPages, busy } = this.estimate(sizing);
     const instructions =
       this.overheadInstructions(sizing.degree) +
       this.streamInstructions(sizing) +
@@ -62,7 +70,7 @@ export abstract class HashAggregate extends Operator {
   }
 
   pace(phase: number, sizing: Sizing): Pace {
-    const { inInstructions, outInstructions, firstPages, spilledPages, busy } = this.#estimate(sizing);
+    const { inInstructions, outInstructions, firstPages, spilledPages, busy } = this.estimate(sizing);
     if (phase === 1)
       return this.outputPace(busy * outInstructions, (busy * spilledPages) / Math.max(1, this.pages));
     const rows = sizing.inputRows[0]!;
@@ -70,25 +78,19 @@ export abstract class HashAggregate extends Operator {
     return this.inputPace(0, rows, busy * inInstructions, (busy * firstPages) / Math.max(1, pages));
   }
 
+  /** For each of the `busy` instances that get any rows. */
+  protected estimate({ inputRows: [rows = 0], degree, bytesPerNode }: Sizing) {
+    const intake = this.expected(rows, degree);
+    const leastBytes = this.memory?.([rows], degree).minBytes ?? 0;
+    const setting = this.settingFor(Math.max(bytesPerNode, leastBytes));
+    return { ...estimateTable(this.cluster, setting, intake), busy: intake.rows > 0 ? rows / intake.rows : 0 };
+  }
+
   #memory(inputRows: readonly number[], degree: number): MemoryRange {
     const { pageBytes } = this.cluster;
     return this.reachable(inputRows, ([rows = 0]) => {
-      const { minPages, maxPages } = this.#sizes.memory(Math.ceil(this.expected(rows, degree).own.groups));
+      const { minPages, maxPages } = this.#sizes.memory(Math.ceil(this.expected(rows, degree).groups));
       return { minBytes: minPages * pageBytes, maxBytes: maxPages * pageBytes };
     });
-  }
-
-  /** For each of the `busy` instances that get any rows. */
-  #estimate({ inputRows: [rows = 0], degree, bytesPerNode }: Sizing) {
-    const { own, source } = this.expected(rows, degree);
-    const leastBytes = this.memory?.([rows], degree).minBytes ?? 0;
-    const setting = this.settingFor(Math.max(bytesPerNode, leastBytes));
-    const estimate = estimateTable(this.cluster, setting, own, source);
-    const inserting = setting.isScalar ? 0 : own.groups * this.cluster.costs.insertRow;
-    return {
-      ...estimate,
-      outInstructions: estimate.outInstructions + inserting,
-      busy: own.rows > 0 ? rows / own.rows : 0,
-    };
   }
 }

@@ -1,11 +1,10 @@
 import type { ClusterSpec, Placement } from '@mixload/core';
 import { ACTUAL_ROWS, type Behaviour, type Operator } from '../operator.js';
 import { GroupTable } from './group-table.js';
-import { groupsAmong, wholeGroupsAmong } from './groups.js';
-import { HashAggregate, type AggregateSpec } from './hash-aggregate.js';
+import { groupingOf, HashAggregate, type AggregateSpec } from './hash-aggregate.js';
 
 /** How many instances an operator will have, as far as can be told before it is placed. */
-function likelyDegree({ site, inputs }: Operator, nodes: number): number {
+export function likelyDegree({ site, inputs }: Operator, nodes: number): number {
   if (typeof site !== 'string') return site.length;
   if (site === 'with-input') return likelyDegree(inputs[0]!, nodes);
   return site === 'any-nodes' ? nodes : 1;
@@ -23,7 +22,7 @@ export class PartialAggregate extends HashAggregate {
   constructor(cluster: ClusterSpec, input: Operator, spec: AggregateSpec) {
     super(cluster, input, spec);
     const degree = likelyDegree(input, cluster.nodes.length);
-    this.rows = degree * this.expected(input.rows, degree).own.groups;
+    this.rows = degree * this.expected(input.rows, degree).groups;
     this[ACTUAL_ROWS] = this.#mostRows(degree);
   }
 
@@ -31,30 +30,24 @@ export class PartialAggregate extends HashAggregate {
     return new PartialAggregate(this.cluster, input!, this.spec);
   }
 
-  protected expected(rows: number, degree: number) {
-    const source = this.groupingOf(rows);
-    return { own: { rows: rows / degree, groups: groupsAmong(rows / degree, source) }, source };
-  }
-
   start({ nodes: { length: degree }, inputRows, bytesPerNode }: Placement): Behaviour {
-    const source = this.groupingOf(this.inputs[0][ACTUAL_ROWS]);
+    const source = groupingOf(this.spec, this.inputs[0][ACTUAL_ROWS]);
     const setting = this.settingFor(bytesPerNode);
-    const expectedGroups = this.expected(inputRows[0]!, degree).own.groups;
+    const expectedGroups = this.expected(inputRows[0]!, degree).groups;
     return {
       rowRange: { least: source.groups, most: this.#mostRows(degree) },
       *produce(task) {
         const table = new GroupTable(setting, source, expectedGroups);
         yield task.call(table.takeIn(task, task));
-        const groups = wholeGroupsAmong(table.rows, source);
-        task.count('partialRows', groups);
-        yield task.call(table.give(task, groups));
+        task.count('partialRows', table.groups);
+        yield task.call(table.give(task));
       },
     };
   }
 
   /** Even shares of the rows show the most groups, and each instance rounds up. */
   #mostRows(degree: number): number {
-    const { own, source } = this.expected(this.inputs[0][ACTUAL_ROWS], degree);
-    return Math.min(source.rows, degree * source.groups, Math.ceil(degree * own.groups) + degree);
+    const { groups, source } = this.expected(this.inputs[0][ACTUAL_ROWS], degree);
+    return Math.min(source.rows, degree * source.groups, Math.ceil(degree * groups) + degree);
   }
 }

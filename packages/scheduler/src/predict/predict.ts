@@ -163,11 +163,11 @@ function costOf({ queries, isCold }: Load, nodes: readonly NodeCapacity[], cachi
       if (station % 2 === 1 && operator.kind !== 'work') visits[station]!.residualShare = MECHANICAL_RESIDUAL;
       times.set(station, (times.get(station) ?? 0) + (part * seconds) / streams);
     };
-    for (const node of operator.nodes!) {
+    for (const [instance, node] of operator.nodes!.entries()) {
       const host = nodes[node]!.disks > 0 ? node : diskNodes[node % diskNodes.length];
       visit(
         2 * node,
-        demand.cpuSeconds,
+        demand.cpuSeconds * (demand.cpuShares ? demand.cpuShares[instance]! * operator.nodes!.length : 1),
         1,
         operator.kind === 'work' ? 1 : Math.min(workers, nodes[node]!.cores),
       );
@@ -190,7 +190,11 @@ function costOf({ queries, isCold }: Load, nodes: readonly NodeCapacity[], cachi
           ...caching(operator),
           ...(isCold && { isWarm: false }),
         }));
-        for (const { operator, demand, share } of parts) add(times, operator, demand, share, stage.workers);
+        for (const [at, { operator, demand, share }] of parts.entries()) {
+          const moved = (demand.receiveSeconds ?? 0) - (parts[at + 1]?.demand.receiveSeconds ?? 0);
+          const cpuSeconds = Math.max(0, demand.cpuSeconds + moved / share);
+          add(times, operator, moved === 0 ? demand : { ...demand, cpuSeconds }, share, stage.workers);
+        }
       }
       // A look-up or stated work does one thing at a time. Scans read ahead, and a pipeline's parts overlap.
       const isSequential =

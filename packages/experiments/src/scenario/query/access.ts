@@ -12,6 +12,7 @@ export function readScan(value: Mapping, reader: Reader): QueryTemplate {
     selectivity: optional(randomAmount(read.fraction)),
     index: optional(text),
     nodes: optional(randomCount(1)),
+    placementSkew: optional(read.number),
   })(value);
   const { scan: relation, selectivity = constant(1), nodes } = keys;
   const index = keys.index === undefined ? undefined : within(['index'], () => indexOf(relation, keys.index));
@@ -22,6 +23,7 @@ export function readScan(value: Mapping, reader: Reader): QueryTemplate {
       selectivity: Math.min(1, draw(selectivity)),
       index,
       nodes: nodes && Math.max(1, Math.min(mostNodes, Math.round(draw(nodes)))),
+      placementSkew: keys.placementSkew,
       error: error(reader.estimates.leaves),
       random,
     }),

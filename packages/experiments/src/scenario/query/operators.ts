@@ -1,9 +1,9 @@
-import { InputError, read, within, type Choice } from '@mixload/core';
+import { InputError, read, within, type Choice, type Random } from '@mixload/core';
 import { aggregate, custom, join, sort, store, work } from '@mixload/operators';
 import type { MethodChoice, OperatorDefinition } from '@mixload/operators';
 import { LIMITS } from '../../limits.js';
 import { storeKeys } from '../cluster.js';
-import { readKeys, readOrder } from '../keys.js';
+import { readKeys, readOrder, statesKeys } from '../keys.js';
 import { randomAmount, randomCount, randomSeconds } from '../random-values.js';
 import { choice, count, list, mapping, optional, positive, required, text, type Mapping } from '../schema.js';
 import { template, type QueryTemplate, type Reader } from './template.js';
@@ -57,6 +57,14 @@ export function readSort(value: Mapping, reader: Reader): QueryTemplate {
   return template([input], ([plan]) => sort(reader.cluster, plan!, options));
 }
 
+const samplers = new WeakMap<Random, Random>();
+
+/** Samples have a stream apart from a class's plans, so that every method meets the same queries. */
+function samplerOf(plans: Random): Random {
+  if (!samplers.has(plans)) samplers.set(plans, plans.stream('samples'));
+  return samplers.get(plans)!;
+}
+
 export function readAggregate(value: Mapping, reader: Reader): QueryTemplate {
   const {
     aggregate: input,
@@ -65,13 +73,14 @@ export function readAggregate(value: Mapping, reader: Reader): QueryTemplate {
     rowSize: rowBytes,
   } = mapping({
     aggregate: required(reader.input),
-    groups: optional(randomCount(1)),
+    groups: optional((value) => (statesKeys(value) ? readKeys(value) : randomCount(1)(value))),
     method: optional(text),
     rowSize: optional(positive(read.bytes)),
   })(value);
-  return template([input], ([plan], { size: draw }) =>
+  return template([input], ([plan], { size: draw, random }) =>
     aggregate(reader.cluster, plan!, {
-      groups: groups && Math.max(1, Math.round(draw(groups))),
+      groups: typeof groups === 'object' ? Math.max(1, Math.round(draw(groups))) : groups,
+      random: samplerOf(random),
       method,
       rowBytes,
     }),
