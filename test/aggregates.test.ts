@@ -10,7 +10,8 @@ const scenarioOf = (query, { nodes = 8, rows = 80_000, at = ['0 s'] } = {}) => (
   run: { replications: 1 },
 });
 
-const once = async (query, options, how = simulate) => (await how(scenarioOf(query, options))).points[0].classes.q;
+const once = async (query, options, how = simulate) =>
+  (await how(scenarioOf(query, options))).points[0].classes.q;
 
 test.each([
   ['repartition', 1],
@@ -35,7 +36,10 @@ test.each([
 
 test('each query draws a sample of its own', async () => {
   const at = Array.from({ length: 200 }, (_, second) => `${second} s`);
-  const { counters } = await once({ aggregate: 'r', groups: 20, method: 'sampled' }, { nodes: 2, rows: 400, at });
+  const { counters } = await once(
+    { aggregate: 'r', groups: 20, method: 'sampled' },
+    { nodes: 2, rows: 400, at },
+  );
   // Nine samples in ten show all 20 groups. Three standard errors are 0.064.
   expect(Math.abs(counters.repartitioned.mean - 0.9)).toBeLessThan(0.064);
 });

@@ -62,9 +62,19 @@ export function scanParts(relation: Relation, selection: Selection, random: Rand
 export function skewed(parts: readonly ScanPart[], skew: number): readonly ScanPart[] {
   if (skew === 1) return parts;
   const allRows = sumOf(parts, (part) => part.readRows);
-  const shares = apportion(allRows, parts.map((part, at) => part.readRows * (at === 0 ? skew : 1)));
-  const selected = new Quota(sumOf(parts, (part) => part.selectedRows), allRows);
-  return parts.map((part, at) => ({ ...part, readRows: shares[at]!, selectedRows: selected.of(shares[at]!) }));
+  const shares = apportion(
+    allRows,
+    parts.map((part, at) => part.readRows * (at === 0 ? skew : 1)),
+  );
+  const selected = new Quota(
+    sumOf(parts, (part) => part.selectedRows),
+    allRows,
+  );
+  return parts.map((part, at) => ({
+    ...part,
+    readRows: shares[at]!,
+    selectedRows: selected.of(shares[at]!),
+  }));
 }
 
 type Axis = NonNullable<Index['axis']>;

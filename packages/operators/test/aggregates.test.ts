@@ -13,7 +13,10 @@ const [SEED, SCALE] = [Number(process.env.SEED ?? 1), Number(process.env.SCALE ?
 const zipfCounts = (skew, distinct) => (rows) => apportion(rows, zipfWeights(skew, distinct));
 
 /** Returns the query's end, and each operator's estimate for the degree and the grant that it got. */
-function run(method, { rows, distinct, skew, nodes, degree = nodes, memoryShare = 1, rowBytes = 200, ...rest }) {
+function run(
+  method,
+  { rows, distinct, skew, nodes, degree = nodes, memoryShare = 1, rowBytes = 200, ...rest },
+) {
   const { error, selectivity, placementSkew, grainPages = 1, seed = 1 } = rest;
   const cluster = clusterOf(nodes, { node: { memoryBytes: 2 ** 31 } });
   const relation = defineRelation(cluster, { name: 'r', rows });
@@ -28,7 +31,9 @@ function run(method, { rows, distinct, skew, nodes, degree = nodes, memoryShare 
       context.events$.subscribe(({ type, operator, nodes, bytesPerNode }) => {
         if (type !== 'placed') return;
         const inputRows = operator.inputs.map((each) => each.rows);
-        estimates.push(operator.demand({ inputRows, degree: nodes.length, bytesPerNode, poolBytes: 2 ** 30 }));
+        estimates.push(
+          operator.demand({ inputRows, degree: nodes.length, bytesPerNode, poolBytes: 2 ** 30 }),
+        );
       });
       return memory.create(context);
     },
@@ -128,7 +133,9 @@ test('a tree that overflows writes each group once more, in a sorted run', () =>
   // No two rows share a group, so each instance has 4,000 of them: 100 pages.
   const each = { rows: 8000, distinct: 8000, nodes: 2, memoryShare: 0.5 };
   const { end } = run('tree', each);
-  const [{ tempPagesWritten: overflowPages }] = run('two-phase', each).estimates.filter((own) => own.tempPagesWritten);
+  const [{ tempPagesWritten: overflowPages }] = run('two-phase', each).estimates.filter(
+    (own) => own.tempPagesWritten,
+  );
   const partFilled = end.tempPagesWritten - overflowPages - 200;
   expect(partFilled).toBeGreaterThanOrEqual(0);
   expect(partFilled).toBeLessThanOrEqual(end.counters.get('runs'));

@@ -38,7 +38,11 @@ const queries = (maxDepth: number) =>
     selection: fc.oneof(
       some(
         { scan: fc.constantFrom(...NAMES) },
-        { selectivity: fc.constantFrom(0, '3%', '50%'), index: fc.constant('id'), placementSkew: fc.constant(5) },
+        {
+          selectivity: fc.constantFrom(0, '3%', '50%'),
+          index: fc.constant('id'),
+          placementSkew: fc.constant(5),
+        },
       ),
       fc.record({ lookup: fc.constantFrom(...NAMES) }),
     ),

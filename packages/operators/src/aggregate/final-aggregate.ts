@@ -50,7 +50,10 @@ export class FinalAggregate extends HashAggregate {
   /** Nearly all its work is done as rows come in, by the instances that their groups hash to. */
   override demand(sizing: Sizing): Demand {
     const { cluster } = this;
-    const { degree, inputRows: [rows = 0] } = sizing;
+    const {
+      degree,
+      inputRows: [rows = 0],
+    } = sizing;
     const { inInstructions, outInstructions, firstPages, spilledPages, busy } = this.estimate(sizing);
     const starting = degree * this.startInstructions;
     const takingIn = {
@@ -90,7 +93,9 @@ export class FinalAggregate extends HashAggregate {
     return {
       shares(_, allRows) {
         const shares = [...apportion(allRows, weights)];
-        tables = parts.map((part, at) => new GroupTable(setting, part.over(shares[at]!), expectedGroups, part.groups));
+        tables = parts.map(
+          (part, at) => new GroupTable(setting, part.over(shares[at]!), expectedGroups, part.groups),
+        );
         return weights.every((weight) => weight === weights[0]) ? undefined : shares;
       },
       consume: (task) => tables[task.instance]!.takeIn(task, task),

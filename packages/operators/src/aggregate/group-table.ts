@@ -14,7 +14,12 @@ export interface TableSetting {
   readonly isScalar: boolean;
 }
 
-export function intakeInstructions(costs: Costs, isScalar: boolean, rows: number, spilledRows: number): number {
+export function intakeInstructions(
+  costs: Costs,
+  isScalar: boolean,
+  rows: number,
+  spilledRows: number,
+): number {
   const finding = costs.readRow + (isScalar ? 0 : costs.probeRow);
   return rows * finding + (rows - spilledRows) * costs.aggregateRow + spilledRows * costs.spillRow;
 }

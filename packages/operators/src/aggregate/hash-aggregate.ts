@@ -83,7 +83,10 @@ export abstract class HashAggregate extends Operator {
     const intake = this.expected(rows, degree);
     const leastBytes = this.memory?.([rows], degree).minBytes ?? 0;
     const setting = this.settingFor(Math.max(bytesPerNode, leastBytes));
-    return { ...estimateTable(this.cluster, setting, intake), busy: intake.rows > 0 ? rows / intake.rows : 0 };
+    return {
+      ...estimateTable(this.cluster, setting, intake),
+      busy: intake.rows > 0 ? rows / intake.rows : 0,
+    };
   }
 
   #memory(inputRows: readonly number[], degree: number): MemoryRange {

@@ -10,7 +10,12 @@ export const childrenOf = (instance: number, degree: number) =>
   [2 * instance + 1, 2 * instance + 2].filter((child) => child < degree);
 
 /** Of merging an instance's own partial results with those that it receives, into `givenRows`. */
-export function mergeInstructions(costs: Costs, ownRows: number, receivedRows: number, givenRows: number): number {
+export function mergeInstructions(
+  costs: Costs,
+  ownRows: number,
+  receivedRows: number,
+  givenRows: number,
+): number {
   const rows = ownRows + receivedRows;
   return receivedRows * costs.readRow + rows * costs.mergeRow + (rows - givenRows) * costs.aggregateRow;
 }
@@ -55,7 +60,8 @@ export class MergeTree {
     const partialRows = sumOf(streams, (stream) => stream.rows);
     const groups = Math.min(partialRows, this.all.wholeGroupsAmong(inputRows));
     this.#subtrees[instance] = { rows: inputRows, groups };
-    const instructions = streams.length > 1 ? mergeInstructions(costs, own.rows, partialRows - own.rows, groups) : 0;
+    const instructions =
+      streams.length > 1 ? mergeInstructions(costs, own.rows, partialRows - own.rows, groups) : 0;
 
     for (let givenRows = 0; givenRows < groups;) {
       // A group is complete once every stream has passed it.

@@ -26,8 +26,15 @@ export class SampledStream extends Passage implements Behaviour {
   }
 
   demand(sizing: Sizing): Demand {
-    const { degree, inputRows: [rows = 0] } = sizing;
-    const counting = countingInstructions(this.cluster.costs, Math.min(this.sample.rows, rows / degree), this.sample);
+    const {
+      degree,
+      inputRows: [rows = 0],
+    } = sizing;
+    const counting = countingInstructions(
+      this.cluster.costs,
+      Math.min(this.sample.rows, rows / degree),
+      this.sample,
+    );
     return price(this.cluster, {
       instructions: this.overheadInstructions(degree) + this.streamInstructions(sizing) + degree * counting,
     });

@@ -21,7 +21,11 @@ const sortInstructions = (costs: Costs, groups: number) => groups * comparesAmon
 /** A table's groups in order. If it overflowed, each pass leaves a sorted run on disk, and those are merged. */
 export function* sortedGroups(task: Task, table: GroupTable): Steps<RowSource> {
   const { costs } = task;
-  const { sizes: { rowBytes }, pages, isScalar } = table.setting;
+  const {
+    sizes: { rowBytes },
+    pages,
+    isScalar,
+  } = table.setting;
   const sort = (groups: number) =>
     task.charge(isScalar ? 0 : groups * costs.insertRow + sortInstructions(costs, groups));
   if (!table.hasSpilled) {
@@ -59,7 +63,11 @@ function fromMemory(rows: number, stepRows: number): RowSource {
 }
 
 /** What that adds to a table's estimate. Any grant from the least up has a buffer for each run. */
-export function estimateSorting({ costs, pageBytes }: ClusterSpec, rowBytes: number, { levels }: TableEstimate) {
+export function estimateSorting(
+  { costs, pageBytes }: ClusterSpec,
+  rowBytes: number,
+  { levels }: TableEstimate,
+) {
   const overTables = (valueOf: (groups: number) => number) =>
     sumOf(levels, ({ tables, groups }) => tables * valueOf(groups));
   const runs = overTables(() => 1);

@@ -28,7 +28,8 @@ export class TreeAggregate extends HashAggregate {
     const { cluster } = this;
     const { degree } = sizing;
     const table = this.estimate(sizing);
-    const sorting = degree > 1 ? estimateSorting(cluster, this.rowBytes, table) : { instructions: 0, pages: 0 };
+    const sorting =
+      degree > 1 ? estimateSorting(cluster, this.rowBytes, table) : { instructions: 0, pages: 0 };
     const local =
       this.startInstructions +
       this.endInstructions +
