@@ -45,6 +45,8 @@ export interface NodeSpec {
   readonly memoryBytes: number;
   readonly cpu: CpuSpec;
   readonly disk: DiskSpec;
+  /** How many it has of each kind of device that operators can hand work to, by name. */
+  readonly devices?: Readonly<Record<string, number>>;
 }
 
 export interface NetworkSpec {

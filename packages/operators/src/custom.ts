@@ -41,6 +41,8 @@ export interface OperatorAlgorithm {
   /** By default, those of its widest input. */
   readonly rowBytes?: number;
   readonly followsGrant?: boolean;
+  /** Whether it runs on the nodes of its streaming input, where each instance reads the rows made beside it. */
+  readonly staysWithInput?: boolean;
   /** What all instances together give, from inputs of so many rows. Asked of the truth and of the estimates. */
   rows(inputRows: readonly number[]): number;
   /** These two are for one instance and its rows. With no `memory`, it needs no grant. */
@@ -84,7 +86,7 @@ export function custom(
 class Custom extends Operator {
   readonly kind = 'custom';
   readonly label: string;
-  readonly site = 'any-nodes';
+  readonly site: 'any-nodes' | 'with-input';
   readonly rows: number;
   readonly [ACTUAL_ROWS]: number;
   readonly rowBytes: number;
@@ -113,6 +115,9 @@ class Custom extends Operator {
     this.rowBytes = algorithm.rowBytes ?? (Math.max(0, ...widths) || cluster.rowBytes);
     this.followsGrant = algorithm.followsGrant === true;
     this.blockingInputs = algorithm.blockingInputs ?? inputs.length;
+    this.site = algorithm.staysWithInput ? 'with-input' : 'any-nodes';
+    if (algorithm.staysWithInput && !inputs[this.blockingInputs])
+      throw new InputError(`"${definition.name}" stays with its streaming input, and has none`, ['inputs']);
     this.memory =
       algorithm.memory && ((rows, degree) => this.pageRange(rows, degree, (own) => algorithm.memory!(own)));
     if (!(this.rows >= 0 && this[ACTUAL_ROWS] >= 0 && Number.isSafeInteger(this[ACTUAL_ROWS])))

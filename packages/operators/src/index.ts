@@ -17,6 +17,8 @@ export { defineJoinMethod } from './join/method.js';
 export type * from './join/method.js';
 export type { Bill, Transfer } from './price.js';
 export type { Channel, ChannelOptions } from './runtime/channel.js';
+export type { Device } from './runtime/device.js';
+export type { Sorting, SortAlgorithm, SortMethod } from './sort/method.js';
 export type { RowSource, Task } from './runtime/task.js';
 export type { FileOptions, TempFile } from './runtime/temp-file.js';
 export type { ReadOptions, Stored } from './runtime/stored.js';

@@ -59,6 +59,9 @@ export abstract class Operator implements Plan {
   /** Whether its rows are only counted, and go nowhere. */
   readonly keepsRows: boolean = false;
 
+  /** Whether it runs wherever its inputs do, and each of their instances feeds the one on its own node. */
+  readonly takesInPlace: boolean = false;
+
   /** The relation whose fragments its instances give, if they do. */
   readonly fragmentsOf: Relation | undefined = undefined;
 
@@ -124,6 +127,7 @@ export abstract class Operator implements Plan {
     const { costs, pageBytes, nodes } = this.cluster;
     if (nodes.length === 1) return 0;
     return sumOf(inputDegrees.entries(), ([input, producers]) => {
+      if (this.takesInPlace) return 0;
       const streams = producers === degree && this.takesWholeFragments(input) ? degree : producers * degree;
       const rows = inputRows[input]!;
       const pages = pagesOf(rows, this.inputs[input]!.rowBytes, pageBytes);

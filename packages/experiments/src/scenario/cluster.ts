@@ -8,6 +8,7 @@ import {
   isMapping,
   list,
   mapping,
+  named,
   optional,
   override,
   positive,
@@ -46,6 +47,7 @@ const nodeKeys = {
       queueHits: optional(read.flag),
     }),
   ),
+  devices: optional(named('counts', count(0, LIMITS.coresOrDisksPerNode))),
 };
 
 const readGroup = mapping({ count: required(count(0, LIMITS.nodes)), ...nodeKeys });
@@ -143,8 +145,10 @@ export function readCluster(value: unknown): ClusterSpec {
   });
 }
 
-function nodeOf(base: NodeSpec, { memory, cpu = {}, disk = {} }: Omit<Group, 'count'>): NodeSpec {
+function nodeOf(base: NodeSpec, { memory, cpu = {}, disk = {}, devices }: Omit<Group, 'count'>): NodeSpec {
   return {
+    ...base,
+    ...(devices && { devices: { ...base.devices, ...Object.fromEntries(devices) } }),
     memoryBytes: memory ?? base.memoryBytes,
     cpu: override(base.cpu, {
       cores: cpu.cores,

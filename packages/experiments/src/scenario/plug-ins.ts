@@ -14,7 +14,7 @@ const isPlugIn = (path: KeyPath) =>
   path.at(-2) === 'policies' ||
   ['workload', 'migration'].includes(String(path)) ||
   ((path.includes('query') || path[0] === 'queries') &&
-    (path.at(-1) === 'method' || path.at(-2) === 'among'));
+    (path.at(-1) === 'method' || path.at(-1) === 'sorter' || path.at(-2) === 'among'));
 
 /** The plug-ins that a scenario names by file, and where it does. */
 export function plugInFilesOf(scenario: unknown): { name: string; path: KeyPath }[] {

@@ -1,11 +1,12 @@
 import { pagesOf, sumOf, type Chosen, type ClusterSpec, type Demand, type KeyCounts } from '@mixload/core';
-import type { MemoryRange, Pace, Placement, Sizing } from '@mixload/core';
+import type { MemoryRange, Pace, Placement, Site, Sizing } from '@mixload/core';
 import { madeBy } from '../made-by.js';
 import type { Split } from '../keys/key-table.js';
 import { ACTUAL_ROWS, KEYS, Operator, type Behaviour } from '../operator.js';
 import { price } from '../price.js';
 import { Quota } from '../runtime/quota.js';
 import { hashPhases } from './hash/hash-costs.js';
+import { homesOf } from './homes.js';
 import { divideInputs, passingRows, wholeInputs } from './instances.js';
 import type { Graph } from './join-graph.js';
 import type { JoinAlgorithm, JoinEstimate, JoinMethod } from './method.js';
@@ -42,7 +43,8 @@ export interface JoinSpec extends JoinManner {
 export class Join extends Operator {
   readonly kind = 'join';
   readonly label: string;
-  readonly site = 'any-nodes';
+  readonly site: Site;
+  override readonly takesInPlace: boolean;
   readonly rows: number;
   readonly rowBytes: number;
   readonly [ACTUAL_ROWS]: number;
@@ -68,7 +70,10 @@ export class Join extends Operator {
     this.canSuspend = definition.canSuspend === true;
     this.#spec = spec;
     const [rowBytes, orders] = [inputs.map((input) => input.rowBytes), inputs.map((input) => input.order)];
-    const create = () => definition.create({ cluster, options, rowBytes, orders });
+    this.takesInPlace = definition.takesInPlace === true;
+    const homes = this.takesInPlace ? homesOf(cluster, spec) : undefined;
+    this.site = homes?.nodes ?? 'any-nodes';
+    const create = () => definition.create({ cluster, options, rowBytes, orders, homes });
     this.#algorithm = madeBy(definition, create, ['memory', 'estimate', 'start']);
     const blocksProbe =
       definition.blocksProbe && !streams && spec.filterBits === 0 && !this.#algorithm.takesProbeLast;

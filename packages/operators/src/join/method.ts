@@ -2,6 +2,7 @@ import type { AnyOptions, Choice, ClusterSpec, KeyOrder, PlugIn, Steps } from '@
 import type { Lot } from '../keys/lot.js';
 import type { Bill } from '../price.js';
 import type { Task } from '../runtime/task.js';
+import type { Homes } from './homes.js';
 import type { Workspace } from './workspace.js';
 
 /** The least that one instance can run in, and the most that it can use. */
@@ -46,6 +47,8 @@ export interface JoinContext<Options> {
   /** By input. */
   readonly rowBytes: readonly number[];
   readonly orders: readonly KeyOrder[];
+  /** @internal Only for a method that `takesInPlace`. */
+  readonly homes?: Homes | undefined;
 }
 
 export interface JoinMethod<Options = AnyOptions> extends PlugIn<Options> {
@@ -58,6 +61,8 @@ export interface JoinMethod<Options = AnyOptions> extends PlugIn<Options> {
   readonly blocksProbe?: boolean;
   /** Whether it takes all of a join's inputs at once. Otherwise they are joined two at a time. */
   readonly takesMany?: boolean;
+  /** @internal Whether its rows stay on the nodes that make them. A `lot` is then the rows whose keys hash to it. */
+  readonly takesInPlace?: boolean;
   /** Called for each plan, which many queries may share. */
   create(context: JoinContext<Options>): JoinAlgorithm;
 }

@@ -9,6 +9,7 @@ import { nWayHash } from './hash/n-way-hash.js';
 import { sequentialIo } from './hash/sequential-io.js';
 import { heapFilterMerge } from './heap-filter-merge.js';
 import type { JoinMethod } from './method.js';
+import { hashedSemijoin } from './semi/hashed-semijoin.js';
 import { sortMerge } from './sort-merge.js';
 
 /** Those that join two inputs, and keep to their grant. */
@@ -31,7 +32,10 @@ const cheapest = cheapestOf(
 
 export const joinMethods: Readonly<Record<string, JoinMethod>> = Object.freeze(
   Object.fromEntries(
-    [...RIVALS, adaptiveHash, nWayHash, cheapest].map((method) => [method.name, method as JoinMethod]),
+    [...RIVALS, adaptiveHash, nWayHash, hashedSemijoin, cheapest].map((method) => [
+      method.name,
+      method as JoinMethod,
+    ]),
   ),
 );
 

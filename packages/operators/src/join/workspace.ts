@@ -18,6 +18,11 @@ export class Workspace extends Grant {
     super(() => Math.floor(placement.bytesPerNode / cluster.pageBytes));
   }
 
+  /** @internal What all the instances truly give. */
+  get resultRows(): number {
+    return this.results.part;
+  }
+
   /** The least that its grant can ever be. */
   get leastPages(): number {
     const { plan, inputRows, nodes } = this.placement;

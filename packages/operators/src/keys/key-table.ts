@@ -59,6 +59,12 @@ export class KeyTable {
     return rowsOf(joined(this.counts.filter((counts) => counts !== undefined)));
   }
 
+  /** Sums a weight over an input's rows, by the rows of the other that each matches. Both must state keys. */
+  sumByPartners(input: number, weightOf: (partners: number) => number): number | undefined {
+    const [own, other] = [this.counts[input], this.counts[1 - input]];
+    return own && other && own.reduce((sum, count, at) => sum + count * weightOf(other[at]!), 0);
+  }
+
   /** `partAt` names the part for each position, from 0 to 1, in the range of the hash. */
   cut(count: number, partAt: (position: number) => number): KeyTable[] {
     const { keys, cuts, split } = this;

@@ -74,6 +74,11 @@ export class Lot {
     return this.keys?.mostRowsOf(BUILD) ?? 0;
   }
 
+  /** @internal Sums a weight over an input's rows, by how many each matches. Undefined unless both state keys. */
+  sumByPartners(input: number, weightOf: (partners: number) => number): number | undefined {
+    return this.keys?.sumByPartners(input, weightOf);
+  }
+
   /** Takes so many more probe rows as joined, and returns their matches. */
   meet(probeRows: number): number {
     if ((this.#met += probeRows) > this.probeRows) throw new Error('a join met more probe rows than it has');

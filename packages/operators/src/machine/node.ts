@@ -10,6 +10,8 @@ export class Node {
   readonly spec: NodeSpec;
   readonly cpu: Cpu;
   readonly disks: readonly Disk[];
+  /** The queue of each kind that it has. */
+  readonly devices = new Map<string, Cpu>();
   readonly pool: BufferPool;
   readonly layout: Layout;
   readonly temp: TempSpace;
@@ -28,6 +30,9 @@ export class Node {
   ) {
     const { cpu, disk, memoryBytes } = (this.spec = cluster.nodes[id]!);
     this.cpu = createCpu(clock, { ...cpu, stretchesSlices: isCoarse });
+    for (const [name, cores] of Object.entries(this.spec.devices ?? {}))
+      if (cores > 0)
+        this.devices.set(name, createCpu(clock, { cores, queue: 'fcfs', sliceSeconds: Infinity }));
     this.accessPages = accessPagesOf(disk);
     this.instructionsPerSecond = cpu.mips * 1e6;
     this.disks = Array.from(

@@ -21,8 +21,8 @@ interface Part {
   readonly isNew: boolean;
   /** One for each instance, if rows flow in. */
   readonly inboxes: readonly Inbox[] | undefined;
-  /** Whether each instance is fed by one producer alone. */
-  readonly isPairwise: boolean;
+  /** Where each producer feeds one instance alone: which. */
+  readonly pairs: readonly number[] | undefined;
   /** Absent on the sink. */
   readonly output: Exchange | undefined;
   /** Made when an instance first asks for a channel. */
@@ -89,19 +89,26 @@ class StageRun {
       const placement = placements[at]!;
       const producers = placements[at - 1]?.nodes.length;
       const input = placement === sink ? stage.sinkInput : placement.plan.blockingInputs;
+      const operator = operatorOf(placement);
       const isPairwise =
-        producers === placement.nodes.length && operatorOf(placement).takesWholeFragments(input);
-      const senders = isPairwise ? 1 : producers;
+        producers !== undefined &&
+        (operator.takesInPlace ||
+          (producers === placement.nodes.length && operator.takesWholeFragments(input)));
+      const pairs = isPairwise ? pairUp(placements[at - 1]!.nodes, placement.nodes) : undefined;
+      const senders = placement.nodes.map(() => (pairs ? 0 : producers));
+      for (const instance of pairs ?? []) senders[instance]!++;
       const isNew = !query.hasStarted(placement);
       const behaviour = query.behaviourOf(placement, placement === sink);
       this.#parts.push({
         placement,
         input,
-        isPairwise,
+        pairs,
         isNew,
         behaviour,
         inboxes:
-          at > 0 ? placement.nodes.map((id) => this.#inbox(query.machine.nodes[id]!, senders!)) : undefined,
+          at > 0
+            ? placement.nodes.map((id, own) => this.#inbox(query.machine.nodes[id]!, senders[own]!))
+            : undefined,
         output: placement === sink ? undefined : this.#exchange(placement, behaviour, this.#parts.at(-1)),
       });
     }
@@ -157,11 +164,9 @@ class StageRun {
     return new Exchange(this.query, {
       rows: mostRows,
       rowBytes: operator.rowBytes,
-      inboxes: consumer?.isPairwise
-        ? pairUp(producer.nodes, consumer.placement.nodes).map((at) => inboxes[at]!)
-        : inboxes,
+      inboxes: consumer?.pairs?.map((at) => inboxes[at]!) ?? inboxes,
       producers: producer.nodes.length,
-      routing: consumer?.isPairwise ? 'pairwise' : (consumer?.behaviour.routing?.(consumer.input) ?? 'hash'),
+      routing: consumer?.pairs ? 'pairwise' : (consumer?.behaviour.routing?.(consumer.input) ?? 'hash'),
       isFree,
       filters: consumer?.output && consumer.behaviour.filters,
       totals: consumer?.behaviour.shares?.(consumer.input, mostRows),

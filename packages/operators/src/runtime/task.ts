@@ -2,6 +2,7 @@ import type { ClusterSpec, Costs, Hint, PagedFile, Process, Random, Steps, Usage
 import type { Node } from '../machine/node.js';
 import type { Channel, ChannelOptions, Peers } from './channel.js';
 import type { Crew } from './crew.js';
+import { Device } from './device.js';
 import type { Exchange } from './exchange.js';
 import type { Outbox } from './outbox.js';
 import { PageFetch } from './page-fetch.js';
@@ -39,6 +40,7 @@ export class Task {
   readonly #outbox: Outbox | undefined;
   #fetch: PageFetch | undefined;
   #writes: WriteBehind | undefined;
+  #devices: Map<string, Device> | undefined;
   #owedInstructions = 0;
 
   /** @internal */
@@ -113,6 +115,13 @@ export class Task {
   /** Its end of an exchange among its operator's instances. Each asks for it once in a stage, by the same name. */
   channel(name: string, options: ChannelOptions): Channel {
     return this.peers!().join(this, name, options);
+  }
+
+  /** Its access to one of its node's `devices`. */
+  device(name: string): Device {
+    const devices = (this.#devices ??= new Map<string, Device>());
+    if (!devices.has(name)) devices.set(name, new Device(this, name));
+    return devices.get(name)!;
   }
 
   /** Waits until all that it has written is on disk. */

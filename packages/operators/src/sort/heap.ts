@@ -49,17 +49,21 @@ export class Heap {
     this.rows -= rows;
     this.runRows -= rows;
     this.#givenRows += rows;
-    if (!this.hasEnded) task.charge(rows * comparesAmong(this.#roomRows) * task.costs.compareRows);
+    if (!this.hasEnded) this.#chargeSorting(task, rows, this.#roomRows);
     return rows;
   }
 
   /** No more rows come, so it holds the rest of the run under way, and one more run at most. */
   end(task: Task): void {
     this.hasEnded = true;
-    task.charge(this.rows * comparesAmong(this.rows) * task.costs.compareRows);
+    this.#chargeSorting(task, this.rows, this.rows);
     if (this.runRows === 0 || this.runRows === Infinity) return;
     const rows = partInHeap(this.rows, this.#givenRows, this.#givenRows + this.runRows);
     this.runRows = Math.floor(rows / this.sizes.bufferRows) * this.sizes.bufferRows;
+  }
+
+  #chargeSorting(task: Task, rows: number, amongRows: number): void {
+    if (!this.sizes.settings.sorter) task.charge(rows * comparesAmong(amongRows) * task.costs.compareRows);
   }
 
   #begin(loads: number): void {

@@ -1,5 +1,6 @@
 import { describeValue, InputError, read, unknownName, type PlugIn } from '@mixload/core';
 import { clusterSizeOption, type ClusterSize } from '../runtime/cluster-size.js';
+import type { SortAlgorithm } from './method.js';
 
 export interface SortSettings {
   readonly runs: 'replacement-selection' | 'quicksort';
@@ -7,6 +8,8 @@ export interface SortSettings {
   readonly keepLastRun: boolean;
   readonly clusterSize: ClusterSize;
   readonly levels: number;
+  /** Sorts each memory-load in the heap's place. Runs must then be made by `quicksort`. */
+  readonly sorter?: SortAlgorithm | undefined;
 }
 
 /** The first is the default. */

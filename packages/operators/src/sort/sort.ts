@@ -9,7 +9,9 @@ import { SortPlan } from './sort-plan.js';
 import { Sorts } from './sorts.js';
 
 /** As a scenario spells them, so `clusterSize` is a size such as `32 KB`, or `optimal`. */
-export type SortOptions = Partial<Omit<SortSettings, 'clusterSize'> & { readonly clusterSize: string }>;
+export type SortOptions = Partial<
+  Omit<SortSettings, 'clusterSize' | 'sorter'> & { readonly clusterSize: string }
+>;
 
 const SORTS = {
   kind: 'sort',

@@ -5,6 +5,7 @@ import type { Task } from '../runtime/task.js';
 import type { TempFile } from '../runtime/temp-file.js';
 import { Heap } from './heap.js';
 import { Merge, Merger } from './merge.js';
+import type { Sorting } from './method.js';
 import { Run } from './run.js';
 import { comparesAmong, type SortSizes } from './sort-sizes.js';
 
@@ -17,6 +18,8 @@ export class Sorter {
   readonly #merger: Merger;
   readonly #runs: Run[] = [];
   readonly #lastMerge = new Merge(this.#runs);
+  /** The memory-load that a sorter of the user's has under way. */
+  #load: Sorting | undefined;
   /** The run that the heap is writing. */
   #open: Run | undefined;
   /** The rows that the last merge is due to take from the heap, and how many it takes at once. */
@@ -53,6 +56,8 @@ export class Sorter {
     const heap = this.#heap;
     this.takenRows += rows;
     heap.add(task, rows, this.sizes.buffersIn(this.grant.grantPages));
+    const { sorter } = this.sizes.settings;
+    if (sorter && rows > 0) yield* (this.#load ??= sorter.start(this.sizes.rowBytes)).add(task, rows);
     while (heap.excessRows > 0) {
       if (heap.runRows === 0 && this.#isLevelFull(0, 1)) yield* this.#mergeEagerly(task);
       else yield* this.#write(task, heap.excessRows);
@@ -60,6 +65,7 @@ export class Sorter {
   }
 
   *end(task: Task): Steps {
+    yield* this.#endLoad(task);
     this.#heap.end(task);
     const hasMerged = this.#runs.some((run) => run.level > 0);
     if (hasMerged || (this.#runs.length > 0 && !this.sizes.settings.keepLastRun))
@@ -132,7 +138,13 @@ export class Sorter {
     yield* this.#open!.add(task, this.#heap.take(task, mostRows));
   }
 
+  *#endLoad(task: Task): Steps {
+    if (this.#load) yield* this.#load.end(task);
+    this.#load = undefined;
+  }
+
   *#beginRun(task: Task): Steps {
+    yield* this.#endLoad(task);
     yield* this.seal(task);
     this.#runs.push((this.#open = new Run(task, this.sizes)));
     task.count('runs');
