@@ -18,7 +18,8 @@ const pointsOf = async (name: Case) => {
 const latencyOf = ({ classes }: PointResult) => mean(classes.query!.firstRow);
 const latencies = async (name: Case) => (await pointsOf(name)).map(latencyOf);
 const phasesOf = ({ classes }: PointResult) => PHASES.map((name) => mean(classes.query!.counters[name]!));
-const listed = (values: readonly number[], digits = 1) => values.map((value) => value.toFixed(digits)).join(', ');
+const listed = (values: readonly number[], digits = 1) =>
+  values.map((value) => value.toFixed(digits)).join(', ');
 
 /** By how many per cent one case cuts another's latency. */
 async function cuts(from: Case, to: Case): Promise<number[]> {
@@ -33,9 +34,14 @@ const areNear = (values: readonly number[], targets: readonly number[], share: n
 
 /** Over the slices of the timeline that lie wholly in a phase, numbered from 1. NaN if there is none. */
 function diskPercent(point: PointResult, phase: number): number {
-  const endOf = (count: number) => phasesOf(point).slice(0, count).reduce((a, b) => a + b, 0);
+  const endOf = (count: number) =>
+    phasesOf(point)
+      .slice(0, count)
+      .reduce((a, b) => a + b, 0);
   const { seconds, disk } = point.timeline!;
-  const inside = disk.filter((_, at) => (seconds[at - 1] ?? 0) >= endOf(phase - 1) && seconds[at]! <= endOf(phase));
+  const inside = disk.filter(
+    (_, at) => (seconds[at - 1] ?? 0) >= endOf(phase - 1) && seconds[at]! <= endOf(phase),
+  );
   return (100 * inside.reduce((sum: number, share) => sum + share!, 0)) / inside.length;
 }
 
@@ -92,6 +98,7 @@ export const claims: Claim[] = [
   },
   {
     id: 'mesh-semijoin/3',
+    differs: true,
     expected:
       'In B and C the disks are idle in phase 2, and on 8 and 16 nodes in phases 3 and 4. On fewer they are at least 85% busy in phase 3',
     async check() {
@@ -118,7 +125,8 @@ export const claims: Claim[] = [
       return {
         measured: `${listed(own)}%`,
         holds:
-          areWithin(own, [44.6, 41.0, 46.7, 67.5, 64.7], 12) && Math.min(...own.slice(3)) > Math.max(...own.slice(0, 3)),
+          areWithin(own, [44.6, 41.0, 46.7, 67.5, 64.7], 12) &&
+          Math.min(...own.slice(3)) > Math.max(...own.slice(0, 3)),
       };
     },
   },
@@ -128,7 +136,8 @@ export const claims: Claim[] = [
       'The second disk cuts latency by 43.1, 41.7, 38.1, 20.7, 20.5%, ±10 points. On 8 and 16 nodes phases 2 to 4 change by under 2%',
     async check() {
       const own = await cuts('b', 'c');
-      const laterPhases = async (name: Case) => (await pointsOf(name)).slice(3).flatMap((point) => phasesOf(point).slice(1));
+      const laterPhases = async (name: Case) =>
+        (await pointsOf(name)).slice(3).flatMap((point) => phasesOf(point).slice(1));
       const [before, after] = [await laterPhases('b'), await laterPhases('c')];
       const change = Math.max(...before.map((seconds, at) => Math.abs(after[at]! / seconds - 1)));
       return {

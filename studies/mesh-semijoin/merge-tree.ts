@@ -8,7 +8,8 @@ const MERGE_INSTRUCTIONS = 91;
 /** The root has 2 children, each of those 4, and each of theirs 8. */
 function parentOf(instance: number): number {
   let [first, width, fanIn] = [0, 1, 2];
-  while (instance >= first + width + width * fanIn) [first, width, fanIn] = [first + width, width * fanIn, 2 * fanIn];
+  while (instance >= first + width + width * fanIn)
+    [first, width, fanIn] = [first + width, width * fanIn, 2 * fanIn];
   return first + ((instance - first - width) % width);
 }
 
@@ -22,11 +23,16 @@ function subtreesOf(degree: number): number[] {
 export default defineOperator({
   kind: 'operator',
   name: 'merge-tree',
-  about: "Sorts a join's result on the nodes that make it, and merges it up a tree. The join is on all nodes.",
+  about:
+    "Sorts a join's result on the nodes that make it, and merges it up a tree. The join is on all nodes.",
   options: {},
   create({ cluster, rowBytes: [rowBytes = 0] }) {
     const { nodes, pageBytes } = cluster;
-    const [sorter, pageRows, subtrees] = [sorterFor(cluster), Math.floor(pageBytes / rowBytes), subtreesOf(nodes.length)];
+    const [sorter, pageRows, subtrees] = [
+      sorterFor(cluster),
+      Math.floor(pageBytes / rowBytes),
+      subtreesOf(nodes.length),
+    ];
 
     /** Sorts each partner's piece. If the node's result does not fit in its memory, it all goes to disk. */
     function* keep(task: Task, expectedRows: number, spill: Spill | undefined): Steps<number> {
@@ -48,7 +54,8 @@ export default defineOperator({
       staysWithInput: true,
       rows: ([rows]) => rows!,
       estimate: ([rows = 0]) => ({
-        instructions: nodes.length * sorter.instructions(rows / nodes.length, rowBytes) + rows * MERGE_INSTRUCTIONS,
+        instructions:
+          nodes.length * sorter.instructions(rows / nodes.length, rowBytes) + rows * MERGE_INSTRUCTIONS,
       }),
       start: (instance) => ({
         *produce(task) {
@@ -63,7 +70,7 @@ export default defineOperator({
           };
           // The keys are evenly mixed, so its own rows keep level with those from below.
           const below = subtrees[task.instance]! - 1;
-          for (let due = 0, rows = 1; rows > 0; ) {
+          for (let due = 0, rows = 1; rows > 0;) {
             rows = yield tree.read();
             yield pass(rows);
             due += rows > 0 ? rows / below : Infinity;

@@ -41,7 +41,7 @@ export interface OperatorAlgorithm {
   /** By default, those of its widest input. */
   readonly rowBytes?: number;
   readonly followsGrant?: boolean;
-  /** Whether it runs on the nodes of its streaming input, where each instance reads the rows made beside it. */
+  /** Whether it runs on the nodes of its one, streaming input, where each instance reads the rows made beside it. */
   readonly staysWithInput?: boolean;
   /** What all instances together give, from inputs of so many rows. Asked of the truth and of the estimates. */
   rows(inputRows: readonly number[]): number;
@@ -116,8 +116,11 @@ class Custom extends Operator {
     this.followsGrant = algorithm.followsGrant === true;
     this.blockingInputs = algorithm.blockingInputs ?? inputs.length;
     this.site = algorithm.staysWithInput ? 'with-input' : 'any-nodes';
-    if (algorithm.staysWithInput && !inputs[this.blockingInputs])
-      throw new InputError(`"${definition.name}" stays with its streaming input, and has none`, ['inputs']);
+    if (algorithm.staysWithInput && (inputs.length !== 1 || this.blockingInputs !== 0))
+      throw new InputError(
+        `"${definition.name}" stays with its input, so it must have one input, which streams`,
+        ['inputs'],
+      );
     this.memory =
       algorithm.memory && ((rows, degree) => this.pageRange(rows, degree, (own) => algorithm.memory!(own)));
     if (!(this.rows >= 0 && this[ACTUAL_ROWS] >= 0 && Number.isSafeInteger(this[ACTUAL_ROWS])))
