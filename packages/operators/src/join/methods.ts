@@ -10,6 +10,7 @@ import { nWayHash } from './hash/n-way-hash.js';
 import { sequentialIo } from './hash/sequential-io.js';
 import { heapFilterMerge } from './heap-filter-merge.js';
 import type { JoinMethod } from './method.js';
+import { hashedSemijoin } from './semi/hashed-semijoin.js';
 import { sortMerge } from './sort-merge.js';
 
 /** Those that join two inputs, and keep to their grant. */
@@ -32,7 +33,7 @@ const cheapest = cheapestOf(
 
 export const joinMethods: Readonly<Record<string, JoinMethod>> = Object.freeze(
   Object.fromEntries(
-    [...RIVALS, adaptiveHash, nWayHash, loadBalancing, cheapest].map((method) => [
+    [...RIVALS, adaptiveHash, nWayHash, loadBalancing, hashedSemijoin, cheapest].map((method) => [
       method.name,
       method as JoinMethod,
     ]),
