@@ -8,6 +8,8 @@ import { decimalMarkOf, readNumeral, type DecimalMark } from './numerals.js';
 /** The header is looked for, and the decimal mark told, in so many lines. */
 const [HEADER_LINES, SAMPLE_LINES] = [50, 1000];
 
+const TOTAL = /^(grand )?(totals?|sum):?$/i;
+
 interface Table<Name extends string> extends CsvHeader<Name> {
   readonly file: string;
   readonly mark: DecimalMark;
@@ -84,6 +86,7 @@ async function* rowsOf<Name extends string>(table: Table<Name>, texts: AsyncIter
   // Any error comes out of the records too.
   const records = pipeline(Readable.from(texts), parse(dialectOf(delimiter)), () => {});
   let line = table.lines + 1;
+  let totals: CsvRow<Name> | undefined;
   try {
     for await (const record of records as AsyncIterable<string[]>) {
       const cells = tidy(record, delimiter);
@@ -94,8 +97,10 @@ async function* rowsOf<Name extends string>(table: Table<Name>, texts: AsyncIter
       if (filled > width) throw row.fault(`it has ${filled} values; expected ${width}`);
       if (cells.length < width)
         throw row.fault(`it has only ${cells.length} of ${width} values; is the file cut off?`);
+      totals = TOTAL.test(cells.find(Boolean)!) ? row : undefined;
       yield row;
     }
+    if (totals) throw totals.fault('the last row seems to hold totals; remove it, or give it another name');
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
     const isOpen = error.code === 'CSV_QUOTE_NOT_CLOSED';

@@ -50,6 +50,9 @@ function generated(value: Mapping): Supply {
   };
 }
 
+/** A source that gives the same array again spares its checks, and the joins' work. */
+const checked = new WeakSet<Rectangles>();
+
 function custom(value: Mapping): Supply {
   const noun = 'source of rectangles';
   const family = { kind: 'rectangles', noun, fullNoun: noun, builtIns: {} } as const;
@@ -60,12 +63,15 @@ function custom(value: Mapping): Supply {
       const numbers = definition.create({ options, rows });
       if (numbers?.length !== 4 * rows)
         throw mismatch(numbers?.length, `${4 * rows} numbers from "${definition.name}", four for each row`);
+      if (numbers instanceof Float64Array && checked.has(numbers)) return numbers;
       const made = new RectangleList(definition.name);
       for (let row = 0; row < rows; row++) {
         const corners = [0, 1, 2, 3].map((at) => numbers[4 * row + at]!);
         within([row], () => made.add(corners.every(Number.isNaN) ? undefined : corners));
       }
-      return numbers instanceof Float64Array ? numbers : made.rectangles;
+      if (!(numbers instanceof Float64Array)) return made.rectangles;
+      checked.add(numbers);
+      return numbers;
     },
   };
 }
