@@ -21,7 +21,12 @@ const resultsOf = async (scenario, options) =>
 /** Each square of a 20 × 20 board touches itself and its neighbours: 3 × 20 - 2 along each axis. */
 const board = {
   rowSize: '1 KB',
-  rectangles: Array.from({ length: 400 }, (_, at) => [at % 20, Math.floor(at / 20)]).map(([x, y]) => [x, y, x + 1, y + 1]),
+  rectangles: Array.from({ length: 400 }, (_, at) => [at % 20, Math.floor(at / 20)]).map(([x, y]) => [
+    x,
+    y,
+    x + 1,
+    y + 1,
+  ]),
 };
 const [BOARDS, TOUCHING] = [{ a: board, b: board }, 58 ** 2];
 
@@ -29,26 +34,43 @@ test.each(['tree', 'memory', 'parallelism', 'assignment'])(
   'below other operators, it gives the same rows under every %s policy',
   async (kind) => {
     const needs = { memory: { fixed: { size: '200 KB' } }, parallelism: { fixed: { degree: 3 } } };
-    const choices = Object.values(builtInPolicies[kind]).map(({ name }) => ({ use: name, ...needs[kind]?.[name] }));
-    const query = { sort: { join: [{ ...SPATIAL, rowSize: '8 B' }, { ...SPATIAL, rowSize: '8 B' }] } };
+    const choices = Object.values(builtInPolicies[kind]).map(({ name }) => ({
+      use: name,
+      ...needs[kind]?.[name],
+    }));
+    const query = {
+      sort: {
+        join: [
+          { ...SPATIAL, rowSize: '8 B' },
+          { ...SPATIAL, rowSize: '8 B' },
+        ],
+      },
+    };
     const cluster = { nodes: [{ count: 3 }, { count: 1, disk: { count: 0 } }] };
-    const results = await resultsOf(scenarioOf(BOARDS, query, { cluster, sweep: { [`policies.${kind}`]: choices } }));
+    const policies = kind === 'assignment' ? { parallelism: 'max-dp' } : {};
+    const results = await resultsOf(
+      scenarioOf(BOARDS, query, { cluster, policies, sweep: { [`policies.${kind}`]: choices } }),
+    );
     expect(results.map(({ rows }) => rows.mean)).toEqual(choices.map(() => TOUCHING));
   },
 );
 
 test('it is listed, explained and predicted', async () => {
-  const relations = { a: { size: '1 MB', rectangles: 'uniform' }, b: { size: '2 MB', rectangles: 'uniform' } };
+  const relations = {
+    a: { size: '1 MB', rectangles: 'uniform' },
+    b: { size: '2 MB', rectangles: 'uniform' },
+  };
   const scenario = scenarioOf(relations, SPATIAL, {
     classes: { q: { arrivals: { terminals: 1 }, query: SPATIAL } },
     cluster: { memory: '512 KB' },
     run: { replications: 1, duration: '2 min' },
   });
   const [[simulated], { points }] = [await resultsOf(scenario), await predict(scenario)];
-  console.log(points[0].classes.q.response.mean, simulated.response.mean);
   expect(Math.abs(points[0].classes.q.response.mean / simulated.response.mean - 1)).toBeLessThan(0.25);
   expect(JSON.stringify(await explain(scenario))).toContain('join (a intersects b)');
-  expect(mixload(root, 'list').stdout).toMatch(/join methods[^]*spatial-hash.*\n.*predicate[^]*aggregate methods/);
+  expect(mixload(root, 'list').stdout).toMatch(
+    /join methods[^]*spatial-hash.*\n.*predicate[^]*aggregate methods/,
+  );
 });
 
 test('generated rectangles give the pairs that their sides imply, and differ by name unless seeded', async () => {
@@ -64,24 +86,40 @@ test('generated rectangles give the pairs that their sides imply, and differ by 
 
 test.each([
   [{ a: board, b: { rows: 5 } }, SPATIAL, 'classes.q.query.join[1]: b has no rectangles'],
-  [BOARDS, { ...SPATIAL, join: [SPATIAL, 'b'] }, 'join[0]: the rows of join (a intersects b) have no rectangles'],
+  [
+    BOARDS,
+    { ...SPATIAL, join: [SPATIAL, 'b'] },
+    'join[0]: the rows of join (a intersects b) have no rectangles',
+  ],
   [BOARDS, { ...SPATIAL, join: ['a', 'b', 'a'] }, 'got 3 inputs; spatial-hash joins two'],
   [BOARDS, { ...SPATIAL, fanout: 2 }, 'fanout: it is for joins by keys'],
   [BOARDS, { ...SPATIAL, method: { use: 'spatial-hash', predicate: 'contain' } }, 'did you mean "contains"?'],
-  [BOARDS, { ...SPATIAL, method: { use: 'cheapest', among: ['spatial-hash'] } }, 'cannot stand in for a join by keys'],
+  [
+    BOARDS,
+    { ...SPATIAL, method: { use: 'cheapest', among: ['spatial-hash'] } },
+    'cannot stand in for a join by keys',
+  ],
   [{ a: { rectangles: [null, [0, 2, 1, 1]] } }, 'a', 'relations.a.rectangles[1]: its corners are reversed'],
   [{ a: { rectangles: [[0, NaN, 1, 1]] } }, 'a', 'rectangles[0][1]: got NaN; expected a number'],
   [{ a: { ...board, size: '1 MB' } }, 'a', 'relations.a.size: the list decides its rows'],
   [{ a: { rows: 1e9, rectangles: 'uniform' } }, 'a', 'too many rectangles'],
   [{ a: { rows: 5, rectangles: 'clusterd' } }, 'a', 'did you mean "clustered"?'],
   [{ a: { rectangles: './none.csv' } }, 'a', 'relations.a.rectangles: there is no file'],
-  [{ a: { rows: 1, rectangles: { use: { kind: 'rectangles', name: 'own', create: () => [1, 0, 0, 0] } } } }, 'a', 'reversed'],
+  [
+    { a: { rows: 1, rectangles: { use: { kind: 'rectangles', name: 'own', create: () => [1, 0, 0, 0] } } } },
+    'a',
+    'reversed',
+  ],
 ])('bad input is refused before the run: %#', async (relations, query, message) => {
   await expect(validate(scenarioOf(relations, query))).rejects.toThrow(message);
 });
 
 const FILES = {
-  'maps/run.json': JSON.stringify(scenarioOf({ a: { rectangles: 'data/a.csv' }, b: { rectangles: 'b.geojson' } }), null, 1),
+  'maps/run.json': JSON.stringify(
+    scenarioOf({ a: { rectangles: 'data/a.csv' }, b: { rectangles: 'b.geojson' } }),
+    null,
+    1,
+  ),
   'maps/data/a.csv': 'id,xmin,ymin,xmax,ymax\n1,0,0,2,2\n2,2,2,3,3\n3,,,,\n',
   'maps/b.geojson': '[{"type":"Point","coordinates":[2,2]},{"type":"Feature","geometry":null}]',
 };
@@ -108,7 +146,9 @@ test('a changed data file is refused by saved results, threads and workers, and 
   expect(() => findSources(order, out)).toThrow('does not hold data/a.csv and b.geojson');
 
   writeFileSync(data, FILES['maps/data/a.csv'].replace('3,3', '4,4'));
-  await expect(simulate(scenario, { out })).rejects.toThrow('data/a.csv has changed since its points were saved');
+  await expect(simulate(scenario, { out })).rejects.toThrow(
+    'data/a.csv has changed since its points were saved',
+  );
   expect((await work(order)).error.message).toBe('data/a.csv has changed since the run began');
   expect(() => findSources(order, folder)).toThrow("a.csv differs from the run's");
 });

@@ -3,7 +3,9 @@ import { readCsv } from '../src/file/csv.js';
 import { readRectangleFile } from '../src/file/rectangle-file.js';
 
 const NONE = [NaN, NaN, NaN, NaN];
-const read = async (content, file = 'a.csv') => [...(await readRectangleFile(Buffer.from(content), file)).rectangles];
+const read = async (content, file = 'a.csv') => [
+  ...(await readRectangleFile(Buffer.from(content), file)).rectangles,
+];
 const utf16 = (text) => Buffer.from(`\ufeff${text}`, 'utf16le');
 
 const CLEAN = 'name,minx,miny,maxx,maxy\nCafé,0.5,-1,1200.25,2\n"b, c",3,4,3,4\n';
@@ -32,7 +34,10 @@ test('points are rectangles, and a row with no coordinates is kept', async () =>
 const HEADER = 'minx,miny,maxx,maxy\n';
 
 test.each([
-  [`Title\n${HEADER}0,0,1,1\n\n5,0,1,1`, 'a.csv:5: its corners are reversed: the least x, 5, is above the greatest, 1'],
+  [
+    `Title\n${HEADER}0,0,1,1\n\n5,0,1,1`,
+    'a.csv:5: its corners are reversed: the least x, 5, is above the greatest, 1',
+  ],
   [`id,${HEADER}"two\nlines",0,0,1,1\nb,0,NaN,1,1`, 'a.csv:4: miny: got "NaN"; expected a number'],
   [`${HEADER}0,0,,1`, 'a.csv:2: maxx: missing; expected a number'],
   [`${HEADER}0,0,1e999,1`, 'a.csv:2: its greatest x is Infinity'],
@@ -83,23 +88,40 @@ test('a GeoJSON feature gives the box that it states, or the one around its geom
     [feature(POINT, { bbox: [0, 1, -50, 2, 3, 100] }), [0, 1, 2, 3]],
     [feature({ ...POINT, bbox: [0, 0, 5, 5] }), [0, 0, 5, 5]],
     [feature(null, { bbox: [0, 1, 2, 3] }), [0, 1, 2, 3]],
-    [feature(shape('MultiPoint', '[[177, 0], [180, 0], [-180, 1]]'), { bbox: [177, 0, -178, 1] }), [-180, 0, 180, 1]],
+    [
+      feature(shape('MultiPoint', '[[177, 0], [180, 0], [-180, 1]]'), { bbox: [177, 0, -178, 1] }),
+      [-180, 0, 180, 1],
+    ],
     [feature(null), NONE],
     [feature(shape('Polygon', '[]')), NONE],
   ];
   const [features, expected] = [cases.map(([each]) => each), cases.flatMap(([, box]) => box)];
   expect(await read(collection(...features), 'a.geojson')).toEqual(expected);
   expect(await read(utf16(collection(...features)), 'a.txt')).toEqual(expected);
-  expect(await read(features.map((each) => JSON.stringify(each)).join('\r\n'), 'a.geojsonl')).toEqual(expected);
+  expect(await read(features.map((each) => JSON.stringify(each)).join('\r\n'), 'a.geojsonl')).toEqual(
+    expected,
+  );
 });
 
 test.each([
-  [collection(feature(POINT), feature(POINT, { id: 'b', bbox: [0, 3, 1, 2] })), ': feature 2 (id "b"): its corners are reversed'],
+  [
+    collection(feature(POINT), feature(POINT, { id: 'b', bbox: [0, 3, 1, 2] })),
+    ': feature 2 (id "b"): its corners are reversed',
+  ],
   [collection(feature(POINT)).replace('2,', 'NaN,'), ': feature 1: a position of its Point is [1,"NaN",99]'],
-  [collection(feature(shape('LineString', '[[0, 0], [1]]'))), ': feature 1: a position of its LineString is [1]'],
-  [collection(feature(POINT, { bbox: [0, 1, 2] })), ': feature 1: its bbox is [0,1,2]; expected 4 or 6 numbers'],
+  [
+    collection(feature(shape('LineString', '[[0, 0], [1]]'))),
+    ': feature 1: a position of its LineString is [1]',
+  ],
+  [
+    collection(feature(POINT, { bbox: [0, 1, 2] })),
+    ': feature 1: its bbox is [0,1,2]; expected 4 or 6 numbers',
+  ],
   [collection(feature(undefined)), ': feature 1: missing; expected a geometry, or null'],
-  ['{\n"type": "FeatureCollection",\n"features": [{"ty', ':3: it ends in the middle of a value; is it cut off?'],
+  [
+    '{\n"type": "FeatureCollection",\n"features": [{"ty',
+    ':3: it ends in the middle of a value; is it cut off?',
+  ],
   ['{\n"type": "Point",\n"coordinates": [1, two]\n}', ':3: it is not valid JSON'],
 ])('a faulty GeoJSON file is refused with its feature or line: %#', async (content, message) => {
   await expect(read(content, 'a.geojson')).rejects.toThrow(`a.geojson${message}`);

@@ -143,7 +143,18 @@ class Scan extends Operator implements Behaviour {
       firstRow: 0,
       readRows: Math.max(part.heldRows, part.readRows),
     }));
-    return [new Scan(this.cluster, this.relation, this.#copy, undefined, parts, this.#error, this.#keys, this.#rectangles)];
+    return [
+      new Scan(
+        this.cluster,
+        this.relation,
+        this.#copy,
+        undefined,
+        parts,
+        this.#error,
+        this.#keys,
+        this.#rectangles,
+      ),
+    ];
   }
 
   demand({ poolBytes = 0, isWarm }: Sizing): Demand {

@@ -140,7 +140,7 @@ function uniformPair(cluster, rows, side, rowBytes) {
   );
 }
 
-test('on uniform rectangles the pages that it estimates are within 10% of its simulation, and requests 20%', () => {
+test('on uniform rectangles the pages, requests and CPU time that it estimates are within 10% of its simulation', () => {
   const misses = [
     [[4000, 10_000], 0.004, 200, 1, 'intersects'],
     [[12_000, 4000], 0.02, 400, 1, 'intersects'],
@@ -149,7 +149,8 @@ test('on uniform rectangles the pages that it estimates are within 10% of its si
   ].flatMap(([rows, side, rowBytes, nodes, predicate]) => {
     const cluster = clusterOf(nodes);
     const relations = uniformPair(cluster, rows, side, rowBytes);
-    const plan = spatial(cluster, relations.map((relation) => scan(cluster, relation)), predicate);
+    const scans = relations.map((relation) => scan(cluster, relation));
+    const plan = spatial(cluster, scans, predicate);
     return [0, 0.1, 0.5, 1].flatMap((share) => {
       const policies = { memory: changing([[share]]), parallelism: { use: 'fixed', degree: nodes } };
       const [end] = runAlone(cluster, relations, [plan], policies);
@@ -157,8 +158,11 @@ test('on uniform rectangles the pages that it estimates are within 10% of its si
       const errorOf = (valueOf) => (valueOf(estimate) - valueOf(end)) / Math.max(1, valueOf(end));
       const pages = errorOf((own) => own.tempPagesWritten + own.tempPagesRead);
       const requests = errorOf((own) => own.tempRequests);
-      console.log(rows, share, pages.toFixed(3), requests.toFixed(3), end.tempRequests, end.counters.get('rescans'));
-      return Math.abs(pages) <= 0.1 && Math.abs(requests) <= 0.2 ? [] : { rows, share, pages, requests };
+      const cpuSeconds = scans.reduce((sum, input) => sum + input.demand({}).cpuSeconds, estimate.cpuSeconds);
+      const cpu = cpuSeconds / end.busy.reduce((sum, node) => sum + node.cpu, 0) - 1;
+      return [pages, requests, cpu].every((error) => Math.abs(error) <= 0.1)
+        ? []
+        : { rows, share, pages, requests, cpu };
     });
   });
   expect(misses).toEqual([]);
@@ -188,7 +192,10 @@ test('queries on whole relations share their buckets and what is found in them',
 test('a query that is cancelled at any time frees its files', () => {
   const cluster = clusterOf(2);
   const relations = uniformPair(cluster, [2000, 3000], 0.02, 400);
-  const plan = spatial(cluster, relations.map((relation) => scan(cluster, relation)));
+  const plan = spatial(
+    cluster,
+    relations.map((relation) => scan(cluster, relation)),
+  );
   const held = [0.3, 0.8, 1.5, 2.2].map((timeoutSeconds) => {
     const clock = new VirtualClock();
     const executor = new SimulatedExecutor({ clock, cluster, relations });

@@ -68,7 +68,10 @@ export function findHeader<Name extends string>(
   let fault: InputError | undefined;
   let mayBeUnnamed = true;
   for (const [at, line] of lines.entries()) {
-    const readings = DELIMITERS.map((delimiter) => ({ delimiter, cells: cellsOf(line.replace(/^# /, ''), delimiter) }));
+    const readings = DELIMITERS.map((delimiter) => ({
+      delimiter,
+      cells: cellsOf(line.replace(/^# /, ''), delimiter),
+    }));
     for (const { delimiter, cells } of readings) {
       const width = cells.findLastIndex((cell) => cell !== '') + 1;
       if (unnamed && isRowOfNumbers(cells)) {
@@ -100,5 +103,9 @@ export function findHeader<Name extends string>(
 function missing<Name extends string>({ spellings, unnamed }: CsvLayout<Name>, file: string, line: number) {
   const example = (unnamed ?? Object.keys(spellings)).join(', ');
   const bare = unnamed ? `, or no header and ${unnamed.length} numbers on each line` : '';
-  return new InputError(`found no columns to read; expected a header such as ${example}${bare}`, [], `${file}:${line}`);
+  return new InputError(
+    `found no columns to read; expected a header such as ${example}${bare}`,
+    [],
+    `${file}:${line}`,
+  );
 }

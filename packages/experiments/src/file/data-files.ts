@@ -34,7 +34,8 @@ export class DataFiles {
     const hashes: Record<string, string> = {};
     for (const { name, path } of dataFilesOf(scenario)) {
       const file = resolve(this.directory, name);
-      if (!this.#hashes.has(file) && isFile(file)) this.#hashes.set(file, hashOfBytes(this.#read(name, path)));
+      if (!this.#hashes.has(file) && isFile(file))
+        this.#hashes.set(file, hashOfBytes(this.#read(name, path)));
       const hash = this.#hashes.get(file);
       if (hash !== undefined) hashes[relative(this.directory, file).replaceAll('\\', '/')] = hash;
     }
@@ -62,7 +63,9 @@ export class DataFiles {
     const file = resolve(this.directory, name);
     const fail = (problem: string) => new InputError(problem, path);
     if (!isFile(file))
-      throw fail(/[./]/.test(name) ? `there is no file ${file}` : unknownName('file or kind', name, SCATTERS));
+      throw fail(
+        /[./]/.test(name) ? `there is no file ${file}` : unknownName('file or kind', name, SCATTERS),
+      );
     if (statOf(file)!.size > LIMITS.dataFileBytes)
       throw fail(`${name} is too large; the limit is ${formatBytes(LIMITS.dataFileBytes)}`);
     try {

@@ -6,7 +6,12 @@ export type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 const NOT_WESTERN = /\P{ASCII}{3}|[ÂÃ][^\p{ASCII}À-ÿ]|[\x80-\x9f]/u;
 
 /** Text as people's editors save it: UTF-8 or UTF-16, with or without a mark, or else Windows-1252. */
-export function decodeText(bytes: Uint8Array, file: string, expected = 'YAML or JSON', firstLine = 1): string {
+export function decodeText(
+  bytes: Uint8Array,
+  file: string,
+  expected = 'YAML or JSON',
+  firstLine = 1,
+): string {
   const decode = (encoding: string) => new TextDecoder(encoding, { fatal: true }).decode(bytes);
   let text: string;
   try {

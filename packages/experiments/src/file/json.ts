@@ -30,7 +30,9 @@ function parse(text: string, file: string, firstLine: number): unknown {
     const position = faultIn(trimmed, (error as Error).message);
     const line = firstLine + trimmed.slice(0, position).split('\n').length - 1;
     const near = /.{1,20}/.exec(trimmed.slice(position, position + 40))?.[0];
-    const problem = near ? `it is not valid JSON at ${near}` : 'it ends in the middle of a value; is it cut off?';
+    const problem = near
+      ? `it is not valid JSON at ${near}`
+      : 'it ends in the middle of a value; is it cut off?';
     throw new InputError(problem, [], `${file}:${line}`);
   }
 }

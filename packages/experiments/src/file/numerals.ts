@@ -22,12 +22,14 @@ export function decimalMarkOf(texts: readonly string[]): DecimalMark {
 
 /** With no mark known, a point is taken as decimal, and so is a comma that could not set off thousands. */
 export function readNumeral(text: string, known: DecimalMark): number {
-  const fail = (problem: string) => new InputError(`${text ? `got ${describeValue(text)}` : 'missing'}; ${problem}`);
+  const fail = (problem: string) =>
+    new InputError(`${text ? `got ${describeValue(text)}` : 'missing'}; ${problem}`);
   if (!isNumeral(text)) throw fail('expected a number');
   if (!known && text.includes(',') && fits(text, '.') && fits(text, ','))
     throw fail('its comma could mark decimals or thousands. Write it with a decimal point, or with no mark');
   const mark = known ?? (fits(text, '.') ? '.' : ',');
-  if (!fits(text, mark)) throw fail(`expected a decimal ${mark === '.' ? 'point' : 'comma'}, as in other rows`);
+  if (!fits(text, mark))
+    throw fail(`expected a decimal ${mark === '.' ? 'point' : 'comma'}, as in other rows`);
   const digits = signed(text).replace(mark === '.' ? /[^\d.e+-]/gi : /[^\d,e+-]/gi, '');
   return Number(digits.replace(',', '.'));
 }

@@ -5,7 +5,8 @@ import { decodeText } from './decode.js';
 import { readGeoJson } from './geojson.js';
 import { RectangleList } from './rectangle-list.js';
 
-const either = (bound: string, axes: readonly string[]) => axes.flatMap((axis) => [bound + axis, axis + bound]);
+const either = (bound: string, axes: readonly string[]) =>
+  axes.flatMap((axis) => [bound + axis, axis + bound]);
 const [X, Y] = [
   ['x', 'lon', 'lng', 'long', 'longitude'],
   ['y', 'lat', 'latitude'],

@@ -41,7 +41,9 @@ function generated(value: Mapping): Supply {
       const key = JSON.stringify([rows, side, clusters, seed ?? relation]);
       const known = drawn.get(key)?.deref();
       if (known) return known;
-      const random = new Random(seed ?? 1).stream(seed === undefined ? `rectangles/${relation}` : 'rectangles');
+      const random = new Random(seed ?? 1).stream(
+        seed === undefined ? `rectangles/${relation}` : 'rectangles',
+      );
       const rectangles = drawRectangles(rows, { side, clusters }, random);
       drawn.set(key, new WeakRef(rectangles));
       forgetter.register(rectangles, key);
@@ -108,5 +110,9 @@ export function readRectangles(value: unknown): Supply {
   if (SCATTERS.some((name) => name === value)) return generated({ generate: value });
   if (typeof value === 'string')
     throw new InputError("only a scenario's own relations can name a file of rectangles");
-  return oneOf('a file, a list of rectangles, or a way to make them', { generate: generated, use: custom }, value);
+  return oneOf(
+    'a file, a list of rectangles, or a way to make them',
+    { generate: generated, use: custom },
+    value,
+  );
 }

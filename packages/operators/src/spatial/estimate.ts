@@ -18,7 +18,11 @@ const OVERHANG = 1.5;
 /** One instance's work, but for making its results. */
 export interface SpatialEstimate extends Required<Pick<Bill, 'instructions' | 'tempWrites' | 'tempReads'>> {
   /** By input: the rows that come, the work as they do, and the pages written. */
-  readonly phases: readonly { readonly rows: number; readonly instructions: number; readonly pages: number }[];
+  readonly phases: readonly {
+    readonly rows: number;
+    readonly instructions: number;
+    readonly pages: number;
+  }[];
 }
 
 /** How many of so many equal square tiles an outer row goes to, if it lies among the inner rows at all. */
@@ -56,16 +60,24 @@ export function estimateSpatial(
   const treeRows = innerRows / buckets / loads;
   const building = innerRows * insertInstructions(costs, treeRows);
   const probing = loads * outerRows * searchInstructions(costs, treeRows);
-  const [inner, outer] = arriving.map((rows) => rows * assignInstructions(costs, buckets)) as [number, number];
+  const [inner, outer] = arriving.map((rows) => rows * assignInstructions(costs, buckets)) as [
+    number,
+    number,
+  ];
   const phases = [
-    { instructions: inner + innerRows * costs.writeRow + (fits ? building : 0), pages: fits ? 0 : innerPages },
+    {
+      instructions: inner + innerRows * costs.writeRow + (fits ? building : 0),
+      pages: fits ? 0 : innerPages,
+    },
     { instructions: outer + (fits ? probing : outerRows * costs.writeRow), pages: fits ? 0 : outerPages },
   ].map((phase, input) => ({ ...phase, rows: arriving[input]! }));
   const taking = phases[BUILD]!.instructions + phases[PROBE]!.instructions;
   if (fits) return { phases, instructions: taking, tempWrites: { pages: 0 }, tempReads: { pages: 0 } };
 
-  // Beside its part-filled page, a bucket is about a third over its share when it is written. The end adds a write.
-  const runPages = (4 / 3) * Math.max(sizes.bufferPages, pages / buckets - 1);
+  // A bucket is written once it has its share of memory in whole pages, one of them part-filled. As it waits for
+  // memory to fill, it grows by about a third. The end adds a write.
+  const sharePages = (pages / buckets + Math.floor(pages / buckets)) / 2;
+  const runPages = (4 / 3) * Math.max(sizes.bufferPages, sharePages - 1);
   const writesOf = (filePages: number) =>
     Math.min(filePages, Math.max(buckets, filePages / runPages + buckets / 2));
   const readsEach = Math.max(1, outerPages / buckets / sizes.readPagesBeside(treeRows, pages) + 0.5);

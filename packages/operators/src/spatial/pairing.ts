@@ -62,5 +62,6 @@ export class Pairing implements Sides {
 
 const meanSides = (boxes: readonly Box[], map: Box) =>
   [(box: Box) => box.maxX - box.minX, (box: Box) => box.maxY - box.minY].map(
-    (sideOf) => sumOf(boxes, (box) => Math.min(1, sideOf(box) / sideOf(map) || 0)) / Math.max(1, boxes.length),
+    (sideOf) =>
+      sumOf(boxes, (box) => Math.min(1, sideOf(box) / sideOf(map) || 0)) / Math.max(1, boxes.length),
   );

@@ -6,16 +6,24 @@ import { shareOf, sumOf, type Rectangles } from '@mixload/core';
  */
 export function cutIntoRegions(rectangles: Rectangles, rows: Uint32Array, regions: number): Uint32Array[] {
   if (regions === 1) return [rows.toSorted()];
-  const centreOf = (row: number, axis: number) => rectangles[4 * row + axis]! + rectangles[4 * row + axis + 2]!;
-  const spanOf = (axis: number) =>
-    rows.reduce((most, row) => Math.max(most, centreOf(row, axis)), -Infinity) -
-    rows.reduce((least, row) => Math.min(least, centreOf(row, axis)), Infinity);
-  const axis = spanOf(1) > spanOf(0) ? 1 : 0;
-  const sorted = rows.toSorted((a, b) => centreOf(a, axis) - centreOf(b, axis));
+  const [across, up] = [0, 1].map((axis) =>
+    new Float64Array(rows).map((row) => rectangles[4 * row + axis]! + rectangles[4 * row + axis + 2]!),
+  );
+  const centres = spanOf(up!) > spanOf(across!) ? up! : across!;
   const half = regions >> 1;
   const cut = sumOf(Array(half).keys(), (at) => shareOf(rows.length, regions, at));
+  // Numbers sort many times faster than rows with a comparison. Rows on the border make up the first share.
+  const border = centres.toSorted()[cut] ?? Infinity;
+  const ordered = new Uint32Array([
+    ...rows.filter((_, at) => centres[at]! < border),
+    ...rows.filter((_, at) => centres[at] === border),
+    ...rows.filter((_, at) => centres[at]! > border),
+  ]);
   return [
-    ...cutIntoRegions(rectangles, sorted.subarray(0, cut), half),
-    ...cutIntoRegions(rectangles, sorted.subarray(cut), regions - half),
+    ...cutIntoRegions(rectangles, ordered.subarray(0, cut), half),
+    ...cutIntoRegions(rectangles, ordered.subarray(cut), regions - half),
   ];
 }
+
+const spanOf = (values: Float64Array) =>
+  values.reduce((a, b) => Math.max(a, b), -Infinity) - values.reduce((a, b) => Math.min(a, b), Infinity);

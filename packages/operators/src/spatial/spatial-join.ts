@@ -84,7 +84,9 @@ export class SpatialJoin extends Operator {
     const buckets = this.#sizes.bucketsFor(Math.ceil(inputRows[BUILD]! / degree), pages);
     const { shares, filteredRows, copiedRows } = pairing.partitioned(degree, buckets);
     const counts = { filteredRows, copiedRows, rowsWithoutGeometry: pairing.rowsWithoutGeometry };
-    const runs = shares.map((share) => new SpatialRun(share, this.#sizes, this.#widths, new Grant(() => pages)));
+    const runs = shares.map(
+      (share) => new SpatialRun(share, this.#sizes, this.#widths, new Grant(() => pages)),
+    );
     const sentRows = sumOf(shares, ({ arrivals }) => arrivals[PROBE].rows);
     return {
       shares: (input) => shares.map(({ arrivals }) => arrivals[input]!.rows),

@@ -103,7 +103,10 @@ export class SpatialRun {
           const page = found.subarray(row, Math.min(end, row + outer.unit.rows));
           row += page.length;
           task.charge(page.length * (costs.readRow + searchInstructions(costs, treeRows)));
-          yield give(task, page.reduce((sum, matches) => sum + matches, 0));
+          yield give(
+            task,
+            page.reduce((sum, matches) => sum + matches, 0),
+          );
         }
       }
       grant.heldPages = 0;
