@@ -55,7 +55,7 @@ export function seedSlots(boxes: readonly BBox[], count: number): BBox[] {
   const sample = new Random(1)
     .sample(boxes, 10 * count)
     .map((box) => [(box.minX + box.maxX) / 2, (box.minY + box.maxY) / 2] as const);
-  const sums = sample.splice(0, count).map(([x, y]) => [x, y, 1] as const);
+  const sums = sample.splice(0, count).map(([x, y]): [number, number, number] => [x, y, 1]);
   for (const [x, y] of sample) {
     const at = leastAt(sums.map(([xs, ys, n]) => Math.hypot(xs / n - x, ys / n - y)));
     sums[at] = [sums[at]![0] + x, sums[at]![1] + y, sums[at]![2] + 1];
