@@ -9,7 +9,8 @@ const runs = new Map<string, Points>();
 /** On one thread, since each would build every tree again. */
 async function run(...set: string[]): Promise<Points> {
   const key = set.join();
-  if (!runs.has(key)) runs.set(key, new Points(await simulate(await loadBeside(import.meta.url, 'join.yaml', set))));
+  if (!runs.has(key))
+    runs.set(key, new Points(await simulate(await loadBeside(import.meta.url, 'join.yaml', set))));
   return runs.get(key)!;
 }
 
@@ -72,7 +73,8 @@ const isBetween = (value: number, low: number, high: number) => value >= low && 
 export const claims: Claim[] = [
   {
     id: 'spatial-hash-join/1',
-    expected: 'With any number of buckets, and under both predicates, the rows are those of a brute-force join',
+    expected:
+      'With any number of buckets, and under both predicates, the rows are those of a brute-force join',
     async check() {
       const random = new Random(1);
       const draw = (rows: number, side: number) =>
@@ -87,7 +89,10 @@ export const claims: Claim[] = [
         const { points } = await simulate({
           relations: { inner: relationOf(inner), outer: relationOf(outer) },
           classes: { join: { arrivals: { at: ['0 s'] }, query } },
-          policies: { memory: { use: 'fixed', size: '$size' }, parallelism: { use: 'fixed', degree: '$nodes' } },
+          policies: {
+            memory: { use: 'fixed', size: '$size' },
+            parallelism: { use: 'fixed', degree: '$nodes' },
+          },
           cluster: { nodes: '$nodes' },
           run: { replications: 1 },
           sweep: { $nodes: [1, 4], $size: ['0 KB', '1 MB'] },
@@ -105,8 +110,10 @@ export const claims: Claim[] = [
   },
   {
     id: 'spatial-hash-join/2',
-    expected: 'At every size and clustering, of HJ, RJ(M), RJ(I) and SJ, the first costs least and the second next',
+    expected:
+      'At every size and clustering, of HJ, RJ(M), RJ(I) and SJ, the first costs least and the second next',
     slow: true,
+    differs: true,
     check: async () =>
       allOf(
         (await measureAll(SERIES)).map(({ name, costs }) => ({
@@ -117,8 +124,10 @@ export const claims: Claim[] = [
   },
   {
     id: 'spatial-hash-join/3',
-    expected: 'In the stability tests RJ(M) costs 1.4 to 3 times HJ, RJ(I) 2.5 times or more, and SJ twice or more',
+    expected:
+      'In the stability tests RJ(M) costs 1.4 to 3 times HJ, RJ(I) 2.5 times or more, and SJ twice or more',
     slow: true,
+    differs: true,
     check: async () =>
       allOf(
         (await measureAll(STABILITY)).map(({ name, pairs, costs: [hash, ...others] }) => {
@@ -132,7 +141,8 @@ export const claims: Claim[] = [
   },
   {
     id: 'spatial-hash-join/4',
-    expected: "Over the clustering series HJ's cost stays within 15% of its mean, and RJ(M)'s falls by no more than 3%",
+    expected:
+      "Over the clustering series HJ's cost stays within 15% of its mean, and RJ(M)'s falls by no more than 3%",
     slow: true,
     async check() {
       const series = await measureAll(CLUSTERINGS);
@@ -147,8 +157,10 @@ export const claims: Claim[] = [
   },
   {
     id: 'spatial-hash-join/5',
-    expected: 'HJ becomes the cheapest at an r of 1.4 to 3 (the paper has 2.08), and RJ(M) over HJ rises with r',
+    expected:
+      'HJ becomes the cheapest at an r of 1.4 to 3 (the paper has 2.08), and RJ(M) over HJ rises with r',
     slow: true,
+    differs: true,
     async check() {
       const costs = [];
       for (const ratio of RATIOS) costs.push((await measure(BASE, ratio)).costs);
@@ -174,13 +186,17 @@ export const claims: Claim[] = [
       const [copied, filtered] = [meanOf(all, (each) => each.copied), meanOf(all, (each) => each.filtered)];
       return {
         measured: [copied, filtered, copied - filtered].map(percent).join(', '),
-        holds: isBetween(copied, 0.08, 0.3) && isBetween(filtered, 0.05, 0.25) && isBetween(copied - filtered, -0.1, 0.2),
+        holds:
+          isBetween(copied, 0.08, 0.3) &&
+          isBetween(filtered, 0.05, 0.25) &&
+          isBetween(copied - filtered, -0.1, 0.2),
       };
     },
   },
   {
     id: 'spatial-hash-join/7',
-    expected: 'Filtering removes more at 20,000 inner rows than at 80,000, and there shrinks the outer input by a net 20% or more',
+    expected:
+      'Filtering removes more at 20,000 inner rows than at 80,000, and there shrinks the outer input by a net 20% or more',
     slow: true,
     async check() {
       const [small, large] = [await measure(SIZES[0]![1]), await measure(SIZES.at(-1)![1])];

@@ -29,7 +29,11 @@ function matched(roots: readonly [TreeNode, TreeNode]) {
   const { pairs, misses } = match(...roots, BUFFER_PAGES);
   const nodes = roots.map(nodesOf);
   const all = nodes.flat();
-  return { pairs, pages: nodes.map(({ length }) => length), reads: misses.map((node) => 2 * all.indexOf(node)) };
+  return {
+    pairs,
+    pages: nodes.map(({ length }) => length),
+    reads: misses.map((node) => 2 * all.indexOf(node)),
+  };
 }
 
 function seeded(inner: Data, outer: Data) {
@@ -44,7 +48,9 @@ function seeded(inner: Data, outer: Data) {
   let kept = 0;
   return {
     ...matched([first.root, second.root]),
-    slotOf: [first.slotOf, isKept.map((is) => (is ? second.slotOf[kept++]! : -1))].map((own) => Int8Array.from(own)),
+    slotOf: [first.slotOf, isKept.map((is) => (is ? second.slotOf[kept++]! : -1))].map((own) =>
+      Int8Array.from(own),
+    ),
     subtreePages: [first, second].map(({ subtrees }) => subtrees.map((subtree) => nodesOf(subtree).length)),
   };
 }
@@ -81,7 +87,9 @@ export default defineOperator<Options>({
   create({ options: { trees, inner, outer } }) {
     const ofSeeded = () => once(['seeded', inner, outer], () => seeded(inner, outer));
     const ofInserted = () =>
-      once(['inserted', inner, outer], () => matched([insertedTree(boxesIn(inner)), insertedTree(boxesIn(outer))]));
+      once(['inserted', inner, outer], () =>
+        matched([insertedTree(boxesIn(inner)), insertedTree(boxesIn(outer))]),
+      );
     return {
       rowBytes: 8,
       rows: () => (trees === 'seeded' ? ofSeeded() : ofInserted()).pairs,
