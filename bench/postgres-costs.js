@@ -30,13 +30,20 @@ const CASES = {
 const READING = 'set log_statement_stats = on; set log_statement_stats = off;\n';
 const rounds = Array.from({ length: REPEATS }, () => Object.values(CASES).map((sql) => `${sql}\n${READING}`));
 const input = `${SET_UP} set client_min_messages = log; ${READING}${rounds.flat().join('')}`;
-const { stderr, status, error } = spawnSync('psql', ['-Xq', '-v', 'ON_ERROR_STOP=1', '-o', '/dev/null'], { input, encoding: 'utf8' });
+const { stderr, status, error } = spawnSync('psql', ['-Xq', '-v', 'ON_ERROR_STOP=1', '-o', '/dev/null'], {
+  input,
+  encoding: 'utf8',
+});
 if (status !== 0) throw error ?? new Error(stderr);
 
-const totals = [...stderr.matchAll(/\[([\d.]+) s user, ([\d.]+) s system total/g)].map(([, user, system]) => 1e9 * (+user + +system));
+const totals = [...stderr.matchAll(/\[([\d.]+) s user, ([\d.]+) s system total/g)].map(
+  ([, user, system]) => 1e9 * (+user + +system),
+);
 const names = Object.keys(CASES);
 const medianOf = (at) =>
-  rounds.map((_, round) => totals[round * names.length + at + 1] - totals[round * names.length + at]).sort((a, b) => a - b)[REPEATS >> 1];
+  rounds
+    .map((_, round) => totals[round * names.length + at + 1] - totals[round * names.length + at])
+    .sort((a, b) => a - b)[REPEATS >> 1];
 const ns = Object.fromEntries(names.map((name, at) => [name, medianOf(at)]));
 const costs = {
   statement: ns.statements / STATEMENTS,

@@ -32,6 +32,9 @@ export const presets = {
   'gamma-vax': { about: `8 nodes with a disk and 8 without, fitted to ${DEWITT}`, cluster: gammaVax },
   'teradata-dbc1012': { about: `20 nodes, fitted to ${DEWITT}`, cluster: teradataDbc1012 },
   'nvme-server': { about: '16 cores, 64 GB and one NVMe drive', cluster: nvmeServer },
-  'cloud-node': { about: '8 cores, 32 GB and a network volume of 3,000 accesses a second', cluster: cloudNode },
+  'cloud-node': {
+    about: '8 cores, 32 GB and a network volume of 3,000 accesses a second',
+    cluster: cloudNode,
+  },
   'postgres-15': { about: "nvme-server, with PostgreSQL 15's hash join and sort", cluster: postgres15 },
 } as const satisfies Record<string, Preset>;

@@ -24,7 +24,7 @@ import { batchOf, type Batch } from './runtime/dealer.js';
 import { Quota } from './runtime/quota.js';
 import { ReadAhead } from './runtime/read-ahead.js';
 import type { Task } from './runtime/task.js';
-import { scanParts, type ScanPart } from './scan-parts.js';
+import { scanParts, skewed, type ScanPart } from './scan-parts.js';
 import { selectionOf } from './spatial/selection.js';
 
 export interface ScanOptions {
@@ -46,6 +46,8 @@ export interface ScanOptions {
   readonly index?: string;
   /** Reads in equal shares from this many of the relation's nodes, as if the pages lay there. */
   readonly nodes?: number;
+  /** The first of its nodes has so many times the rows of each other, as if the pages lay there. */
+  readonly placementSkew?: number;
   /** The rows that policies expect, over the true number. 1 by default. */
   readonly error?: number;
   /** Picks the copy, the range of keys and the nodes. */
@@ -59,6 +61,9 @@ export function scan(cluster: ClusterSpec, relation: Relation, options: ScanOpti
   if (nodeCount !== undefined && !(nodeCount >= 1 && nodeCount <= nodes.length)) {
     throw new InputError(`got ${nodeCount}; expected 1 to the ${nodes.length} that hold ${name}`, ['nodes']);
   }
+  const { placementSkew = 1 } = options;
+  if (!(placementSkew >= 1 && placementSkew < Infinity))
+    throw new InputError(`got ${placementSkew}; expected a number of 1 or more`, ['placementSkew']);
   const { loops = 1 } = options;
   const mostRows = rows * loops;
   const selectedRows = options.rows ?? Math.round(mostRows * selectivity);
@@ -68,7 +73,9 @@ export function scan(cluster: ClusterSpec, relation: Relation, options: ScanOpti
   const search = named?.index.hashed && named.index.clustered ? undefined : named;
   const readRows = options.readRows ?? (search ? selectedRows : mostRows);
   if (selectedRows > mostRows)
-    throw new InputError(`got ${selectedRows}; ${name} can give ${mostRows}`, [options.readRows === selectedRows ? 'readRows' : 'rows']);
+    throw new InputError(`got ${selectedRows}; ${name} can give ${mostRows}`, [
+      options.readRows === selectedRows ? 'readRows' : 'rows',
+    ]);
   if (readRows < selectedRows || readRows > mostRows)
     throw new InputError(`got ${readRows}; expected ${selectedRows} to ${mostRows}`, ['readRows']);
   // Each loop has a range of its own, so together they visit every node.
@@ -83,7 +90,15 @@ export function scan(cluster: ClusterSpec, relation: Relation, options: ScanOpti
   ).map((part) => (found === selectedRows ? part : { ...part, selectedRows: selected.of(part.readRows) }));
   const keys = sampleOf(loops === 1 ? relation.keys : undefined, selectedRows, random);
   const rectangles = selectionOf(loops === 1 ? relation.rectangles : undefined, selectedRows, random);
-  return new Scan(cluster, relation, { ...options, copy, search, parts, error, keys, rectangles });
+  return new Scan(cluster, relation, {
+    ...options,
+    copy,
+    search,
+    parts: skewed(parts, placementSkew),
+    error,
+    keys,
+    rectangles,
+  });
 }
 
 /** A look-up with no index: a scan for one row, by the key that places it. */
@@ -101,7 +116,7 @@ interface ScanSpec extends Pick<ScanOptions, 'loops' | 'rowBytes' | 'workers' | 
   readonly rectangles?: (() => Rectangles) | undefined;
 }
 
-class Scan extends Operator implements Behaviour {
+export class Scan extends Operator implements Behaviour {
   readonly kind = 'scan';
   readonly label: string;
   readonly rows: number;
@@ -184,7 +199,12 @@ class Scan extends Operator implements Behaviour {
       this.#loops > 1 && file * pageBytes <= poolBytes ? Math.min(pages, file) : pages;
     const descents = search ? degree * once(this.#loops * search.tree.levels, search.tree.pages) : 0;
     if (!search || search.index.clustered) {
-      const pages = degree * once(this.#loops * pagesOf(rows / degree / this.#loops, this.relation.rowBytes, pageBytes), filePages);
+      const pages =
+        degree *
+        once(
+          this.#loops * pagesOf(rows / degree / this.#loops, this.relation.rowBytes, pageBytes),
+          filePages,
+        );
       return price(this.cluster, {
         instructions,
         sequentialReads: uncached * pages,
@@ -228,6 +248,11 @@ class Scan extends Operator implements Behaviour {
     return this.#search && readRows === this[ACTUAL_ROWS] ? this.rows : readRows;
   }
 
+  /** What it reads on a task's node. */
+  fileOn(task: Task) {
+    return task.node.layout.fragment(this.relation, this.#copy);
+  }
+
   start(): Behaviour {
     return this;
   }
@@ -263,7 +288,8 @@ class Scan extends Operator implements Behaviour {
     const batch = this.#batch;
     const selected = new Quota(selectedRows, readRows);
     const blocks = task.node.layout.fragment(this.relation, this.#copy).inBlocks(stepBatches * batch.pages);
-    const stream = new ReadStream(task.process.clock, this.cluster.readAheadPages > 0);
+    const { readAheadPages, doubleBuffers = false } = this.cluster;
+    const stream = new ReadStream(task.process.clock, readAheadPages > 0 || doubleBuffers);
     for (let left = readRows, at = Math.floor(firstRow / batch.rows); left > 0;) {
       const batches = Math.min(stepBatches - (at % stepBatches), Math.ceil(left / batch.rows));
       const rows = Math.min(left, batches * batch.rows);

@@ -81,7 +81,17 @@ export const nvmeServer: ClusterSpec = {
 
 export const cloudNode: ClusterSpec = {
   ...nvmeServer,
-  nodes: [{ memoryBytes: 32 * GB, cpu: { ...nvmeServer.nodes[0]!.cpu, cores: 8 }, disk: channels(3, 0.85e-3, 125 * MB) }],
+  nodes: [
+    {
+      memoryBytes: 32 * GB,
+      cpu: { ...nvmeServer.nodes[0]!.cpu, cores: 8 },
+      disk: channels(3, 0.85e-3, 125 * MB),
+    },
+  ],
 };
 
-export const postgres15: ClusterSpec = { ...nvmeServer, joinMethod: 'postgres-hash', sortRowOverheadBytes: 64 };
+export const postgres15: ClusterSpec = {
+  ...nvmeServer,
+  joinMethod: 'postgres-hash',
+  sortRowOverheadBytes: 64,
+};

@@ -52,7 +52,10 @@ export function cellsOf(line: string, delimiter: string): string[] {
 /** Case, punctuation and a unit in brackets do not matter. */
 const plain = (heading: string) => heading.toLowerCase().replace(/\(.*\)|\[.*\]|[^\p{L}\p{N}]/gu, '');
 
-export function columnNamed<Name extends string>({ spellings }: CsvLayout<Name>, heading: string): Name | undefined {
+export function columnNamed<Name extends string>(
+  { spellings }: CsvLayout<Name>,
+  heading: string,
+): Name | undefined {
   const spelling = plain(heading);
   return (Object.keys(spellings) as Name[]).find((name) => spellings[name].includes(spelling));
 }
@@ -75,7 +78,10 @@ export function findHeader<Name extends string>(
   let fault: InputError | undefined;
   let mayBeUnnamed = true;
   for (const [at, line] of lines.entries()) {
-    const readings = DELIMITERS.map((delimiter) => ({ delimiter, cells: cellsOf(line.replace(/^# /, ''), delimiter) }));
+    const readings = DELIMITERS.map((delimiter) => ({
+      delimiter,
+      cells: cellsOf(line.replace(/^# /, ''), delimiter),
+    }));
     for (const { delimiter, cells } of readings) {
       const width = cells.findLastIndex((cell) => cell !== '') + 1;
       if (unnamed && isRowOfNumbers(cells)) {
@@ -107,5 +113,9 @@ export function findHeader<Name extends string>(
 function missing<Name extends string>({ spellings, unnamed }: CsvLayout<Name>, file: string, line: number) {
   const example = (unnamed ?? Object.keys(spellings)).join(', ');
   const bare = unnamed ? `, or no header and ${unnamed.length} numbers on each line` : '';
-  return new InputError(`found no columns to read; expected a header such as ${example}${bare}`, [], `${file}:${line}`);
+  return new InputError(
+    `found no columns to read; expected a header such as ${example}${bare}`,
+    [],
+    `${file}:${line}`,
+  );
 }

@@ -16,10 +16,14 @@ export function dataFilesOf(scenario: unknown): { name: string; path: KeyPath }[
     const entries = childOf(scenario, section);
     return Object.entries(isMapping(entries) ? entries : {}).flatMap(([entry, value]) => {
       const name = keys.reduce(childOf, value);
-      return typeof name === 'string' ? { name: name.replaceAll('\\', '/'), path: [section, entry, ...keys] } : [];
+      return typeof name === 'string'
+        ? { name: name.replaceAll('\\', '/'), path: [section, entry, ...keys] }
+        : [];
     });
   };
-  const rectangles = filesAt('relations', 'rectangles').filter(({ name }) => !SCATTERS.some((kind) => kind === name));
+  const rectangles = filesAt('relations', 'rectangles').filter(
+    ({ name }) => !SCATTERS.some((kind) => kind === name),
+  );
   return [...rectangles, ...filesAt('classes', 'arrivals', 'trace')];
 }
 
@@ -40,7 +44,8 @@ export class DataFiles {
     const hashes: Record<string, string> = {};
     for (const { name, path } of dataFilesOf(scenario)) {
       const file = resolve(this.directory, name);
-      if (!this.#hashes.has(file) && isFile(file)) this.#hashes.set(file, isTrace(path) ? hashOfFile(file) : hashOfBytes(this.#read(name, path)));
+      if (!this.#hashes.has(file) && isFile(file))
+        this.#hashes.set(file, isTrace(path) ? hashOfFile(file) : hashOfBytes(this.#read(name, path)));
       const hash = this.#hashes.get(file);
       if (hash !== undefined) hashes[relative(this.directory, file).replaceAll('\\', '/')] = hash;
     }
@@ -52,12 +57,17 @@ export class DataFiles {
     this.hashesFor(scenario);
     for (const { name, path } of dataFilesOf(scenario)) {
       const file = resolve(this.directory, name);
-      const written = isTrace(path) ? [...path.slice(0, -1), 'instance'].reduce(childOf, scenario) : undefined;
+      const written = isTrace(path)
+        ? [...path.slice(0, -1), 'instance'].reduce(childOf, scenario)
+        : undefined;
       const instance = written === undefined || written === null ? undefined : String(written as string);
       const key = JSON.stringify([file, path[0], instance]);
       if (!this.#loaded.has(key)) {
-        const { data, hash } = await (isTrace(path) ? loadTrace(file, instance, path) : this.#loadRectangles(name, path));
-        if (hash !== this.#hashes.get(file)) throw new InputError(`${name} has changed since the run began`, path);
+        const { data, hash } = await (isTrace(path)
+          ? loadTrace(file, instance, path)
+          : this.#loadRectangles(name, path));
+        if (hash !== this.#hashes.get(file))
+          throw new InputError(`${name} has changed since the run began`, path);
         this.#loaded.set(key, data);
       }
       scenario = withValue(scenario, path, this.#loaded.get(key));
@@ -75,7 +85,9 @@ export class DataFiles {
     const file = resolve(this.directory, name);
     const fail = (problem: string) => new InputError(problem, path);
     if (!isFile(file))
-      throw fail(/[./]/.test(name) ? `there is no file ${file}` : unknownName('file or kind', name, SCATTERS));
+      throw fail(
+        /[./]/.test(name) ? `there is no file ${file}` : unknownName('file or kind', name, SCATTERS),
+      );
     if (statOf(file)!.size > LIMITS.dataFileBytes)
       throw fail(`${name} is too large; the limit is ${formatBytes(LIMITS.dataFileBytes)}`);
     try {

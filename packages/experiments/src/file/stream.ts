@@ -14,7 +14,11 @@ const HEAD_LENGTH = 2 ** 18;
 function readEach(file: string, take: (bytes: Uint8Array) => unknown): void {
   const stat = statOf(file);
   if (!stat?.isFile())
-    throw new InputError(stat ? 'it is a folder or a pipe; expected a file' : 'there is no such file', [], file);
+    throw new InputError(
+      stat ? 'it is a folder or a pipe; expected a file' : 'there is no such file',
+      [],
+      file,
+    );
   try {
     for (const bytes of chunksOf(file)) if (take(bytes) === false) break;
   } catch (error) {

@@ -15,6 +15,9 @@ export interface Imported {
 }
 
 /** Makes one runnable scenario from real plans, logs, traces and resource groups. Throws an InputError. */
-export async function importScenario(files: readonly string[], options: ImportOptions = {}): Promise<Imported> {
+export async function importScenario(
+  files: readonly string[],
+  options: ImportOptions = {},
+): Promise<Imported> {
   return (await import('./scenario.js')).scenarioFrom(files, options);
 }

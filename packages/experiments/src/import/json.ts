@@ -26,14 +26,25 @@ export function readJsonValues(text: string, placeOf: (line: number) => string):
   }
   if (depth === 0) return values;
   const { code, offset } = firstFault(text.slice(start));
-  const isAtEnd = !text.slice(start + offset).trim().includes('\n');
-  throw fail(isAtEnd ? 'the JSON ends early, so the file may be cut off' : `it is not JSON: ${code}`, start + offset);
+  const isAtEnd = !text
+    .slice(start + offset)
+    .trim()
+    .includes('\n');
+  throw fail(
+    isAtEnd ? 'the JSON ends early, so the file may be cut off' : `it is not JSON: ${code}`,
+    start + offset,
+  );
 }
 
 function firstFault(text: string): { code: string; offset: number } {
   let fault: { code: string; offset: number } | undefined;
   const onError = (code: Parameters<typeof printParseErrorCode>[0], offset: number) =>
-    void (fault ??= { code: printParseErrorCode(code).replace(/\B[A-Z]/g, ' $&').toLowerCase(), offset });
+    void (fault ??= {
+      code: printParseErrorCode(code)
+        .replace(/\B[A-Z]/g, ' $&')
+        .toLowerCase(),
+      offset,
+    });
   visit(text, { onError }, { disallowComments: true });
   return fault ?? { code: 'invalid symbol', offset: 0 };
 }

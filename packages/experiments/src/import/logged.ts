@@ -17,7 +17,10 @@ export class Logged extends Summary {
   mostBytes = 0;
   /** Memory, times how long it was held. */
   byteSeconds = 0;
-  readonly #examples = new Map<Group, { sql: string; plans: (NonNullable<Entry['plan']> & { seconds: number })[] }>();
+  readonly #examples = new Map<
+    Group,
+    { sql: string; plans: (NonNullable<Entry['plan']> & { seconds: number })[] }
+  >();
   #length = 0;
 
   protected override keep(entry: Entry, group: Group): void {
@@ -27,7 +30,8 @@ export class Logged extends Summary {
     this.mostBytes = Math.max(this.mostBytes, memoryBytes);
     this.byteSeconds += memoryBytes * (cpuSeconds / workers + delaySeconds);
     if (sql === undefined || group.name !== entry.group) return;
-    if (!this.#examples.has(group)) this.#examples.set(group, { sql: copyOf(sql.slice(0, EXAMPLE_LENGTH)), plans: [] });
+    if (!this.#examples.has(group))
+      this.#examples.set(group, { sql: copyOf(sql.slice(0, EXAMPLE_LENGTH)), plans: [] });
     const { plans } = this.#examples.get(group)!;
     if (plan && plans.length < MOST_PLANS && (this.#length += plan.text.length) < MOST_LENGTH)
       plans.push({ ...plan, text: copyOf(plan.text), seconds: cpuSeconds });
@@ -38,13 +42,16 @@ export class Logged extends Summary {
     const groups = [...this.groups.values()];
     const cpuSeconds = sumOf(groups, (group) => group.cpuSeconds) || 1;
     // Rounded, so that the order in which a file's rows were added up decides nothing.
-    const weightOf = (group: Group) => Math.fround(Math.max(group.count / this.count, group.cpuSeconds / cpuSeconds));
+    const weightOf = (group: Group) =>
+      Math.fround(Math.max(group.count / this.count, group.cpuSeconds / cpuSeconds));
     return groups.sort((a, b) => weightOf(b) - weightOf(a) || (a.name < b.name ? -1 : 1)).slice(0, count);
   }
 
   describe(group: Group, withLiterals: boolean): string {
     const sql = this.#examples.get(group)?.sql;
-    const cpu = this.hasDemands ? `, each with ${formatSeconds(group.cpuSeconds / group.count)} of CPU time on average` : '';
+    const cpu = this.hasDemands
+      ? `, each with ${formatSeconds(group.cpuSeconds / group.count)} of CPU time on average`
+      : '';
     return `${group.count} logged${cpu}${sql ? `: ${withLiterals ? sql : shapeOf(sql)}` : ''}`;
   }
 

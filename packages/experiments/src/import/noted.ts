@@ -13,7 +13,11 @@ const MAX_NOTE_LENGTH = 300;
 const MOST_INLINE_VALUES = 10;
 
 /** A user's text, such that it cannot leave its comment. */
-const oneLine = (note: string) => ` ${note.replace(/[\s\p{C}]+/gu, ' ').trim().slice(0, MAX_NOTE_LENGTH)}`;
+const oneLine = (note: string) =>
+  ` ${note
+    .replace(/[\s\p{C}]+/gu, ' ')
+    .trim()
+    .slice(0, MAX_NOTE_LENGTH)}`;
 
 /** YAML for people to read and change. `notes` go at its top. */
 export function toYaml(scenario: unknown, notes: readonly string[]): string {
@@ -23,7 +27,9 @@ export function toYaml(scenario: unknown, notes: readonly string[]): string {
       return Object.assign(nodeOf(value.value), value.note && { commentBefore: oneLine(value.note) });
     if (typeof value !== 'object' || value === null) return document.createNode(value);
     const entries = value instanceof Map ? [...(value as Map<string, unknown>)] : Object.entries(value);
-    const kept = entries.filter(([, own]) => own !== undefined).map(([key, own]) => [key, nodeOf(own)] as const);
+    const kept = entries
+      .filter(([, own]) => own !== undefined)
+      .map(([key, own]) => [key, nodeOf(own)] as const);
     return document.createNode(Array.isArray(value) ? kept.map(([, own]) => own) : new Map(kept));
   };
   document.contents = nodeOf(scenario);
@@ -38,7 +44,11 @@ export function toYaml(scenario: unknown, notes: readonly string[]): string {
         },
       });
       // The entries of the top-level keys get a line each.
-      node.flow = ancestors.length > 3 && !(node.commentBefore && isMap(node)) && values <= MOST_INLINE_VALUES && (isMap(node) || isSeq(node));
+      node.flow =
+        ancestors.length > 3 &&
+        !(node.commentBefore && isMap(node)) &&
+        values <= MOST_INLINE_VALUES &&
+        (isMap(node) || isSeq(node));
     },
   });
   document.commentBefore = notes.map(oneLine).join('\n');

@@ -38,9 +38,17 @@ class Draft {
     mostClasses: number,
   ) {
     const { plans, logs, groups } = sources;
-    const logged = logs.map((log) => new Map(log.heaviest(mostClasses).map((group) => [group, this.#planOf(log, group)])));
-    const all = [...plans.map(({ plan }) => plan), ...logged.flatMap((own) => [...own.values()].flatMap((plan) => plan ?? []))];
-    this.#queries = new PlannedQueries(all, logs.some((log) => log.format === 'PostgreSQL log'));
+    const logged = logs.map(
+      (log) => new Map(log.heaviest(mostClasses).map((group) => [group, this.#planOf(log, group)])),
+    );
+    const all = [
+      ...plans.map(({ plan }) => plan),
+      ...logged.flatMap((own) => [...own.values()].flatMap((plan) => plan ?? [])),
+    ];
+    this.#queries = new PlannedQueries(
+      all,
+      logs.some((log) => log.format === 'PostgreSQL log'),
+    );
     for (const { file, plan } of plans) {
       const took = plan.seconds ? `, where it took ${formatSeconds(plan.seconds)}` : '';
       const keys = { arrivals: { at: ['0 s'] }, query: this.#queryOf(plan, file, 1) };
@@ -50,26 +58,36 @@ class Draft {
     this.#warnings.push(...(groups?.warnings ?? []));
     if (!groups || this.#classes.size > 0) return;
     this.#warnings.push('each class is a stand-in for one selector; replace them with your own load');
-    for (const [name, keys] of Object.entries(groups.standIns)) this.#add(name, keys, 'Stand-in: replace it with your own load');
+    for (const [name, keys] of Object.entries(groups.standIns))
+      this.#add(name, keys, 'Stand-in: replace it with your own load');
   }
 
   finish(): Imported {
     const [queries, { groups, logs }] = [this.#queries, this.sources];
     if (this.#classes.size === 0) throw new InputError('no query can reach any of the groups');
-    if (this.#classes.size > LIMITS.classes) throw new InputError(`that makes ${this.#classes.size} classes; the limit is ${LIMITS.classes}`);
+    if (this.#classes.size > LIMITS.classes)
+      throw new InputError(`that makes ${this.#classes.size} classes; the limit is ${LIMITS.classes}`);
     const tables = [...queries.tables.values()];
     const guessed = tables.filter((table) => !table.isKnown).map((table) => table.name);
-    if (guessed.length > 0) this.#warnings.push(`no scan shows the size of ${guessed.join(', ')}; set their rows`);
-    if (this.#stated.size > 0) this.#warnings.push(`not modelled, so stated as work: ${[...this.#stated].sort().join(', ')}`);
+    if (guessed.length > 0)
+      this.#warnings.push(`no scan shows the size of ${guessed.join(', ')}; set their rows`);
+    if (this.#stated.size > 0)
+      this.#warnings.push(`not modelled, so stated as work: ${[...this.#stated].sort().join(', ')}`);
     const isStandIn = logs.length + this.sources.plans.length === 0;
     const scenario = {
       version: 1,
-      cluster: isStandIn ? undefined : new Noted(this.#cluster(), 'Set the cores and the memory of your own machine'),
+      cluster: isStandIn
+        ? undefined
+        : new Noted(this.#cluster(), 'Set the cores and the memory of your own machine'),
       relations: tables.length > 0 ? new Map(tables.map(({ name, written }) => [name, written])) : undefined,
       classes: this.#classes,
       policies: {
         admission: groups?.admission,
-        ...(!isStandIn && { tree: { use: 'as-written', serial: true }, memory: queries.memory, parallelism: 'as-planned' }),
+        ...(!isStandIn && {
+          tree: { use: 'as-written', serial: true },
+          memory: queries.memory,
+          parallelism: 'as-planned',
+        }),
       },
       run: isStandIn ? undefined : { replications: 1, grain: this.#grain() },
     };
@@ -103,17 +121,30 @@ class Draft {
     if (!log.hasDemands) warn('it has no cpu or duration, so each query is a stand-in of 1 ms; replace them');
     else if (log.format === 'PostgreSQL log' || log.format === 'Redset trace')
       warn('durations are taken as CPU time, though they include any waiting for locks and disks');
-    if (log.instances.size > 1) warn(`its rows are from ${log.instances.size} clusters, and are replayed on one; pick one with --instance`);
+    if (log.instances.size > 1)
+      warn(
+        `its rows are from ${log.instances.size} clusters, and are replayed on one; pick one with --instance`,
+      );
     const trace = resolve(log.file);
     const standIn = log.hasDemands ? undefined : { work: { cpu: '1 ms' } };
     for (const [group, plan] of plans) {
-      const query = plan ? this.#queryOf(plan, log.file, group.count, group.cpuSeconds / group.count) : standIn;
-      this.#add(group.name, { arrivals: { trace, instance, group: group.name }, query }, log.describe(group, literals));
+      const query = plan
+        ? this.#queryOf(plan, log.file, group.count, group.cpuSeconds / group.count)
+        : standIn;
+      this.#add(
+        group.name,
+        { arrivals: { trace, instance, group: group.name }, query },
+        log.describe(group, literals),
+      );
     }
     const rest = [...log.groups.values()].filter((group) => !plans.has(group));
     if (rest.length === 0) return;
     const name = freeName(OTHERS, { has: (each) => log.groups.has(each) || this.#classes.has(each) });
-    this.#add(name, { arrivals: { trace, instance }, query: standIn }, `${sumOf(rest, (group) => group.count)} logged, of ${rest.length} further kinds`);
+    this.#add(
+      name,
+      { arrivals: { trace, instance }, query: standIn },
+      `${sumOf(rest, (group) => group.count)} logged, of ${rest.length} further kinds`,
+    );
   }
 
   /** The preset, with more cores or memory where the sources show that the machine had them. */
@@ -122,12 +153,27 @@ class Draft {
     const { cpu, memoryBytes } = presets[preset].cluster.nodes[0]!;
     const { logs } = this.sources;
     const meanOf = (sumIn: (log: Logged) => number) =>
-      sumOf(logs, (log) => sumIn(log) / Math.max(log.lastSeconds - log.firstSeconds, sumOf(log.groups.values(), (group) => group.cpuSeconds + group.delaySeconds) / log.count, 1e-9));
+      sumOf(
+        logs,
+        (log) =>
+          sumIn(log) /
+          Math.max(
+            log.lastSeconds - log.firstSeconds,
+            sumOf(log.groups.values(), (group) => group.cpuSeconds + group.delaySeconds) / log.count,
+            1e-9,
+          ),
+      );
     const busyCores = meanOf((log) => sumOf(log.groups.values(), (group) => group.cpuSeconds));
     const cores = Math.max(mostWorkers, busyCores / MOST_BUSY, ...logs.map((log) => log.mostWorkers));
     const bytes = Math.max(meanOf((log) => log.byteSeconds) / MOST_BUSY, ...logs.map((log) => log.mostBytes));
-    if (cores > cpu.cores || bytes > memoryBytes) this.#warnings.push('the machine is made larger than its preset, to carry this load; set its true size');
-    if (cores > LIMITS.coresOrDisksPerNode) this.#warnings.push(`the load wants ${Math.ceil(cores)} cores, which is more than one node may have; add nodes`);
+    if (cores > cpu.cores || bytes > memoryBytes)
+      this.#warnings.push(
+        'the machine is made larger than its preset, to carry this load; set its true size',
+      );
+    if (cores > LIMITS.coresOrDisksPerNode)
+      this.#warnings.push(
+        `the load wants ${Math.ceil(cores)} cores, which is more than one node may have; add nodes`,
+      );
     return {
       preset,
       cpu: { cores: Math.min(LIMITS.coresOrDisksPerNode, Math.max(cpu.cores, powerOfTwoFrom(cores))) },
@@ -136,6 +182,8 @@ class Draft {
   }
 
   #grain(): number | undefined {
-    return this.#pages > FINE_PAGES ? Math.min(MOST_GRAIN, 16 * powerOfTwoFrom(this.#pages / FINE_PAGES)) : undefined;
+    return this.#pages > FINE_PAGES
+      ? Math.min(MOST_GRAIN, 16 * powerOfTwoFrom(this.#pages / FINE_PAGES))
+      : undefined;
   }
 }

@@ -8,7 +8,8 @@ import { importResourceGroups } from './resource-groups.js';
 
 /** For files that are read whole. */
 const MOST_LENGTH = 2 ** 24;
-const KINDS = "a PostgreSQL or DuckDB plan, a csvlog or jsonlog, a trace in CSV or Parquet, or Trino's resource groups";
+const KINDS =
+  "a PostgreSQL or DuckDB plan, a csvlog or jsonlog, a trace in CSV or Parquet, or Trino's resource groups";
 
 /** What the files to import hold. */
 export interface Sources {
@@ -34,9 +35,16 @@ export async function readSources(files: readonly string[], instance: string | u
       if (sources.groups) throw fail('another file holds resource groups too; expected one');
       sources.groups = importResourceGroups(await wholeText(), file);
     } else if (!form && looksLikePlan(head)) {
-      for (const plan of readPlans(await wholeText(), (line) => `${file}:${line}`)) sources.plans.push({ file, plan });
+      for (const plan of readPlans(await wholeText(), (line) => `${file}:${line}`))
+        sources.plans.push({ file, plan });
     } else if (!form && (/^\s*[[{<]/.test(head) || !/[,;|\t]/.test(head))) {
-      throw fail(`it is of no known kind, or is cut off; expected ${KINDS}`, head.trimEnd().split('\n', 1e4).findIndex((line) => line.trim() !== '') + 1);
+      throw fail(
+        `it is of no known kind, or is cut off; expected ${KINDS}`,
+        head
+          .trimEnd()
+          .split('\n', 1e4)
+          .findIndex((line) => line.trim() !== '') + 1,
+      );
     } else {
       sources.logs.push(await readTrace(file, () => new Logged(file, instance)));
     }

@@ -91,7 +91,8 @@ const FORMS = {
 };
 
 export function readArrivals(value: unknown, trace: (value: Mapping) => Arrivals): Arrivals {
-  if (typeof value !== 'function' && !isObservable(value)) return oneOf('arrivals', { ...FORMS, trace }, value);
+  if (typeof value !== 'function' && !isObservable(value))
+    return oneOf('arrivals', { ...FORMS, trace }, value);
   const source = isObservable(value) ? () => value : (value as ArrivalSource);
   return { source, kind: 'custom', span: {}, isEndless: false, burst: LIMITS.backlog };
 }

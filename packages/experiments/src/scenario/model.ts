@@ -114,7 +114,8 @@ export function readModel(scenario: unknown): Model {
   const traced = new TracedClasses(top.classes);
   const readClasses = named(
     'classes',
-    (value, name) => readClass(value, catalog, top.estimates ?? RIGHT_ESTIMATES, (keys) => traced.read(keys, name)),
+    (value, name) =>
+      readClass(value, catalog, top.estimates ?? RIGHT_ESTIMATES, (keys) => traced.read(keys, name)),
     LIMITS.classes,
   );
   const classes = within(['classes'], () => readClasses(top.classes));
@@ -126,7 +127,15 @@ export function readModel(scenario: unknown): Model {
     ),
   );
   checkVolume(classes, run);
-  return { name: top.name, ...catalog, classes, policies: top.policies, migration: top.migration, run, warnings: traced.warnings };
+  return {
+    name: top.name,
+    ...catalog,
+    classes,
+    policies: top.policies,
+    migration: top.migration,
+    run,
+    warnings: traced.warnings,
+  };
 }
 
 const limit = optional(positive(read.seconds));
@@ -140,7 +149,12 @@ function readGoal(value: unknown): Goal {
   return Object.fromEntries(entries);
 }
 
-function readClass(value: unknown, catalog: Catalog, common: Estimates, readTraced: (keys: Mapping) => Arrivals): ClassModel {
+function readClass(
+  value: unknown,
+  catalog: Catalog,
+  common: Estimates,
+  readTraced: (keys: Mapping) => Arrivals,
+): ClassModel {
   const {
     arrivals,
     priority,
@@ -160,7 +174,8 @@ function readClass(value: unknown, catalog: Catalog, common: Estimates, readTrac
     policies: policiesKey,
   })(value);
   const written = keys.query ?? arrivals.meanQuery;
-  const query = written === undefined ? undefined : within(['query'], () => readQuery(written, catalog, estimates));
+  const query =
+    written === undefined ? undefined : within(['query'], () => readQuery(written, catalog, estimates));
   if (!query && arrivals.kind !== 'custom') throw new InputError('missing; each class needs one', ['query']);
   if (arrivals.steady?.thinkSeconds === 0 && query?.samples.every((plan) => workSeconds(plan) === 0)) {
     throw new InputError('its terminals never think and its query takes no time, so time would never pass', [

@@ -76,7 +76,9 @@ class QueryReader implements Reader {
       if (cpuFactor === undefined || cpuFactor === null) return readForm(value, this);
       const factor = within(['cpuFactor'], () => read.number(cpuFactor));
       const { cluster, estimates, relation, input } = this;
-      const scaled = Object.entries(cluster.costs).map(([name, cost]) => [name, FIXED_COSTS.includes(name) ? cost : factor * cost] as const);
+      const scaled = Object.entries(cluster.costs).map(
+        ([name, cost]) => [name, FIXED_COSTS.includes(name) ? cost : factor * cost] as const,
+      );
       const costs = Object.fromEntries(scaled) as Record<keyof Costs, number>;
       return readForm(value, { cluster: { ...cluster, costs }, estimates, relation, input });
     };

@@ -41,7 +41,9 @@ function generated(value: Mapping): Supply {
       const key = JSON.stringify([rows, side, clusters, seed ?? relation]);
       const known = drawn.get(key)?.deref();
       if (known) return known;
-      const random = new Random(seed ?? 1).stream(seed === undefined ? `rectangles/${relation}` : 'rectangles');
+      const random = new Random(seed ?? 1).stream(
+        seed === undefined ? `rectangles/${relation}` : 'rectangles',
+      );
       const rectangles = drawRectangles(rows, { side, clusters }, random);
       drawn.set(key, new WeakRef(rectangles));
       forgetter.register(rectangles, key);
@@ -49,6 +51,9 @@ function generated(value: Mapping): Supply {
     },
   };
 }
+
+/** A source that gives the same array again spares its checks, and the joins' work. */
+const checked = new WeakSet<Rectangles>();
 
 function custom(value: Mapping): Supply {
   const noun = 'source of rectangles';
@@ -60,12 +65,15 @@ function custom(value: Mapping): Supply {
       const numbers = definition.create({ options, rows });
       if (numbers?.length !== 4 * rows)
         throw mismatch(numbers?.length, `${4 * rows} numbers from "${definition.name}", four for each row`);
+      if (numbers instanceof Float64Array && checked.has(numbers)) return numbers;
       const made = new RectangleList(definition.name);
       for (let row = 0; row < rows; row++) {
         const corners = [0, 1, 2, 3].map((at) => numbers[4 * row + at]!);
         within([row], () => made.add(corners.every(Number.isNaN) ? undefined : corners));
       }
-      return numbers instanceof Float64Array ? numbers : made.rectangles;
+      if (!(numbers instanceof Float64Array)) return made.rectangles;
+      checked.add(numbers);
+      return numbers;
     },
   };
 }
@@ -102,5 +110,9 @@ export function readRectangles(value: unknown): Supply {
   if (SCATTERS.some((name) => name === value)) return generated({ generate: value });
   if (typeof value === 'string')
     throw new InputError("only a scenario's own relations can name a file of rectangles");
-  return oneOf('a file, a list of rectangles, or a way to make them', { generate: generated, use: custom }, value);
+  return oneOf(
+    'a file, a list of rectangles, or a way to make them',
+    { generate: generated, use: custom },
+    value,
+  );
 }

@@ -5,7 +5,17 @@ import type { Group } from '../trace/summary.js';
 import { Trace, type TracedQuery } from '../trace/trace.js';
 import type { Arrivals } from './arrivals.js';
 import { childOf } from './paths.js';
-import { isMapping, list, mapping, mismatch, optional, positive, required, text, type Mapping } from './schema.js';
+import {
+  isMapping,
+  list,
+  mapping,
+  mismatch,
+  optional,
+  positive,
+  required,
+  text,
+  type Mapping,
+} from './schema.js';
 
 const readKeys = mapping({
   // A file's name has by now been replaced by what it holds.
@@ -43,17 +53,26 @@ export class TracedClasses {
       const count = sumOf(left, (group) => group.count);
       return [
         ...(trace.skipped.size > 0 ? [`${trace.file}: ${trace.account}`] : []),
-        ...(count > 0 ? [`${trace.file}: no class takes ${count} of its queries, such as those of ${left[0]!.name}`] : []),
+        ...(count > 0
+          ? [`${trace.file}: no class takes ${count} of its queries, such as those of ${left[0]!.name}`]
+          : []),
       ];
     });
   }
 
   read(value: Mapping, className: string): Arrivals {
-    const { trace, speed = 1, from: fromSeconds = 0, until: untilSeconds = Infinity, ...keys } = readKeys(value);
+    const {
+      trace,
+      speed = 1,
+      from: fromSeconds = 0,
+      until: untilSeconds = Infinity,
+      ...keys
+    } = readKeys(value);
     if (untilSeconds < fromSeconds) throw new InputError('it is before "from"', ['until']);
     const { named } = this.#claims.get(trace)!;
     const known = [...trace.groups.keys()];
-    const names = keys.group ?? (trace.groups.has(className) ? [className] : known.filter((name) => !named.has(name)));
+    const names =
+      keys.group ?? (trace.groups.has(className) ? [className] : known.filter((name) => !named.has(name)));
     const groups = within(['group'], () =>
       [...new Set(names)].map((name) => {
         if (trace.groups.has(name)) return trace.groups.get(name)!;

@@ -1,12 +1,24 @@
 import type { InputError } from '@mixload/core';
 import type { CsvLayout } from '../file/csv-header.js';
 
-const inUnits = (units: string, ...names: string[]) => names.flatMap((name) => [name, ...units.split(' ').map((unit) => name + unit)]);
-const timed = (...names: string[]) => inUnits('ns us ms millis milliseconds s sec secs seconds min', ...names);
+const inUnits = (units: string, ...names: string[]) =>
+  names.flatMap((name) => [name, ...units.split(' ').map((unit) => name + unit)]);
+const timed = (...names: string[]) =>
+  inUnits('ns us ms millis milliseconds s sec secs seconds min', ...names);
 
 /** Those of our own table, then Redset's, then Snowset's. */
 const SPELLINGS = {
-  time: timed('time', 'timestamp', 'at', 'start', 'starttime', 'arrival', 'arrivaltime', 'arrivaltimestamp', 'createdtime'),
+  time: timed(
+    'time',
+    'timestamp',
+    'at',
+    'start',
+    'starttime',
+    'arrival',
+    'arrivaltime',
+    'arrivaltimestamp',
+    'createdtime',
+  ),
   class: ['class', 'classname', 'group'],
   cpu: timed('cpu', 'cputime'),
   duration: timed('duration', 'elapsed'),
@@ -54,7 +66,9 @@ export function unitOf(heading: string, column: Column): string | undefined {
   const bracketed = /[([]\s*(?:in )?(\p{L}+)\s*[)\]]/u.exec(heading)?.[1];
   const bare = heading.toLowerCase().replace(/[^a-z]/g, '');
   const names = SPELLINGS[column];
-  const stem = names.filter((name) => bare.startsWith(name) && names.includes(`${name}${column === 'memory' ? 'mb' : 'ms'}`)).at(-1);
+  const stem = names
+    .filter((name) => bare.startsWith(name) && names.includes(`${name}${column === 'memory' ? 'mb' : 'ms'}`))
+    .at(-1);
   const unit = bracketed ?? bare.slice(stem?.length ?? bare.length);
   return unit.replace(/^milli.*/i, 'ms') || undefined;
 }

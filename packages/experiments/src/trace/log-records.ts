@@ -24,11 +24,18 @@ export interface LogRecord {
 type Take = (record: LogRecord) => void;
 
 /** The severity and the SQL state, which a spreadsheet may have cut to a 0. */
-export const CSV_RECORD = /([,;\t|])"?(?:LOG|ERROR|FATAL|PANIC|WARNING|NOTICE|INFO|DEBUG)"?\1"?[\dA-Z]{1,5}"?\1/;
+export const CSV_RECORD =
+  /([,;\t|])"?(?:LOG|ERROR|FATAL|PANIC|WARNING|NOTICE|INFO|DEBUG)"?\1"?[\dA-Z]{1,5}"?\1/;
 /** PostgreSQL 9 wrote so many, and each later column came at the end. */
 const LEAST_COLUMNS = 23;
 
-export async function readCsvLog(texts: AsyncIterable<string>, head: string, file: string, sink: Sink, take: Take) {
+export async function readCsvLog(
+  texts: AsyncIterable<string>,
+  head: string,
+  file: string,
+  sink: Sink,
+  take: Take,
+) {
   const { 1: delimiter, index } = CSV_RECORD.exec(head)!;
   const before = head.slice(0, index).split('\n').slice(0, -1);
   for (const each of before) if (/[^\s,;|"]/.test(each)) sink.skip('before the first record');
@@ -43,16 +50,25 @@ export async function readCsvLog(texts: AsyncIterable<string>, head: string, fil
   const options = { delimiter, record_delimiter: '\n', relax_column_count: true, relax_quotes: true };
   let line = before.length + 1;
   try {
-    for await (const cells of pipeline(Readable.from(rest()), parse(options), () => {}) as AsyncIterable<string[]>) {
+    for await (const cells of pipeline(Readable.from(rest()), parse(options), () => {}) as AsyncIterable<
+      string[]
+    >) {
       if (cells.length >= LEAST_COLUMNS && cells[0] !== '') take(recordOf(cells, line));
       else if (cells.some((cell) => cell.trim() !== ''))
-        throw new InputError(`it has ${cells.length} of a log's ${LEAST_COLUMNS} or more values; is the file cut off?`, [], `${file}:${line}`);
+        throw new InputError(
+          `it has ${cells.length} of a log's ${LEAST_COLUMNS} or more values; is the file cut off?`,
+          [],
+          `${file}:${line}`,
+        );
       line++;
-      for (const cell of cells) for (let at = -1; (at = cell.indexOf('\n', at + 1)) >= 0; ) line++;
+      for (const cell of cells) for (let at = -1; (at = cell.indexOf('\n', at + 1)) >= 0;) line++;
     }
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
-    const problem = error.code === 'CSV_QUOTE_NOT_CLOSED' ? 'a quotation mark is never closed; is the file cut off?' : error.code;
+    const problem =
+      error.code === 'CSV_QUOTE_NOT_CLOSED'
+        ? 'a quotation mark is never closed; is the file cut off?'
+        : error.code;
     throw new InputError(problem, [], `${file}:${line}`);
   }
 }
@@ -61,7 +77,19 @@ function recordOf(cells: readonly string[], line: number): LogRecord {
   const at = (column: number) => cells[column]?.trim() ?? '';
   const [time, user, session, tag, severity] = [at(0), at(1), at(5), at(7), at(11)];
   const [message, context, application, backend] = [at(13), at(18), at(22), at(23)];
-  return { line, time, user, session, number: Number(at(6)), tag, severity, message, context, application, backend };
+  return {
+    line,
+    time,
+    user,
+    session,
+    number: Number(at(6)),
+    tag,
+    severity,
+    message,
+    context,
+    application,
+    backend,
+  };
 }
 
 /** jsonlog has the first of each pair of names. Kubernetes operators keep csvlog's, which are the second. */

@@ -14,17 +14,25 @@ const parsers = {
 /** Reads the columns that a trace needs, one group of rows at a time. */
 export async function readParquet(path: string, take: (row: Row) => void): Promise<void> {
   const unreadable = (error: unknown): never => {
-    throw new InputError(`it cannot be read as Parquet, and may be cut off: ${(error as Error).message}`, [], path);
+    throw new InputError(
+      `it cannot be read as Parquet, and may be cut off: ${(error as Error).message}`,
+      [],
+      path,
+    );
   };
   const file = await asyncBufferFromFile(path);
   const metadata = await parquetMetadataAsync(file).catch(unreadable);
   const headings = new Map<Column, string>();
-  for (const { name } of await Promise.resolve().then(() => parquetSchema(metadata).children.map((child) => child.element)).catch(unreadable)) {
+  for (const { name } of await Promise.resolve()
+    .then(() => parquetSchema(metadata).children.map((child) => child.element))
+    .catch(unreadable)) {
     const column = columnNamed(TRACE_LAYOUT, name);
-    if (column && headings.has(column)) throw new InputError(`${headings.get(column)!} and ${name} are both the column ${column}`, [], path);
+    if (column && headings.has(column))
+      throw new InputError(`${headings.get(column)!} and ${name} are both the column ${column}`, [], path);
     if (column) headings.set(column, name);
   }
-  if (!headings.has('time')) throw new InputError('no column is time; expected one such as time or arrival_timestamp', [], path);
+  if (!headings.has('time'))
+    throw new InputError('no column is time; expected one such as time or arrival_timestamp', [], path);
 
   let [number, values] = [0, {} as Record<string, unknown>];
   const row: Row = {
@@ -44,7 +52,9 @@ export async function readParquet(path: string, take: (row: Row) => void): Promi
   const options = { file, metadata, compressors, parsers, columns: [...headings.values()] };
   for (const group of metadata.row_groups) {
     const range = { rowStart: number, rowEnd: number + Number(group.num_rows) };
-    for (values of await parquetReadObjects({ ...options, ...range } as Parameters<typeof parquetReadObjects>[0]).catch(unreadable)) {
+    for (values of await parquetReadObjects({ ...options, ...range } as Parameters<
+      typeof parquetReadObjects
+    >[0]).catch(unreadable)) {
       number++;
       take(row);
     }

@@ -42,11 +42,21 @@ export class PostgresLog {
     if (!whole || (simple === 'plan' && !ms)) return sink.skip('about connections or the server');
     if (simple === 'plan' && (record.context !== '' || record.backend === 'parallel worker'))
       return sink.skip('plans from within another statement');
-    const kind = extended && extended !== 'execute' ? 'preparation' : ((simple ?? extended ?? 'duration') as Told['kind']);
+    const kind =
+      extended && extended !== 'execute'
+        ? 'preparation'
+        : ((simple ?? extended ?? 'duration') as Told['kind']);
     const seconds = ms === undefined ? undefined : Number(ms.replace(',', '.')) / 1000;
     if (kind === 'preparation' && seconds === undefined) return sink.skip('about connections or the server');
-    if (seconds !== undefined && !(seconds < 1e9)) throw this.#fault('its duration cannot be true', record.line);
-    const told = { record, kind, seconds, endSeconds: this.#timeOf(record), text: record.message.slice(whole.length) };
+    if (seconds !== undefined && !(seconds < 1e9))
+      throw this.#fault('its duration cannot be true', record.line);
+    const told = {
+      record,
+      kind,
+      seconds,
+      endSeconds: this.#timeOf(record),
+      text: record.message.slice(whole.length),
+    };
     this.#hasParts ||= kind === 'plan' || kind === 'duration';
     this.#window.push(told);
     this.#length += record.message.length;
@@ -57,7 +67,10 @@ export class PostgresLog {
     while (this.#window.length > 0) this.#passOn();
     this.#sessions.end();
     if (this.#hasParts && this.#lateLine !== undefined)
-      throw this.#fault('it is too far out of order to be matched with its statement; sort the log by time', this.#lateLine);
+      throw this.#fault(
+        'it is too far out of order to be matched with its statement; sort the log by time',
+        this.#lateLine,
+      );
   }
 
   #passOn(): void {

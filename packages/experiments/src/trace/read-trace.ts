@@ -27,16 +27,24 @@ export async function readTrace<Own extends Sink>(file: string, createSink: () =
     sink.finish();
     return sink;
   };
-  return fill(false).catch((error: unknown) => (error instanceof DayFirst ? fill(true) : Promise.reject(error as Error)));
+  return fill(false).catch((error: unknown) =>
+    error instanceof DayFirst ? fill(true) : Promise.reject(error as Error),
+  );
 }
 
 async function stream(file: string, head: string, sink: Sink, times: Timestamps): Promise<void> {
   const form = traceFormOf(head);
   if (form === 'stderr')
-    throw new InputError("it is a log in PostgreSQL's stderr format; set log_destination to csvlog or jsonlog", [], `${file}:1`);
+    throw new InputError(
+      "it is a log in PostgreSQL's stderr format; set log_destination to csvlog or jsonlog",
+      [],
+      `${file}:1`,
+    );
   if (form === 'csvlog' || form === 'jsonlog') {
     const [log, texts] = [new PostgresLog(file, sink, times), decodeChunks(streamOf(file), file, 'a log')];
-    await (form === 'csvlog' ? readCsvLog(texts, head, file, sink, log.take) : readJsonLog(texts, file, sink, log.take));
+    await (form === 'csvlog'
+      ? readCsvLog(texts, head, file, sink, log.take)
+      : readJsonLog(texts, file, sink, log.take));
     return log.end();
   }
   const rows = new TableRows(sink, times);

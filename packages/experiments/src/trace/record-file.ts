@@ -30,13 +30,16 @@ class Records {
 
   append(values: Float64Array): void {
     const bytes = new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
-    for (let done = 0; done < bytes.length; ) done += writeSync(this.#descriptor, bytes, done);
+    for (let done = 0; done < bytes.length;) done += writeSync(this.#descriptor, bytes, done);
     this.count += values.length / this.width;
   }
 
   open(first = 0, end = this.count): Cursor {
     const { width } = this;
-    const [buffer, record] = [new Float64Array(width * Math.min(READ_RECORDS, end - first)), new Float64Array(width)];
+    const [buffer, record] = [
+      new Float64Array(width * Math.min(READ_RECORDS, end - first)),
+      new Float64Array(width),
+    ];
     let number = first;
     const next = () => {
       if (number >= end) return false;
@@ -51,7 +54,8 @@ class Records {
 }
 
 function compare(a: Float64Array, atA: number, b: Float64Array, atB: number, width: number): number {
-  for (let field = 0; field < width; field++) if (a[atA + field] !== b[atB + field]) return a[atA + field]! - b[atB + field]!;
+  for (let field = 0; field < width; field++)
+    if (a[atA + field] !== b[atB + field]) return a[atA + field]! - b[atB + field]!;
   return 0;
 }
 
@@ -85,7 +89,9 @@ export class SortedRecords {
 
   #writeRun(): void {
     const [run, { width }] = [this.#run, this];
-    const order = Array.from({ length: this.#filled }, (_, at) => at * width).sort((a, b) => compare(run, a, run, b, width));
+    const order = Array.from({ length: this.#filled }, (_, at) => at * width).sort((a, b) =>
+      compare(run, a, run, b, width),
+    );
     const sorted = new Float64Array(order.length * width);
     order.forEach((from, at) => sorted.set(run.subarray(from, from + width), at * width));
     (this.#records ??= new Records(width)).append(sorted);
@@ -97,8 +103,9 @@ export class SortedRecords {
     const merged = new Records(width);
     const heads = new TinyQueue<Cursor>([], (a, b) => compare(a.record, 0, b.record, 0, width));
     const advance = (cursor: Cursor) => cursor.next() && heads.push(cursor);
-    for (let first = 0; first < runs.count; first += RUN_RECORDS) advance(runs.open(first, Math.min(runs.count, first + RUN_RECORDS)));
-    for (let head, filled = 0; (head = heads.pop()); ) {
+    for (let first = 0; first < runs.count; first += RUN_RECORDS)
+      advance(runs.open(first, Math.min(runs.count, first + RUN_RECORDS)));
+    for (let head, filled = 0; (head = heads.pop());) {
       run.set(head.record, filled++ * width);
       advance(head);
       if (filled < RUN_RECORDS && heads.length > 0) continue;

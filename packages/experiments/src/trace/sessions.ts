@@ -66,7 +66,15 @@ export class Sessions {
     }
     this.#release(held);
     const isTimed = seconds !== undefined && kind !== 'plan';
-    session.held = { told, sql, seconds, isTimed, endSeconds, plan, preparedSeconds: session.preparedSeconds };
+    session.held = {
+      told,
+      sql,
+      seconds,
+      isTimed,
+      endSeconds,
+      plan,
+      preparedSeconds: session.preparedSeconds,
+    };
     session.preparedSeconds = 0;
   }
 
@@ -96,7 +104,11 @@ export class Sessions {
     const seconds = held.seconds + held.preparedSeconds;
     const group = groupOf(shapeOf(sql));
     const { user, application } = told.record;
-    const client = { user: user || undefined, source: application || undefined, queryType: queryTypeOf(group.split('-')[0]!) };
+    const client = {
+      user: user || undefined,
+      source: application || undefined,
+      queryType: queryTypeOf(group.split('-')[0]!),
+    };
     this.sink.add({ seconds: held.endSeconds - seconds, group, cpuSeconds: seconds, sql, plan, ...client });
   }
 }
@@ -105,14 +117,21 @@ function isOfOneStatement(held: Held, next: Told, sql: string): boolean {
   const isOnlyPlan = held.told.kind === 'plan';
   const isAlike = held.sql.trim() === sql.trim() || INDIRECT.test(isOnlyPlan ? sql : held.sql);
   if (next.kind === 'duration') return !held.isTimed && (!isOnlyPlan || overlaps(held, next));
-  if (next.kind !== 'plan') return isOnlyPlan && !held.isTimed && next.seconds !== undefined && isAlike && overlaps(held, next);
+  if (next.kind !== 'plan')
+    return isOnlyPlan && !held.isTimed && next.seconds !== undefined && isAlike && overlaps(held, next);
   // The extended protocol ends a plan only after its duration is logged.
   if (held.isTimed) return isAlike && !held.plan && held.told.kind === 'execute';
   // A text of several statements has a plan for each.
-  return isAlike && (!held.plan || !isOnlyPlan || (/;\s*\S/.test(sql) && held.plan.text !== next.text && overlaps(held, next)));
+  return (
+    isAlike &&
+    (!held.plan ||
+      !isOnlyPlan ||
+      (/;\s*\S/.test(sql) && held.plan.text !== next.text && overlaps(held, next)))
+  );
 }
 
-const overlaps = (held: Held, { endSeconds, seconds = 0 }: Told) => held.endSeconds >= endSeconds - seconds - SLACK_SECONDS;
+const overlaps = (held: Held, { endSeconds, seconds = 0 }: Told) =>
+  held.endSeconds >= endSeconds - seconds - SLACK_SECONDS;
 
 /** auto_explain gives the statement before the plan, in whichever format. */
 function queryTextOf(plan: string): string {

@@ -36,14 +36,29 @@ export function shapeOf(sql: string): string {
 /** Such as `update-orders-3fa2c1`: its first word, its first table, and a hash of the rest. */
 export function groupOf(shape: string): string {
   const verb = /[a-z]{1,20}/.exec(shape)?.[0] ?? 'statement';
-  const table = /\b(?:from|into|update|table) (?:only )?(?:"?[\p{L}\d_]+"?\.)?"?([\p{L}\d_]{1,40})/u.exec(shape)?.[1];
-  return [verb, table, createHash('sha256').update(shape).digest('hex').slice(0, 6)].filter(Boolean).join('-');
+  const table = /\b(?:from|into|update|table) (?:only )?(?:"?[\p{L}\d_]+"?\.)?"?([\p{L}\d_]{1,40})/u.exec(
+    shape,
+  )?.[1];
+  return [verb, table, createHash('sha256').update(shape).digest('hex').slice(0, 6)]
+    .filter(Boolean)
+    .join('-');
 }
 
 const TYPES: Readonly<Record<string, readonly string[]>> = {
   SELECT: ['select', 'with', 'values', 'table'],
   INSERT: ['insert', 'copy', 'ctas', 'refresh'],
-  DATA_DEFINITION: ['create', 'alter', 'drop', 'truncate', 'grant', 'set', 'begin', 'commit', 'rollback', 'prepare'],
+  DATA_DEFINITION: [
+    'create',
+    'alter',
+    'drop',
+    'truncate',
+    'grant',
+    'set',
+    'begin',
+    'commit',
+    'rollback',
+    'prepare',
+  ],
   DESCRIBE: ['show', 'describe'],
 };
 

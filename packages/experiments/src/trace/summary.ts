@@ -36,7 +36,8 @@ export class Summary implements Sink {
   ) {}
 
   add(entry: Entry): void {
-    if (this.instance !== undefined && entry.instance !== this.instance) return this.skip('of other instances');
+    if (this.instance !== undefined && entry.instance !== this.instance)
+      return this.skip('of other instances');
     const { groups } = this;
     const name = groups.size < MOST_GROUPS || groups.has(entry.group) ? entry.group : OTHERS;
     if (!groups.has(name)) groups.set(name, new Group(name, groups.size));
@@ -66,7 +67,8 @@ export class Summary implements Sink {
   /** After the last row. */
   finish(): void {
     if (this.count > 0) return;
-    const hint = this.format === 'PostgreSQL log' ? '. Set log_min_duration_statement to have them logged' : '';
+    const hint =
+      this.format === 'PostgreSQL log' ? '. Set log_min_duration_statement to have them logged' : '';
     throw new InputError(`it holds ${this.account}${hint}`, [], this.file);
   }
 

@@ -8,7 +8,11 @@ import type { Timestamps } from './timestamps.js';
 
 const MISSING = /^(|\\N|null|none|nan|n\/?a)$/i;
 /** Each of Snowset's groups has the queries that scanned less than its size. */
-const SCAN_SIZES = [['small', 2 ** 20], ['medium', 2 ** 30], ['large', Infinity]] as const;
+const SCAN_SIZES = [
+  ['small', 2 ** 20],
+  ['medium', 2 ** 30],
+  ['large', Infinity],
+] as const;
 
 type Demands = Omit<Entry, 'seconds'>;
 
@@ -27,22 +31,44 @@ export class TableRows {
     const { sink } = this;
     this.#row = row;
     const has = (this.#has ??= new Set(row.columns));
-    sink.format = has.has('execution_duration_ms') ? 'Redset trace' : has.has('userCpuTime') ? 'Snowset trace' : 'trace';
+    sink.format = has.has('execution_duration_ms')
+      ? 'Redset trace'
+      : has.has('userCpuTime')
+        ? 'Snowset trace'
+        : 'trace';
     const seconds = this.#time();
     if (seconds === undefined) return sink.skip('with no time');
-    const demands = sink.format === 'trace' ? this.#own() : sink.format === 'Redset trace' ? this.#redset() : this.#snowset();
+    const demands =
+      sink.format === 'trace'
+        ? this.#own()
+        : sink.format === 'Redset trace'
+          ? this.#redset()
+          : this.#snowset();
     if (!demands) return sink.skip('with no duration');
-    sink.add({ seconds, user: this.#text('user'), source: this.#text('source'), instance: this.#text('instance'), ...demands });
+    sink.add({
+      seconds,
+      user: this.#text('user'),
+      source: this.#text('source'),
+      instance: this.#text('instance'),
+      ...demands,
+    });
   }
 
   #own(): Demands | undefined {
-    const [cpu, duration, diskSeconds, delay] = (['cpu', 'duration', 'disk', 'delay'] as const).map((column) => this.#quantity(column, read.seconds));
+    const [cpu, duration, diskSeconds, delay] = (['cpu', 'duration', 'disk', 'delay'] as const).map(
+      (column) => this.#quantity(column, read.seconds),
+    );
     const isStated = [cpu, duration, diskSeconds, delay].some((seconds) => seconds !== undefined);
-    if (!isStated && (['cpu', 'duration', 'disk', 'delay'] as const).some((column) => this.#has!.has(column))) return undefined;
+    if (!isStated && (['cpu', 'duration', 'disk', 'delay'] as const).some((column) => this.#has!.has(column)))
+      return undefined;
     const workers = Math.max(1, Math.round(this.#number('workers') ?? 1));
-    if (workers > LIMITS.coresOrDisksPerNode) throw this.#row.fault(`workers: the limit is ${LIMITS.coresOrDisksPerNode}`);
+    if (workers > LIMITS.coresOrDisksPerNode)
+      throw this.#row.fault(`workers: the limit is ${LIMITS.coresOrDisksPerNode}`);
     // What the other columns leave of the duration is CPU time, or if that is given a delay.
-    const restSeconds = Math.max(0, (duration ?? 0) - (diskSeconds ?? 0) - (delay ?? 0) - (cpu ?? 0) / workers);
+    const restSeconds = Math.max(
+      0,
+      (duration ?? 0) - (diskSeconds ?? 0) - (delay ?? 0) - (cpu ?? 0) / workers,
+    );
     const [sql, type] = [this.#text('sql'), this.#text('type')];
     return {
       group: this.#text('class') ?? (sql ? groupOf(shapeOf(sql)) : (type ?? 'queries')),
@@ -63,7 +89,11 @@ export class TableRows {
     const type = this.#text('type')?.toLowerCase() ?? 'other';
     const isCached = /^(1([.,]0)?|t|true|yes)$/i.test(this.#text('was_cached') ?? '');
     const kind = isCached ? '-cached' : type === 'select' && this.#number('num_joins') ? '-joins' : '';
-    return { group: type + kind, cpuSeconds: (ms + (this.#number('compile_duration_ms') ?? 0)) / 1e3, queryType: queryTypeOf(type) };
+    return {
+      group: type + kind,
+      cpuSeconds: (ms + (this.#number('compile_duration_ms') ?? 0)) / 1e3,
+      queryType: queryTypeOf(type),
+    };
   }
 
   /** Its CPU time is spread over the fewest cores that fit it into its time on the workers. The rest is a delay. */
@@ -72,13 +102,17 @@ export class TableRows {
     if (userUs === undefined) return undefined;
     const cpuSeconds = (userUs + (this.#number('systemCpuTime') ?? 0)) / 1e6;
     const runSeconds = (this.#number('durationExec') ?? 0) / 1e3;
-    const workers = runSeconds > 0 ? Math.min(LIMITS.coresOrDisksPerNode, Math.max(1, Math.ceil(cpuSeconds / runSeconds))) : 1;
+    const workers =
+      runSeconds > 0
+        ? Math.min(LIMITS.coresOrDisksPerNode, Math.max(1, Math.ceil(cpuSeconds / runSeconds)))
+        : 1;
     const writes = (this.#number('persistentWriteBytesS3') ?? 0) > 0;
     const [size] = SCAN_SIZES.find(([, bytes]) => (this.#number('scanBytes') ?? 0) < bytes)!;
     return {
       group: `${writes ? 'write' : 'read'}-${size}`,
       cpuSeconds,
-      delaySeconds: Math.max(0, runSeconds - cpuSeconds / workers) + (this.#number('durationCompiling') ?? 0) / 1e3,
+      delaySeconds:
+        Math.max(0, runSeconds - cpuSeconds / workers) + (this.#number('durationCompiling') ?? 0) / 1e3,
       memoryBytes: this.#quantity('memory', read.bytes),
       workers,
       queryType: writes ? 'INSERT' : 'SELECT',
@@ -88,13 +122,17 @@ export class TableRows {
   #time(): number | undefined {
     const text = this.#text('time');
     if (text === undefined) return undefined;
-    if (/[:/]|\d-\d|\d\.\d+\.\d{4}|\p{L}{3}[ -]\d/u.test(text)) return this.#in('time', () => this.times.read(text));
-    if (!isNumeral(text) || unitOf(this.#row.heading('time'), 'time')) return this.#quantity('time', read.seconds);
+    if (/[:/]|\d-\d|\d\.\d+\.\d{4}|\p{L}{3}[ -]\d/u.test(text))
+      return this.#in('time', () => this.times.read(text));
+    if (!isNumeral(text) || unitOf(this.#row.heading('time'), 'time'))
+      return this.#quantity('time', read.seconds);
     // Since 1970, in whichever of seconds, milliseconds, microseconds and nanoseconds gives a likely year.
     let seconds = this.#number('time')!;
     while (seconds > 1e11) seconds /= 1000;
     if (seconds < 1e8 && this.sink.format !== 'trace')
-      throw this.#row.fault(`time: got ${text}, which may count days or seconds; expected a time such as 2025-11-30 21:11:35.984`);
+      throw this.#row.fault(
+        `time: got ${text}, which may count days or seconds; expected a time such as 2025-11-30 21:11:35.984`,
+      );
     return seconds;
   }
 
@@ -113,7 +151,8 @@ export class TableRows {
   #quantity(column: Column, reader: (value: unknown) => number): number | undefined {
     const text = this.#text(column);
     if (text === undefined) return undefined;
-    if (/\p{L}$/u.test(text)) return this.#in(column, () => reader(text.replace(/^(\d+),(\d\d?|\d{4,})(?!\d)/, '$1.$2')));
+    if (/\p{L}$/u.test(text))
+      return this.#in(column, () => reader(text.replace(/^(\d+),(\d\d?|\d{4,})(?!\d)/, '$1.$2')));
     if (!this.#units.has(column)) {
       const unit = unitOf(this.#row.heading(column), column)?.replace(/^(utc|gmt|local)$/i, '');
       this.#units.set(column, unit ? this.#in(column, () => reader(`1 ${unit}`)) : 1);

@@ -24,10 +24,22 @@ export class Timestamps {
   constructor(private readonly isDayFirst: boolean) {}
 
   read(text: string): number {
-    const fail = () => new InputError(`got ${describeValue(text)}; expected a time such as 2025-11-30 21:11:35.984`);
+    const fail = () =>
+      new InputError(`got ${describeValue(text)}; expected a time such as 2025-11-30 21:11:35.984`);
     if (text.length > MAX_LENGTH) throw fail();
     const found = MOMENT.exec(text);
-    const [, date = text, hour = '0', minute = '0', second = '0', fraction = '', half, zone, sign, ...offset] = found ?? [];
+    const [
+      ,
+      date = text,
+      hour = '0',
+      minute = '0',
+      second = '0',
+      fraction = '',
+      half,
+      zone,
+      sign,
+      ...offset
+    ] = found ?? [];
     if (Number(hour) > (half ? 12 : 24) || Number(minute) > 59 || Number(second) > 60) throw fail();
     if (date !== this.#last.date) {
       const seconds = date === '' ? 0 : this.#dayOf(date);
@@ -35,31 +47,48 @@ export class Timestamps {
       this.#last = { date, seconds };
     }
     const hours = half ? (Number(hour) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hour);
-    const aheadMinutes = sign ? Number(`${sign}1`) * (60 * Number(offset[0]) + Number(offset[1] ?? 0)) : 60 * this.#hoursOf(zone);
-    return this.#last.seconds + 3600 * hours + 60 * (Number(minute) - aheadMinutes) + Number(second) + Number(`0.${fraction}`);
+    const aheadMinutes = sign
+      ? Number(`${sign}1`) * (60 * Number(offset[0]) + Number(offset[1] ?? 0))
+      : 60 * this.#hoursOf(zone);
+    return (
+      this.#last.seconds +
+      3600 * hours +
+      60 * (Number(minute) - aheadMinutes) +
+      Number(second) +
+      Number(`0.${fraction}`)
+    );
   }
 
   /** Within one day the order of day and month changes nothing. */
   checkOrder(file: string): void {
     if (this.isDayFirst || this.#isMonthFirst || this.#doubtful.size < 2) return;
     const dates = [...this.#doubtful].join(' and ');
-    throw new InputError(`${dates} could have the day or the month first; write dates as 2025-11-30`, [], file);
+    throw new InputError(
+      `${dates} could have the day or the month first; write dates as 2025-11-30`,
+      [],
+      file,
+    );
   }
 
   #hoursOf(zone: string | undefined): number {
     const name = zone?.toUpperCase() ?? 'UTC';
     if (Object.hasOwn(ZONES, name)) return ZONES[name]!;
     if ((this.#strangeZone ??= name) === name) return 0;
-    throw new InputError(`the difference between ${this.#strangeZone} and ${name} is not known; write offsets such as +02`);
+    throw new InputError(
+      `the difference between ${this.#strangeZone} and ${name} is not known; write offsets such as +02`,
+    );
   }
 
   #dayOf(date: string): number {
     const named = /\p{L}{3,}/gu;
-    const month = (date.match(named) ?? []).map((word) => MONTHS.indexOf(word.slice(0, 3).toLowerCase())).find((at) => at >= 0);
+    const month = (date.match(named) ?? [])
+      .map((word) => MONTHS.indexOf(word.slice(0, 3).toLowerCase()))
+      .find((at) => at >= 0);
     const parts = (/^(\d{4})(\d\d)(\d\d)$/.exec(date)?.slice(1) ?? date.match(/\d+/g) ?? []).map(Number);
     const [first = NaN, second = NaN, third = NaN] = parts;
     if (parts.length !== (month === undefined ? 3 : 2)) return NaN;
-    if (month !== undefined) return first > 31 ? dayOf(first, month + 1, second) : dayOf(second, month + 1, first);
+    if (month !== undefined)
+      return first > 31 ? dayOf(first, month + 1, second) : dayOf(second, month + 1, first);
     if (first > 31) return dayOf(first, second, third);
     if (this.isDayFirst || date.includes('.')) return dayOf(third, second, first);
     if (first > 12 && !this.#isMonthFirst) throw new DayFirst();

@@ -5,7 +5,9 @@ import { SortedRecords } from './record-file.js';
 import { OTHERS, Summary, type Group } from './summary.js';
 
 /** Queries of one instant go in the order of their demands, so that the order of a file's rows decides nothing. */
-const [SECONDS, CPU, DISK, DELAY, MEMORY, WORKERS, GROUP, USER, SOURCE, TYPE, FIELDS] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10];
+const [SECONDS, CPU, DISK, DELAY, MEMORY, WORKERS, GROUP, USER, SOURCE, TYPE, FIELDS] = [
+  0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10,
+];
 /** Further users and programs share one name. */
 const MOST_NAMES = 100_000;
 
@@ -41,9 +43,25 @@ export class Trace extends Summary {
   readonly #numbers = new Map(this.#names.map((name, number) => [name, number]));
 
   protected override keep(entry: Entry, group: Group): void {
-    const { seconds, cpuSeconds = 0, diskSeconds = 0, delaySeconds = 0, memoryBytes = 0, workers = 1 } = entry;
+    const {
+      seconds,
+      cpuSeconds = 0,
+      diskSeconds = 0,
+      delaySeconds = 0,
+      memoryBytes = 0,
+      workers = 1,
+    } = entry;
     const client = [entry.user, entry.source, entry.queryType].map((name) => this.#numberOf(name));
-    this.#records.add([seconds, cpuSeconds, diskSeconds, delaySeconds, Math.ceil(memoryBytes), workers, group.number, ...client]);
+    this.#records.add([
+      seconds,
+      cpuSeconds,
+      diskSeconds,
+      delaySeconds,
+      Math.ceil(memoryBytes),
+      workers,
+      group.number,
+      ...client,
+    ]);
   }
 
   override finish(): void {
@@ -52,7 +70,10 @@ export class Trace extends Summary {
   }
 
   /** The file's first query, of whatever group, comes at time 0. */
-  replay({ groups, speed, fromSeconds, untilSeconds }: Replay, clock: SchedulerLike): Observable<TracedQuery> {
+  replay(
+    { groups, speed, fromSeconds, untilSeconds }: Replay,
+    clock: SchedulerLike,
+  ): Observable<TracedQuery> {
     const numbers = new Set(groups.map((group) => group.number));
     return new Observable((subscriber) => {
       const cursor = this.#records.open();
@@ -62,7 +83,8 @@ export class Trace extends Summary {
       const dueSeconds = () => Math.round(1e6 * (record[SECONDS]! - this.firstSeconds)) / 1e6 / speed;
       const nextDelayMs = () => {
         while (cursor.next() && dueSeconds() <= untilSeconds)
-          if (numbers.has(record[GROUP]!) && dueSeconds() >= fromSeconds) return Math.max(0, startMs + 1000 * dueSeconds() - clock.now());
+          if (numbers.has(record[GROUP]!) && dueSeconds() >= fromSeconds)
+            return Math.max(0, startMs + 1000 * dueSeconds() - clock.now());
         return void subscriber.complete();
       };
       const queryNow = () => new TracedQuery(record, this.#clientOf(record));
@@ -82,7 +104,8 @@ export class Trace extends Summary {
   }
 
   #numberOf(name: string | undefined): number {
-    if (!this.#numbers.has(name) && this.#names.length < MOST_NAMES) this.#numbers.set(name, this.#names.push(name) - 1);
+    if (!this.#numbers.has(name) && this.#names.length < MOST_NAMES)
+      this.#numbers.set(name, this.#names.push(name) - 1);
     return this.#numbers.get(name) ?? this.#numbers.get(OTHERS)!;
   }
 }

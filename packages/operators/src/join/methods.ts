@@ -1,5 +1,6 @@
 import { resolveChoice, type Chosen } from '@mixload/core';
 import { spatialHash } from '../spatial/spatial-hash.js';
+import { loadBalancing } from './balance/load-balancing.js';
 import { cheapestOf } from './cheapest.js';
 import { adaptiveHash } from './hash/adaptive-hash.js';
 import { contentionResponsive } from './hash/contention-responsive.js';
@@ -11,6 +12,7 @@ import { postgresHash } from './hash/postgres-hash.js';
 import { sequentialIo } from './hash/sequential-io.js';
 import { heapFilterMerge } from './heap-filter-merge.js';
 import type { JoinMethod } from './method.js';
+import { hashedSemijoin } from './semi/hashed-semijoin.js';
 import { sortMerge } from './sort-merge.js';
 
 /** Those that join two inputs, and keep to their grant. */
@@ -33,10 +35,9 @@ const cheapest = cheapestOf(
 
 export const joinMethods: Readonly<Record<string, JoinMethod>> = Object.freeze(
   Object.fromEntries(
-    [...RIVALS, adaptiveHash, nWayHash, postgresHash, cheapest].map((method) => [
-      method.name,
-      method as JoinMethod,
-    ]),
+    [...RIVALS, adaptiveHash, nWayHash, postgresHash, loadBalancing, hashedSemijoin, cheapest].map(
+      (method) => [method.name, method as JoinMethod],
+    ),
   ),
 );
 

@@ -1,4 +1,4 @@
-import { scramble, sumOf, type KeyCounts } from '@mixload/core';
+import { scramble, shareOf, sumOf, type KeyCounts } from '@mixload/core';
 import { joined, picked, rowsOf, scaled } from './counts.js';
 
 /** How keys are told apart: by a hash that is new at each cut, or by equal ranges of their values. */
@@ -63,6 +63,12 @@ export class KeyTable {
     return rowsOf(joined(this.counts.filter((counts) => counts !== undefined)));
   }
 
+  /** Sums a weight over an input's rows, by the rows of the other that each matches. Both must state keys. */
+  sumByPartners(input: number, weightOf: (partners: number) => number): number | undefined {
+    const [own, other] = [this.counts[input], this.counts[1 - input]];
+    return own && other && own.reduce((sum, count, at) => sum + count * weightOf(other[at]!), 0);
+  }
+
   /** `partAt` names the part for each position, from 0 to 1, in the range of the hash. */
   cut(count: number, partAt: (position: number) => number): KeyTable[] {
     const { keys, cuts, split } = this;
@@ -84,6 +90,17 @@ export class KeyTable {
     );
     const heaviest = loads.indexOf(loads.reduce((a, b) => Math.max(a, b), 0));
     return [places.splice(heaviest, 1), places].map((own) => this.#pick(own, this.cuts));
+  }
+
+  /** One input's rows dealt out in turn, each part with all those of the other inputs. */
+  dealt(input: number, count: number): KeyTable[] {
+    return Array.from({ length: count }, (_, part) => {
+      let passed = 0;
+      const own = this.counts[input]?.map(
+        (rows) => -shareOf(passed, count, part) + shareOf((passed += rows), count, part),
+      );
+      return this.#with(this.counts.with(input, own));
+    });
   }
 
   withRows(input: number, rows: number): KeyTable {

@@ -16,7 +16,8 @@ const COLUMN_BYTES = 8;
 const USUAL_ROW_BYTES = 32;
 const MOST_THREADS = 256;
 
-export const isDuckDbProfile = (value: Mapping) => Array.isArray(value.children) || Array.isArray(value.operator);
+export const isDuckDbProfile = (value: Mapping) =>
+  Array.isArray(value.children) || Array.isArray(value.operator);
 
 /** Reads a profile in any of its three layouts, which differ mostly in their names. */
 export function readDuckDbProfile(profile: Mapping, place: string): RealPlan {
@@ -28,7 +29,8 @@ export function readDuckDbProfile(profile: Mapping, place: string): RealPlan {
     throw new InputError('the profile has no tree of operators; enable the operator metrics', [], place);
 
   const cpuSeconds = sumOf(steps(top), (step) => secondsOf(step) ?? 0);
-  const seconds = firstAmount(profile.latency, query.total_time, top === profile ? 0 : secondsOf(profile)) || undefined;
+  const seconds =
+    firstAmount(profile.latency, query.total_time, top === profile ? 0 : secondsOf(profile)) || undefined;
   // A profile names no threads. These are as many as its CPU time shows to have been busy.
   const workers = Math.min(MOST_THREADS, Math.max(1, Math.round(cpuSeconds / (seconds ?? Infinity))));
   const root = nodeOf(top, { workers, isTimed: cpuSeconds > 0 });
@@ -37,7 +39,10 @@ export function readDuckDbProfile(profile: Mapping, place: string): RealPlan {
     product: 'duckdb',
     root,
     seconds,
-    otherSeconds: Math.max(0, (seconds ?? 0) - sumOf(nodesOf(root), (node) => node.seconds ?? Infinity) / workers),
+    otherSeconds: Math.max(
+      0,
+      (seconds ?? 0) - sumOf(nodesOf(root), (node) => node.seconds ?? Infinity) / workers,
+    ),
     settings: {},
     warnings: wasRun ? [] : ["it has no measured rows, so the planner's estimates stand as the truth"],
   };
@@ -45,7 +50,8 @@ export function readDuckDbProfile(profile: Mapping, place: string): RealPlan {
 
 const firstAmount = (...values: unknown[]) => values.map(amountOf).find((amount) => amount !== undefined);
 const secondsOf = (step: Mapping) => firstAmount(step.operator_timing, step.timing);
-const rowsOf = (step: Mapping) => firstAmount(step.operator_cardinality, step.intermediate_rows, step.cardinality);
+const rowsOf = (step: Mapping) =>
+  firstAmount(step.operator_cardinality, step.intermediate_rows, step.cardinality);
 
 function childrenOf(step: Mapping): Mapping[] {
   const children = step.children ?? step.operator;
@@ -72,7 +78,8 @@ function infoOf(step: Mapping): Mapping {
   };
 }
 
-const textsOf = (value: unknown) => [value].flat().filter((each): each is string => typeof each === 'string' && each !== '');
+const textsOf = (value: unknown) =>
+  [value].flat().filter((each): each is string => typeof each === 'string' && each !== '');
 
 function nodeOf(step: Mapping, context: { workers: number; isTimed: boolean }): PlanNode {
   const [name, info] = [nameOf(step), infoOf(step)];
@@ -81,7 +88,8 @@ function nodeOf(step: Mapping, context: { workers: number; isTimed: boolean }): 
   const rows = Math.round(rowsOf(step) ?? planned ?? 1);
   const columns = textsOf(info.Projections);
   const bytes = firstAmount(step.result_set_size, step.intermediate_size_bytes) ?? 0;
-  const guessedBytes = COLUMN_BYTES * columns.length || sumOf(inputs, (input) => input.rowBytes) || USUAL_ROW_BYTES;
+  const guessedBytes =
+    COLUMN_BYTES * columns.length || sumOf(inputs, (input) => input.rowBytes) || USUAL_ROW_BYTES;
   const node: PlanNode = {
     name: name || 'an operator with no name',
     role: 'other',
@@ -100,11 +108,18 @@ function nodeOf(step: Mapping, context: { workers: number; isTimed: boolean }): 
     const read = { table, tableRows, readRows: tableRows, storedBytes: node.rowBytes, aliases: columns };
     return { ...node, role: 'scan', read: { ...read, isWhole: true, loops: 1, cachedShare: 1 } };
   }
-  if (inputs.length === 1 && (name === 'PROJECTION' || name === 'FILTER')) return folded(node, inputs[0]!) ?? node;
+  if (inputs.length === 1 && (name === 'PROJECTION' || name === 'FILTER'))
+    return folded(node, inputs[0]!) ?? node;
   const [role, count] = Object.hasOwn(ROLES, name) ? ROLES[name]! : [];
   if (!role || count !== inputs.length) return node;
   const mentions = textsOf(info.Conditions).flatMap((text) => text.match(/[\p{L}\d_]+/gu) ?? []);
-  return { ...node, role, inputs: inputs.toReversed(), mentions, isInner: (info['Join Type'] ?? 'INNER') === 'INNER' };
+  return {
+    ...node,
+    role,
+    inputs: inputs.toReversed(),
+    mentions,
+    isInner: (info['Join Type'] ?? 'INNER') === 'INNER',
+  };
 }
 
 /** A projection or a filter is part of the operator that feeds it, if that can give its rows. */

@@ -7,7 +7,8 @@ export interface Line {
 const RULE = /^[\s|+]*[-─━═=┌└├╔╚╟╠╒╘╞╓╙][-+|=\u2500-\u257f\s]{2,}$/;
 const FRAME_TEXT = /^\s*("?QUERY PLAN"?|\(\d+ \p{L}+\)|```.*|-\[ RECORD \d+ \].*)\s*$/u;
 /** How a line of a text plan begins, unless it is the first. */
-const LINE_START = /^\s*(->\s|[A-Z][\w/ -]{0,40}:(\s|$)|(Sub|Init)Plan\b|CTE\s|Trigger\s|\(\d+ \p{L}+\)\s*$)/u;
+const LINE_START =
+  /^\s*(->\s|[A-Z][\w/ -]{0,40}:(\s|$)|(Sub|Init)Plan\b|CTE\s|Trigger\s|\(\d+ \p{L}+\)\s*$)/u;
 export const NODE_FIGURES = /\((cost=|actual |never executed)/;
 
 const isOpen = (text: string) => {
@@ -20,7 +21,8 @@ export function unframe(text: string, isWrapped = false): Line[] {
   let lines = text.split('\n').map((each, at) => ({ text: each, number: at + 1 }));
   const width = lines.reduce((most, line) => Math.max(most, line.text.length), 0);
   const hasSplitRule = lines.some(
-    (line, at) => line.text.length === width && /^-+$/.test(line.text) && /^-+\+?$/.test(lines[at + 1]?.text ?? ''),
+    (line, at) =>
+      line.text.length === width && /^-+$/.test(line.text) && /^-+\+?$/.test(lines[at + 1]?.text ?? ''),
   );
   lines = joinLines(lines, (last, next) => {
     // psql's own wrapping marks both ends.
@@ -34,7 +36,10 @@ export function unframe(text: string, isWrapped = false): Line[] {
 }
 
 function withoutBorders(line: string): string {
-  let text = line.replace(/^(QUERY PLAN| {10}) [|│]|^[|│║]/, '').replaceAll('¶', ' ').trimEnd();
+  let text = line
+    .replace(/^(QUERY PLAN| {10}) [|│]|^[|│║]/, '')
+    .replaceAll('¶', ' ')
+    .trimEnd();
   if (/[|│║]$/.test(text)) text = text.slice(0, -1).trimEnd();
   return /[+↵]$/.test(text) && !RULE.test(text) ? text.slice(0, -1).trimEnd() : text;
 }

@@ -25,7 +25,10 @@ export class Parts {
   /** The node, over stand-ins that only give its inputs' rows. */
   alone(node: PlanNode, weight: number): Mapping {
     const inputs = node.inputs.map(({ rows, rowBytes }) => ({ work: { rows, rowSize: `${rowBytes} B` } }));
-    return { ...this.over(inputs, { ...node, plannedRows: node.rows, mentions: [] }, weight), matches: undefined };
+    return {
+      ...this.over(inputs, { ...node, plannedRows: node.rows, mentions: [] }, weight),
+      matches: undefined,
+    };
   }
 
   private over(inputs: readonly unknown[], node: PlanNode, weight = 1): Mapping {
@@ -36,9 +39,19 @@ export class Parts {
     const cpuFactor = weight === 1 ? undefined : Number(weight.toPrecision(3));
     if (isStated(node)) {
       const cpu = weight > 0 ? formatSeconds(weight) : undefined;
-      return { work: { cpu, rows, plannedRows, rowSize, workers, inputs: inputs.length > 0 ? inputs : undefined } };
+      return {
+        work: { cpu, rows, plannedRows, rowSize, workers, inputs: inputs.length > 0 ? inputs : undefined },
+      };
     }
-    if (role === 'sort') return { cpuFactor, runs: 'quicksort', keepLastRun: false, levels: 4, clusterSize: '64 KB', sort: inputs[0] };
+    if (role === 'sort')
+      return {
+        cpuFactor,
+        runs: 'quicksort',
+        keepLastRun: false,
+        levels: 4,
+        clusterSize: '64 KB',
+        sort: inputs[0],
+      };
     if (role === 'aggregate') return { groups: Math.max(1, rows), rowSize, cpuFactor, aggregate: inputs[0] };
     if (isJoin(node)) {
       const method = role === 'merge-join' ? 'sort-merge' : undefined;

@@ -13,7 +13,8 @@ const DEFAULT_WORK_MEM_BYTES = 4 * 2 ** 20;
 const DEFAULT_HASH_MULTIPLIER = 2;
 
 export const powerOfTwoFrom = (amount: number) => 2 ** Math.ceil(Math.log2(amount));
-const defined = (keys: Mapping) => Object.fromEntries(Object.entries(keys).filter(([, value]) => value !== undefined));
+const defined = (keys: Mapping) =>
+  Object.fromEntries(Object.entries(keys).filter(([, value]) => value !== undefined));
 
 /** Real plans as one scenario's relations and queries, each weighted to take the time that it was measured to. */
 export class PlannedQueries {
@@ -37,10 +38,13 @@ export class PlannedQueries {
     const nodes = [...this.#roots.values()].flatMap(nodesOf);
     this.tables = tablesOf(nodes.flatMap((node) => node.read ?? []));
     this.#parts = new Parts(this.tables);
-    const relations = [...this.tables.values()].map(({ name, written }) => [name, readRelation(written, name, cluster)] as const);
+    const relations = [...this.tables.values()].map(
+      ({ name, written }) => [name, readRelation(written, name, cluster)] as const,
+    );
     this.#catalog = { cluster, relations: new Map(relations), queries: new Map() };
 
-    const stated = (key: keyof RealPlan['settings']) => plans.map(({ settings }) => settings[key]).find(Boolean);
+    const stated = (key: keyof RealPlan['settings']) =>
+      plans.map(({ settings }) => settings[key]).find(Boolean);
     const hashMultiplier = (this.#hashMultiplier = stated('hashMultiplier') ?? DEFAULT_HASH_MULTIPLIER);
     if (!isPostgres) return;
     this.#workMemBytes = stated('workMemBytes') ?? this.#likelyWorkMem(nodes);
@@ -59,17 +63,32 @@ export class PlannedQueries {
     const startSeconds = costs.startQuery / machines[0]!.cpu.mips / 1e6;
     const isTimed = nodes.some((node) => node.seconds);
     // What the nodes' own times leave is spent outside them. Untimed nodes share the whole.
-    const planSeconds = isTimed ? Math.min(elapsedSeconds, seconds ?? Infinity) : (seconds ?? NaN) - plan.otherSeconds;
+    const planSeconds = isTimed
+      ? Math.min(elapsedSeconds, seconds ?? Infinity)
+      : (seconds ?? NaN) - plan.otherSeconds;
     const scale = planSeconds > 0 && elapsedSeconds > 0 ? planSeconds / elapsedSeconds : 1;
     const otherSeconds = Math.max(0, (seconds ?? 0) - scale * elapsedSeconds - startSeconds);
     const weights = new Map(
       nodes.map((node) => {
         const own = scale * ownSeconds(node);
-        return [node, isStated(node) ? own : units.get(node)! > 0 ? Math.max(0, own - bases.get(node)!) / units.get(node)! : 1];
+        return [
+          node,
+          isStated(node)
+            ? own
+            : units.get(node)! > 0
+              ? Math.max(0, own - bases.get(node)!) / units.get(node)!
+              : 1,
+        ];
       }),
     );
     // An aggregate gives a row at least, so one that gave none needs a part above it.
-    const top: PlanNode = { ...root, name: 'planning and the rest', role: 'other', inputs: [root], workers: 1 };
+    const top: PlanNode = {
+      ...root,
+      name: 'planning and the rest',
+      role: 'other',
+      inputs: [root],
+      workers: 1,
+    };
     const needsTop = otherSeconds > 0.001 * (seconds ?? 0) || (root.role === 'aggregate' && root.rows === 0);
     return {
       query: this.#parts.of(needsTop ? top : root, weights.set(top, otherSeconds)),
@@ -86,7 +105,9 @@ export class PlannedQueries {
     try {
       return readQuery(defined(this.#parts.alone(node, factor)), this.#catalog, RIGHT_ESTIMATES).samples[0]!;
     } catch (error) {
-      throw error instanceof InputError ? new InputError(`the figures of ${node.name} cannot be true: ${error.message}`) : error;
+      throw error instanceof InputError
+        ? new InputError(`the figures of ${node.name} cannot be true: ${error.message}`)
+        : error;
     }
   }
 
@@ -97,11 +118,19 @@ export class PlannedQueries {
   /** A table that spilled filled its limit, and one that did not lay within it. */
   #likelyWorkMem(nodes: readonly PlanNode[]): number {
     const full = nodes.flatMap(({ fullBytes }) => (fullBytes ? fullBytes / this.#hashMultiplier : []));
-    const needs = nodes.filter((node) => node.stayedInMemory && !isStated(node)).map((node) => {
-      const { maxBytes = 0 } = this.#operatorOf(node).memory?.(node.inputs.map((input) => input.rows), 1) ?? {};
-      return maxBytes / node.workers / this.#multiplierOf(node);
-    });
-    return powerOfTwoFrom(Math.max(2 ** 16, ...needs, ...(full.length > 0 ? full : [DEFAULT_WORK_MEM_BYTES])));
+    const needs = nodes
+      .filter((node) => node.stayedInMemory && !isStated(node))
+      .map((node) => {
+        const { maxBytes = 0 } =
+          this.#operatorOf(node).memory?.(
+            node.inputs.map((input) => input.rows),
+            1,
+          ) ?? {};
+        return maxBytes / node.workers / this.#multiplierOf(node);
+      });
+    return powerOfTwoFrom(
+      Math.max(2 ** 16, ...needs, ...(full.length > 0 ? full : [DEFAULT_WORK_MEM_BYTES])),
+    );
   }
 
   /** What the simulator would take over a node, at this CPU factor. Scans read ahead, but spilled pages are waited for. */
@@ -112,7 +141,12 @@ export class PlannedQueries {
     const { minBytes = 0, maxBytes = 0 } = operator.memory?.(inputRows, 1) ?? {};
     const limitBytes = this.#workMemBytes * this.#multiplierOf(node) * node.workers;
     const bytesPerNode = Math.min(maxBytes, Math.max(minBytes, limitBytes));
-    const { cpuSeconds, tempPagesRead = 0 } = operator.demand({ inputRows, degree: 1, bytesPerNode, poolBytes: Infinity });
+    const { cpuSeconds, tempPagesRead = 0 } = operator.demand({
+      inputRows,
+      degree: 1,
+      bytesPerNode,
+      poolBytes: Infinity,
+    });
     const { nodes, pageBytes } = this.#catalog.cluster;
     const { settleSeconds, prefetchPages, transferBytesPerSecond } = nodes[0]!.disk;
     const pageSeconds = settleSeconds / (1 + prefetchPages) + pageBytes / transferBytesPerSecond;
@@ -120,6 +154,7 @@ export class PlannedQueries {
   }
 }
 
-const bytesHandledBy = ({ read, rows, rowBytes }: PlanNode) => (read ? read.readRows * read.storedBytes : 0) + rows * rowBytes;
+const bytesHandledBy = ({ read, rows, rowBytes }: PlanNode) =>
+  (read ? read.readRows * read.storedBytes : 0) + rows * rowBytes;
 
 const rowSecondsOn = ({ costs, nodes }: ClusterSpec) => costs.testRow / nodes[0]!.cpu.mips / 1e6;

@@ -20,7 +20,8 @@ export function readPostgresPlan(entry: Mapping, placeOf: (keys: Mapping) => str
   const runSeconds = secondsOf('Execution Time') ?? secondsOf('Total Runtime') ?? root.wholeSeconds;
   const planningSeconds = secondsOf('Planning Time') ?? 0;
   const warnings = [];
-  if (!root.wasRun) warnings.push("it was explained without ANALYZE, so the planner's estimates stand as the truth");
+  if (!root.wasRun)
+    warnings.push("it was explained without ANALYZE, so the planner's estimates stand as the truth");
   const diskSeconds = (root.amount('I/O Read Time') ?? root.amount('Shared I/O Read Time') ?? 0) / 1000;
   if (runSeconds && diskSeconds > NOTABLE_DISK_SHARE * runSeconds)
     warnings.push(`it waited ${diskSeconds.toPrecision(2)} s for its disk, which is taken as CPU time`);
@@ -39,7 +40,10 @@ function settingsOf(settings: unknown): RealPlan['settings'] {
   if (!isMapping(settings)) return {};
   const { work_mem: size = '4MB', hash_mem_multiplier: multiplier } = settings;
   const isSize = typeof size === 'string' && /^\d{1,9} ?[kMGT]B$/.test(size);
-  return { workMemBytes: isSize ? read.bytes(size) : undefined, hashMultiplier: amountOf(multiplier) || undefined };
+  return {
+    workMemBytes: isSize ? read.bytes(size) : undefined,
+    hashMultiplier: amountOf(multiplier) || undefined,
+  };
 }
 
 function nodeOf(step: Step): PlanNode {
@@ -49,7 +53,16 @@ function nodeOf(step: Step): PlanNode {
   if (node.role === 'other') return { ...node, inputs: [...helpers, ...node.inputs] };
   const { rows, plannedRows, rowBytes, workers } = node;
   const name = step.helpers[0]!.text('Parent Relationship')!;
-  return { name, role: 'other', inputs: [...helpers, node], rows, plannedRows, rowBytes, workers, seconds: 0 };
+  return {
+    name,
+    role: 'other',
+    inputs: [...helpers, node],
+    rows,
+    plannedRows,
+    rowBytes,
+    workers,
+    seconds: 0,
+  };
 }
 
 function ownNodeOf(step: Step): PlanNode {
@@ -66,7 +79,14 @@ function ownNodeOf(step: Step): PlanNode {
   });
   if (step.loops === 0) return { ...as('other', []), name: 'a node that was never executed' };
   if (SCAN_TYPES.includes(type))
-    return { ...as('scan', [], step.inputs.flatMap((input) => input.all)), read: tableReadOf(step, rowBytes) };
+    return {
+      ...as(
+        'scan',
+        [],
+        step.inputs.flatMap((input) => input.all),
+      ),
+      read: tableReadOf(step, rowBytes),
+    };
   if (step.isGather) return as('gather', step.inputs);
   // Each loop would have a table or a heap of its own, far smaller than one for all their rows.
   if (step.loops > context.workers) return as('other', step.inputs);
@@ -79,9 +99,14 @@ function ownNodeOf(step: Step): PlanNode {
   if (type === 'Merge Join' && isPlain(outer, 'Sort') && isPlain(sorted, 'Sort')) {
     const absorbed = [...new Set([outer!, inner!, sorted!])];
     const stayedInMemory = [outer!, sorted!].every(sortedInMemory);
-    return { ...as('merge-join', [sorted!.inputs[0]!, outer!.inputs[0]!], absorbed), ...join, stayedInMemory };
+    return {
+      ...as('merge-join', [sorted!.inputs[0]!, outer!.inputs[0]!], absorbed),
+      ...join,
+      stayedInMemory,
+    };
   }
-  if (type === 'Sort' && !isTopSort(step)) return { ...as('sort', [outer!]), stayedInMemory: sortedInMemory(step) };
+  if (type === 'Sort' && !isTopSort(step))
+    return { ...as('sort', [outer!]), stayedInMemory: sortedInMemory(step) };
   if (type === 'Aggregate' && step.text('Strategy') !== 'Sorted')
     return { ...as('aggregate', [outer!]), stayedInMemory: step.amount('HashAgg Batches') === 1 };
   return as('other', step.inputs);
@@ -100,7 +125,9 @@ function nameOf(step: Step): string {
 
 function mentionsOf(step: Step): string[] {
   const condition = (step.text('Hash Cond') ?? step.text('Merge Cond') ?? '').slice(0, 2000);
-  return [...condition.matchAll(/(?:"([^"]+)"|([\p{L}\d_$]+))\./gu)].map(([, quoted, bare]) => quoted ?? bare!);
+  return [...condition.matchAll(/(?:"([^"]+)"|([\p{L}\d_$]+))\./gu)].map(
+    ([, quoted, bare]) => quoted ?? bare!,
+  );
 }
 
 /** What a table took tells the width of its rows better than the planner's guess does. */
@@ -111,7 +138,12 @@ function withHashTable(join: PlanNode, hash: Step): PlanNode {
   if (batches > 1) return { ...join, fullBytes: (1024 * kilobytes) / (isShared ? join.workers : 1) };
   const [build, probe] = join.inputs as [PlanNode, PlanNode];
   const rows = hash.rows / hash.passes;
-  const width = (1024 * kilobytes - BUCKET_BYTES * (hash.amount('Hash Buckets') ?? rows)) / rows - HASHED_ROW_BYTES;
+  const width =
+    (1024 * kilobytes - BUCKET_BYTES * (hash.amount('Hash Buckets') ?? rows)) / rows - HASHED_ROW_BYTES;
   const isOff = rows >= TELLING_ROWS && width > 0 && Math.abs(width - build.rowBytes) > 8;
-  return { ...join, inputs: [isOff ? { ...build, rowBytes: Math.round(width) } : build, probe], stayedInMemory: true };
+  return {
+    ...join,
+    inputs: [isOff ? { ...build, rowBytes: Math.round(width) } : build, probe],
+    stayedInMemory: true,
+  };
 }

@@ -36,7 +36,8 @@ export function tableReadOf(step: Step, width: number): TableRead {
   if (type === 'Seq Scan') return { ...common, ...sizeOf(step, width, readRows, pages / passes) };
 
   const name = step.all.map((each) => each.text('Index Name')).find(Boolean) ?? 'index';
-  const perRow = pages > 0 ? pages / Math.max(1, readRows) : costOf(step) / Math.max(1, step.plannedRows / passes);
+  const perRow =
+    pages > 0 ? pages / Math.max(1, readRows) : costOf(step) / Math.max(1, step.plannedRows / passes);
   const isIndexOnly = type === 'Index Only Scan';
   return {
     ...common,
@@ -68,5 +69,9 @@ function sizeOf(step: Step, width: number, seenRows: number, pages: number) {
   const tableRows = Math.ceil((step.wasRun ? seenRows : step.plannedRows) / step.passes);
   const bytesIn = (count: number) => Math.floor((count * PAGE_BYTES) / Math.max(1, tableRows));
   const pricedBytes = Math.min(TOAST_BYTES, bytesIn(costOf(step) - tableRows * rowCost));
-  return { tableRows, storedBytes: Math.max(1, pages > 0 ? bytesIn(pages) : Math.max(leastBytes, pricedBytes)), isWhole: true };
+  return {
+    tableRows,
+    storedBytes: Math.max(1, pages > 0 ? bytesIn(pages) : Math.max(leastBytes, pricedBytes)),
+    isWhole: true,
+  };
 }

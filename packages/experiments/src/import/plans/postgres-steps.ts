@@ -50,7 +50,8 @@ export class Step {
     this.wasRun = actual !== undefined;
 
     const children = (Array.isArray(keys.Plans) ? keys.Plans : []).filter(isMapping);
-    const isHelper = (child: Mapping) => ['InitPlan', 'SubPlan'].includes(child['Parent Relationship'] as string);
+    const isHelper = (child: Mapping) =>
+      ['InitPlan', 'SubPlan'].includes(child['Parent Relationship'] as string);
     const inputs: Step[] = [];
     for (const child of children.filter((each) => !isHelper(each)))
       inputs.push(new Step(child, placeOf, this.#contextOf(child, inputs[0])));
@@ -58,11 +59,13 @@ export class Step {
     if (inputs.length < (LEAST_INPUTS.find(([types]) => types.test(this.type))?.[1] ?? 0))
       throw fail(`${this.type} lacks an input, so the plan may be cut off`);
     this.helpers = children.filter(isHelper).map((child) => {
-      const repeats = child['Parent Relationship'] === 'SubPlan' && !this.#mentionsHashed ? context.repeats * planned! : 1;
+      const repeats =
+        child['Parent Relationship'] === 'SubPlan' && !this.#mentionsHashed ? context.repeats * planned! : 1;
       return new Step(child, placeOf, { ...context, repeats: repeats || 1, share: 1 });
     });
 
-    this.#isPartial = keys['Parallel Aware'] === true || (!this.isGather && !!inputs[0] && inputs[0].#isPartial);
+    this.#isPartial =
+      keys['Parallel Aware'] === true || (!this.isGather && !!inputs[0] && inputs[0].#isPartial);
     this.loops = Math.round(this.amount('Actual Loops') ?? Math.max(1, context.repeats * context.workers));
     const plannedLoops = this.#isPartial
       ? context.plannedShares * Math.max(context.gathers, this.loops / context.workers)
@@ -73,7 +76,8 @@ export class Step {
     const { wholeSeconds } = this;
     this.seconds =
       wholeSeconds &&
-      wholeSeconds - sumOf(others, (other) => ((other.wholeSeconds ?? 0) * context.workers) / other.context.workers);
+      wholeSeconds -
+        sumOf(others, (other) => ((other.wholeSeconds ?? 0) * context.workers) / other.context.workers);
   }
 
   amount(key: string): number | undefined {
@@ -124,9 +128,14 @@ export class Step {
         gathers: Math.max(1, Math.round(this.amount('Actual Loops') ?? context.repeats)),
       };
     }
-    if (type === 'Limit') return { ...context, share: context.share * Math.min(1, rowsOf(this.keys) / rowsOf(child)) };
+    if (type === 'Limit')
+      return { ...context, share: context.share * Math.min(1, rowsOf(this.keys) / rowsOf(child)) };
     if (type === 'Nested Loop' && outer)
-      return { ...context, repeats: Math.max(1, context.repeats * context.share * rowsOf(outer.keys)), share: 1 };
+      return {
+        ...context,
+        repeats: Math.max(1, context.repeats * context.share * rowsOf(outer.keys)),
+        share: 1,
+      };
     if (type === 'Materialize' || type === 'Hash') return { ...context, repeats: 1, share: 1 };
     const blocks = type === 'Sort' || (type === 'Aggregate' && this.text('Strategy') !== 'Sorted');
     return blocks ? { ...context, share: 1 } : context;

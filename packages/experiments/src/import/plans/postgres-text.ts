@@ -19,8 +19,17 @@ const DETAILS: readonly (readonly [RegExp, ...string[]])[] = [
   [/^Buffers: shared hit=(\d+)/, 'Shared Hit Blocks'],
   [/^Buffers: shared[^,]* read=(\d+)/, 'Shared Read Blocks'],
   [/^I\/O Timings: (?:shared(?:\/local)? )?read=([\d.]+)/, 'I/O Read Time'],
-  [/^Buckets: (\d+)[^B]*Batches: (\d+)[^M]*Memory Usage: (\d+)/, 'Hash Buckets', 'Hash Batches', 'Peak Memory Usage'],
-  [/^(?:Planned Partitions: \d+\s+)?Batches: (\d+)\s+Memory Usage: (\d+)/, 'HashAgg Batches', 'Peak Memory Usage'],
+  [
+    /^Buckets: (\d+)[^B]*Batches: (\d+)[^M]*Memory Usage: (\d+)/,
+    'Hash Buckets',
+    'Hash Batches',
+    'Peak Memory Usage',
+  ],
+  [
+    /^(?:Planned Partitions: \d+\s+)?Batches: (\d+)\s+Memory Usage: (\d+)/,
+    'HashAgg Batches',
+    'Peak Memory Usage',
+  ],
   [/^Sort Method: (\S+(?: \S+)?)\s+(Memory|Disk):/, 'Sort Method', 'Sort Space Type'],
 ];
 
@@ -37,14 +46,18 @@ export function readPostgresText(lines: readonly Line[], placeOf: (line: number)
       const node = { ...nodeOf(line.replace(/^->\s*/, ''), fail), ...label, Line: number };
       open = isChild ? open.filter((each, at) => at === 0 || each.indent < indent) : [];
       if (open.length > MAX_DEPTH) throw fail(`the plan is nested too deeply; the limit is ${MAX_DEPTH}`);
-      if (isChild && open.length === 0) throw fail('this node has none above it, so the start of the plan is missing');
+      if (isChild && open.length === 0)
+        throw fail('this node has none above it, so the start of the plan is missing');
       if (isChild) open.at(-1)!.node.Plans.push(node);
       else plans.push({ Plan: node });
       open.push({ node, indent });
       label = {};
     } else if (/^((Sub|Init)Plan\b|CTE\s)/.test(line)) {
       open = open.filter((each, at) => at === 0 || each.indent < indent);
-      label = { 'Parent Relationship': line.startsWith('SubPlan') ? 'SubPlan' : 'InitPlan', 'Subplan Name': line };
+      label = {
+        'Parent Relationship': line.startsWith('SubPlan') ? 'SubPlan' : 'InitPlan',
+        'Subplan Name': line,
+      };
     } else if (/^(Planning|Execution|Total runtime|Settings|JIT|Trigger|Serialization)\b/.test(line)) {
       addSummary(plans.at(-1) ?? {}, line);
       open = [];
@@ -60,7 +73,9 @@ function nodeOf(line: string, fail: (problem: string) => Error): Node {
   const [whole = '', cost, planned, width, ms, rows, loops, never] =
     FIGURES.exec(line.slice(Math.max(0, at)).replace(/\s+/g, ' ')) ?? [];
   if (at < 0 || whole === '' || line.slice(at).replace(/\s+/g, ' ').slice(whole.length).includes('('))
-    throw fail('this node has no whole figures, such as (cost=0.00..1.00 rows=1 width=4); the line may be cut off');
+    throw fail(
+      'this node has no whole figures, such as (cost=0.00..1.00 rows=1 width=4); the line may be cut off',
+    );
   return {
     ...kindOf(line.slice(0, Math.min(at, 500)).trim().replace(/\s+/g, ' ')),
     'Total Cost': cost,
@@ -83,7 +98,10 @@ function kindOf(title: string): Keys {
   return {
     'Parallel Aware': title.startsWith('Parallel '),
     'Node Type': type,
-    ...(method && { 'Node Type': method === 'Nested Loop' ? method : `${method} Join`, 'Join Type': joinType }),
+    ...(method && {
+      'Node Type': method === 'Nested Loop' ? method : `${method} Join`,
+      'Join Type': joinType,
+    }),
     ...(strategy !== undefined && { 'Node Type': 'Aggregate', Strategy: STRATEGIES[strategy] }),
     ...(isChange && { 'Node Type': 'ModifyTable', Operation: type }),
     'Index Name': type === 'Bitmap Index Scan' ? table : index,
@@ -108,5 +126,7 @@ function addSummary(plan: Keys, line: string): void {
   const [, phase, ms] = /^(Planning|Execution|Total) (?:run)?time: ([\d.]+) ms/i.exec(line) ?? [];
   if (phase) plan[phase === 'Planning' ? 'Planning Time' : 'Execution Time'] = ms;
   if (line.startsWith('Settings:'))
-    plan.Settings = Object.fromEntries([...line.matchAll(/\b(\w+) = '([^']*)'/g)].map(([, name, value]) => [name!, value]));
+    plan.Settings = Object.fromEntries(
+      [...line.matchAll(/\b(\w+) = '([^']*)'/g)].map(([, name, value]) => [name!, value]),
+    );
 }

@@ -9,7 +9,8 @@ import { readPostgresText } from './postgres-text.js';
 
 const JSON_KEY = /"(Plan|Node Type|children|operator|operator_type|query_name|cumulative_cardinality)""?\s*:/;
 
-export const looksLikePlan = (head: string) => JSON_KEY.test(head) || NODE_FIGURES.test(head) || head.includes('QUERY PLA');
+export const looksLikePlan = (head: string) =>
+  JSON_KEY.test(head) || NODE_FIGURES.test(head) || head.includes('QUERY PLA');
 
 /** Reads the plans in a text, as a person may have pasted them. `placeOf` names a line, counted from 1. */
 export function readPlans(text: string, placeOf: (line: number) => string): RealPlan[] {
@@ -17,7 +18,9 @@ export function readPlans(text: string, placeOf: (line: number) => string): Real
   const firstPlace = placeOf(lines[0]?.number ?? 1);
   const plans = JSON_KEY.test(text)
     ? jsonOf(text, lines, placeOf).flatMap((value) => planOf(value, firstPlace))
-    : readPostgresText(mendTextLines(lines), placeOf).map((entry) => textPlanOf(entry, placeOf, text.startsWith('Query Text:')));
+    : readPostgresText(mendTextLines(lines), placeOf).map((entry) =>
+        textPlanOf(entry, placeOf, text.startsWith('Query Text:')),
+      );
   if (plans.length > 0) return plans;
   const expected = 'expected EXPLAIN with costs or ANALYZE, as text or JSON, or a DuckDB profile in JSON';
   throw new InputError(`it holds no plan; ${expected}`, [], firstPlace);
@@ -37,7 +40,9 @@ function jsonOf(text: string, lines: readonly Line[], placeOf: (line: number) =>
     const rest = own.slice(Math.max(0, first));
     const whole = rest.map((line) => line.text).join('\n');
     const json = /^\s*"[[{]/.test(whole) ? whole.replace(/""?/g, (quotes) => quotes.slice(1)) : whole;
-    return readJsonValues(json, (line) => placeOf(rest[line - 1]?.number ?? 1)).flat().filter(isMapping);
+    return readJsonValues(json, (line) => placeOf(rest[line - 1]?.number ?? 1))
+      .flat()
+      .filter(isMapping);
   };
   try {
     return parse(lines);
@@ -55,5 +60,8 @@ function planOf(value: Mapping, place: string): RealPlan[] {
   if ('Node Type' in value) return [readPostgresPlan({ Plan: value }, () => place)];
   if (isDuckDbProfile(value)) return [readDuckDbProfile(value, place)];
   // A client may give the plan as the value of a row's column.
-  return Object.values(value).flat().filter(isMapping).flatMap((inner) => planOf(inner, place));
+  return Object.values(value)
+    .flat()
+    .filter(isMapping)
+    .flatMap((inner) => planOf(inner, place));
 }

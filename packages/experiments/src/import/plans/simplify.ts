@@ -7,7 +7,8 @@ const [MOST_NODES, MOST_LEVELS] = [200, 26];
 const MOST_LOOPED_PAGES = 2e6;
 const PAGE_BYTES = 8192;
 
-const levelsOf = (node: PlanNode): number => 1 + node.inputs.reduce((most, input) => Math.max(most, levelsOf(input)), 0);
+const levelsOf = (node: PlanNode): number =>
+  1 + node.inputs.reduce((most, input) => Math.max(most, levelsOf(input)), 0);
 
 /** What stands for a node that was not timed: the rows that pass through it. */
 export const rowsHandledBy = (node: PlanNode) =>
@@ -22,23 +23,39 @@ export function simplify(root: PlanNode, rowSeconds: number): PlanNode {
       const inputs = node.inputs.map(fold);
       const isSlight = (input: PlanNode) => input.inputs.length === 0 && secondsOf(input) < least;
       const slight = inputs.filter(isSlight);
-      const folds = slight.length > 0 && (node.role === 'other' || (slight.length === inputs.length && secondsOf(node) < least));
+      const folds =
+        slight.length > 0 &&
+        (node.role === 'other' || (slight.length === inputs.length && secondsOf(node) < least));
       if (!folds) return { ...node, inputs };
       const seconds = sumOf([node, ...slight], secondsOf);
-      return { ...asOther(node, 'the least parts of a large plan'), inputs: inputs.filter((input) => !isSlight(input)), seconds };
+      return {
+        ...asOther(node, 'the least parts of a large plan'),
+        inputs: inputs.filter((input) => !isSlight(input)),
+        seconds,
+      };
     };
     plan = fold(plan);
   }
   return plan;
 }
 
-const asOther = (node: PlanNode, name: string): PlanNode => ({ ...node, role: 'other', name, read: undefined });
+const asOther = (node: PlanNode, name: string): PlanNode => ({
+  ...node,
+  role: 'other',
+  name,
+  read: undefined,
+});
 
 function withoutMisfits(given: PlanNode): PlanNode {
   const node = { ...given, inputs: given.inputs.map(withoutMisfits) };
   const { role, read, rows, inputs, name } = node;
-  const loopedPages = read && read.loops > 1 ? read.loops + read.readRows * (read.index ? 1 : read.storedBytes / PAGE_BYTES) : 0;
+  const loopedPages =
+    read && read.loops > 1
+      ? read.loops + read.readRows * (read.index ? 1 : read.storedBytes / PAGE_BYTES)
+      : 0;
   if (loopedPages > MOST_LOOPED_PAGES) return asOther(node, `${name} in very many loops`);
   const makesRowsFromNone = rows > 0 && inputs.some((input) => input.rows === 0);
-  return role !== 'other' && role !== 'gather' && makesRowsFromNone ? asOther(node, `${name} of an empty input`) : node;
+  return role !== 'other' && role !== 'gather' && makesRowsFromNone
+    ? asOther(node, `${name} of an empty input`)
+    : node;
 }

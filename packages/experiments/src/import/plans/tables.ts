@@ -24,11 +24,14 @@ export function tablesOf(reads: readonly TableRead[]): Map<string, Table> {
     const [best] = own.toSorted((a, b) => Number(b.isWhole) - Number(a.isWhole) || b.tableRows - a.tableRows);
     const { isWhole, storedBytes: rowBytes } = best!;
     const rows = own.reduce(
-      (most, read) => Math.max(most, read.isWhole || !isWhole ? read.tableRows : 0, Math.ceil(read.readRows / read.loops)),
+      (most, read) =>
+        Math.max(most, read.isWhole || !isWhole ? read.tableRows : 0, Math.ceil(read.readRows / read.loops)),
       isWhole ? 0 : GUESSED_ROWS,
     );
     const weightOf = (read: TableRead) => read.readRows + read.loops;
-    const cached = Math.round((100 * sumOf(own, (read) => weightOf(read) * read.cachedShare)) / sumOf(own, weightOf));
+    const cached = Math.round(
+      (100 * sumOf(own, (read) => weightOf(read) * read.cachedShare)) / sumOf(own, weightOf),
+    );
     const indexes = own.flatMap(({ index }) =>
       index ? [[plainName(index.name), index.isClustered ? { clustered: true } : {}] as const] : [],
     );

@@ -18,6 +18,7 @@ export function readScan(value: Mapping, reader: Reader): QueryTemplate {
     loops: optional(count(1, LIMITS.rounds)),
     rowSize: optional(positive(read.bytes)),
     ...planKeys,
+    placementSkew: optional(read.number),
   })(value);
   const { scan: relation, selectivity = constant(1), nodes, rows, readRows, plannedRows, workers } = keys;
   if (keys.selectivity && (rows ?? readRows) !== undefined)
@@ -36,6 +37,7 @@ export function readScan(value: Mapping, reader: Reader): QueryTemplate {
       plannedRows,
       workers,
       nodes: nodes && Math.max(1, Math.min(mostNodes, Math.round(draw(nodes)))),
+      placementSkew: keys.placementSkew,
       error: error(reader.estimates.leaves),
       random,
     }),
