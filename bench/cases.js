@@ -1,4 +1,7 @@
 // What the benchmark runs. A case is a simjs model, or a scenario with overrides.
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 
 const CLOSED = 'examples/closed-network.yaml';
 const terminals = (count) =>
@@ -80,3 +83,16 @@ export const LONE = Object.entries({
     },
   }),
 ]);
+
+/** A hundred queries a second, written in an order that is all mixed up. */
+export function trace(count) {
+  const folder = mkdtempSync(join(tmpdir(), 'mixload-'));
+  process.on('exit', () => rmSync(folder, { recursive: true }));
+  const rows = Array.from(
+    { length: count },
+    (_, at) => `${((at * 7919) % count) / 100},${1 + (at % 97)},user${at % 50}\n`,
+  );
+  writeFileSync(join(folder, 'trace.csv'), `time,cpu_ms,user\n${rows.join('')}`);
+  const classes = { queries: { arrivals: { trace: join(folder, 'trace.csv') } } };
+  return { scenario: { cluster: { preset: 'nvme-server' }, classes, run: { replications: 1 } } };
+}

@@ -110,6 +110,17 @@ const SECTIONS = {
     ];
   },
 
+  *trace() {
+    const [short, long] = measure(1, [100_000, 1_000_000].map(cases.trace));
+    yield ['a trace of 100,000 queries', cost(short)];
+    yield [
+      `one of ${count(long.queries)}`,
+      cost(long),
+      `${times(long.seconds, short.seconds)} the time`,
+      `${times(long.megabytes, short.megabytes)} the memory`,
+    ];
+  },
+
   *start() {
     const commands = ['--help', 'validate examples/mixed.yaml', 'validate examples/parallelism.yaml'];
     const [bare, ...runs] = measure(15, [

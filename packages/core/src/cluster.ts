@@ -152,8 +152,8 @@ export interface ClusterSpec {
   readonly hashTableFactor: number;
   /** For joins that name none. `hybrid-hash` if left out. */
   readonly joinMethod?: string;
-  /** What a row takes in a sort's memory beyond its width. */
-  readonly sortRowOverheadBytes?: number;
+  /** The bytes that a row takes beyond its width: in a sort's memory, in its runs on disk, and in an aggregate's table. */
+  readonly rowOverhead?: { readonly sort?: number; readonly run?: number; readonly group?: number };
   /** Whether an operator that was underestimated can use all that its true rows need, and so may be granted it. */
   readonly memoryOnDemand?: boolean;
   /** How many of an operator instance's writes may be under way as it goes on. With 0 it waits for each. */

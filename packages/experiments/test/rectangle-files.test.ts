@@ -120,9 +120,9 @@ test.each([
   [collection(feature(undefined)), ': feature 1: missing; expected a geometry, or null'],
   [
     '{\n"type": "FeatureCollection",\n"features": [{"ty',
-    ':3: it ends in the middle of a value; is it cut off?',
+    ':3: not valid JSON: it ends too soon; is it cut off?',
   ],
-  ['{\n"type": "Point",\n"coordinates": [1, two]\n}', ':3: it is not valid JSON'],
+  ['{\n"type": "Point",\n"coordinates": [1, two]\n}', ':3: not valid JSON'],
 ])('a faulty GeoJSON file is refused with its feature or line: %#', async (content, message) => {
   await expect(read(content, 'a.geojson')).rejects.toThrow(`a.geojson${message}`);
 });

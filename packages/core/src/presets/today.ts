@@ -93,5 +93,5 @@ export const cloudNode: ClusterSpec = {
 export const postgres15: ClusterSpec = {
   ...nvmeServer,
   joinMethod: 'postgres-hash',
-  sortRowOverheadBytes: 64,
+  rowOverhead: { sort: 64, run: 10, group: 120 },
 };

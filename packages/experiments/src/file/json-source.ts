@@ -1,8 +1,7 @@
 import { describeValue, InputError, type KeyPath } from '@mixload/core';
-import { parseTree, printParseErrorCode, visit, type Node, type ParseError } from 'jsonc-parser';
+import { parseTree, type Node } from 'jsonc-parser';
 import { LIMITS } from '../limits.js';
-
-const STRICT = { disallowComments: true };
+import { jsonFault, STRICT_JSON } from './json-fault.js';
 
 /** Strict JSON, read into plain data, that can tell the line of any value. Of a repeated key the last counts. */
 export class JsonSource {
@@ -22,8 +21,9 @@ export class JsonSource {
       0,
       ...Array.from(this.#text.matchAll(/\r\n?|\n/g), (end) => end.index + end[0].length),
     ];
-    this.#check();
-    this.#root = parseTree(this.#text, [], STRICT)!;
+    const fault = jsonFault(this.#text, LIMITS.depth);
+    if (fault) throw this.#error(fault.problem, fault.offset);
+    this.#root = parseTree(this.#text, [], STRICT_JSON)!;
     this.data = this.#valueOf(this.#root, []);
   }
 
@@ -40,37 +40,6 @@ export class JsonSource {
       node = child;
     }
     return this.#error(problem, node.offset, path);
-  }
-
-  /** Stops at the first fault, and before absurd nesting has used up the stack. */
-  #check(): void {
-    let depth = 0;
-    const enter = (offset: number) => {
-      if (++depth > LIMITS.depth)
-        throw this.#error(`it is nested too deeply; the limit is ${LIMITS.depth} levels`, offset);
-    };
-    const leave = () => void depth--;
-    const onError = (error: ParseError['error'], offset: number, length: number) => {
-      throw this.#error(`not valid JSON: ${this.#describe({ error, offset, length })}`, offset);
-    };
-    const visitor = {
-      onObjectBegin: enter,
-      onArrayBegin: enter,
-      onObjectEnd: leave,
-      onArrayEnd: leave,
-      onError,
-    };
-    visit(this.#text, visitor, STRICT);
-  }
-
-  #describe({ error, offset, length }: ParseError): string {
-    const found = this.#text.slice(offset, offset + length);
-    if (found === '') return this.#text.trim() === '' ? 'it is empty' : 'it ends too soon';
-    if (/^\/[/*]/.test(found)) return 'it has a comment';
-    if (/^[\]}]/.test(found) && this.#text.slice(0, offset).trimEnd().endsWith(','))
-      return `a comma comes before this ${found}`;
-    const words = printParseErrorCode(error).replace(/\B[A-Z]/g, ' $&');
-    return `${words.toLowerCase()} at ${describeValue(found)}`;
   }
 
   #valueOf({ type, children = [], value }: Node, path: KeyPath): unknown {

@@ -1,4 +1,8 @@
 import { InputError } from '@mixload/core';
+import { jsonFault, lineAt } from './json-fault.js';
+
+/** Beyond this, code that walks a value would run out of stack. */
+const MOST_LEVELS = 1000;
 
 /** Python writes these, which JSON lacks. Strings are matched only to be passed over. */
 const NOT_FINITE = /"[^"\\\n]*(?:\\.[^"\\\n]*)*"|(-?Infinity|NaN)/g;
@@ -9,8 +13,10 @@ export function parseJsonValues(written: string, file: string): unknown[] {
     ? written.replace(NOT_FINITE, (match, word?: string) => (word ? `"${word}"` : match))
     : written;
   if (text.trim() === '') throw new InputError('it is empty', [], file);
-  if (!isWholeValue(/\S.*/.exec(text)![0], text)) return [parse(text, file, 1)];
-  return text.split('\n').flatMap((line, at) => (line.trim() === '' ? [] : [parse(line, file, at + 1)]));
+  if (!isWholeValue(/\S.*/.exec(text)![0], text)) return [parseJson(text, (line) => `${file}:${line}`)];
+  return text
+    .split('\n')
+    .flatMap((line, at) => (line.trim() === '' ? [] : [parseJson(line, () => `${file}:${at + 1}`)]));
 }
 
 /** Whether the first line is a value, and more follows. */
@@ -22,38 +28,32 @@ function isWholeValue(line: string, text: string): boolean {
   }
 }
 
-function parse(text: string, file: string, firstLine: number): unknown {
-  const trimmed = text.trimEnd();
+/** `placeOf` names a line of the text, counted from 1. */
+function parseJson(text: string, placeOf: (line: number) => string): unknown {
   try {
-    return JSON.parse(trimmed);
+    return JSON.parse(text);
   } catch (error) {
-    const position = faultIn(trimmed, (error as Error).message);
-    const line = firstLine + trimmed.slice(0, position).split('\n').length - 1;
-    const near = /.{1,20}/.exec(trimmed.slice(position, position + 40))?.[0];
-    const problem = near
-      ? `it is not valid JSON at ${near}`
-      : 'it ends in the middle of a value; is it cut off?';
-    throw new InputError(problem, [], `${file}:${line}`);
+    const trimmed = text.trimEnd();
+    const { problem, offset } = jsonFault(trimmed, MOST_LEVELS) ?? {
+      problem: (error as Error).message,
+      offset: 0,
+    };
+    throw new InputError(problem, [], placeOf(lineAt(trimmed, offset)));
   }
 }
 
-const positionIn = (message: string, length: number) =>
-  message.includes('end of JSON') ? length : Number(/at position (\d+)/.exec(message)?.[1]);
-
-/** Some of the parser's messages give no position. It is then the end of the longest start that is only unfinished. */
-function faultIn(text: string, message: string): number {
-  const stated = positionIn(message, text.length);
-  if (stated >= 0) return stated;
-  let [sound, faulty] = [0, text.length];
-  while (faulty - sound > 1) {
-    const middle = (sound + faulty) >> 1;
-    try {
-      JSON.parse(text.slice(0, middle));
-      sound = middle;
-    } catch (error) {
-      if (positionIn((error as Error).message, middle) >= middle) sound = middle;
-      else faulty = middle;
-    }
+/** The mappings and lists in a text, whatever stands between them. */
+export function jsonValuesIn(text: string, placeOf: (line: number) => string): unknown[] {
+  const values: unknown[] = [];
+  let [depth, start] = [0, 0];
+  const take = (end?: number) =>
+    values.push(parseJson(text.slice(start, end), (line) => placeOf(lineAt(text, start) + line - 1)));
+  for (const { 0: token, index } of text.matchAll(/"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|[[\]{}]/g)) {
+    if (token === '[' || token === '{') {
+      if (depth++ === 0) start = index;
+      if (depth > MOST_LEVELS) take(index + 1);
+    } else if ((token === ']' || token === '}') && depth > 0 && --depth === 0) take(index + 1);
   }
-  return sound;
+  if (depth > 0) take();
+  return values;
 }

@@ -8,10 +8,12 @@ export class GroupSizes {
   readonly #bufferPages: number;
 
   constructor(
-    { pageBytes, hashTableFactor }: ClusterSpec,
+    { pageBytes, hashTableFactor, rowOverhead }: ClusterSpec,
     readonly rowBytes: number,
   ) {
-    this.#groupsPerPage = rowsPerPage(rowBytes, pageBytes) / hashTableFactor;
+    this.#groupsPerPage = rowOverhead?.group
+      ? pageBytes / (rowBytes + rowOverhead.group)
+      : rowsPerPage(rowBytes, pageBytes) / hashTableFactor;
     this.#bufferPages = batchOf(rowBytes, pageBytes).pages;
   }
 

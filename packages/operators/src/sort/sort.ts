@@ -42,10 +42,9 @@ class Sort extends Passage {
   constructor(cluster: ClusterSpec, input: Operator, settings: SortSettings) {
     super(cluster, input);
     this.#settings = settings;
-    this.#frameBytes = Math.ceil(
-      cluster.pageBytes * (1 + (cluster.sortRowOverheadBytes ?? 0) / input.rowBytes),
-    );
-    this.#plan = new SortPlan(cluster, [input.rowBytes], [input.order], settings);
+    const { sort: inMemory = 0, run: onDisk = 0 } = cluster.rowOverhead ?? {};
+    this.#frameBytes = Math.ceil((cluster.pageBytes * (input.rowBytes + inMemory)) / (input.rowBytes + onDisk));
+    this.#plan = new SortPlan(cluster, [input.rowBytes + onDisk], [input.order], settings);
   }
 
   override withInputs([input]: readonly Operator[]): Operator {

@@ -16,19 +16,22 @@ const isOpen = (text: string) => {
   return bare.split('(').length > bare.split(')').length;
 };
 
+/** psql's own wrapping marks both ends. */
+const isMarked = (last: string, next: string) => /[.…]$/.test(last) && /^[.…]/.test(next);
+
 /** Takes off what psql, pgAdmin and DBeaver put around a plan. With `isWrapped`, lines of the greatest length go on. */
 export function unframe(text: string, isWrapped = false): Line[] {
   let lines = text.split('\n').map((each, at) => ({ text: each, number: at + 1 }));
   const width = lines.reduce((most, line) => Math.max(most, line.text.length), 0);
-  const hasSplitRule = lines.some(
-    (line, at) =>
-      line.text.length === width && /^-+$/.test(line.text) && /^-+\+?$/.test(lines[at + 1]?.text ?? ''),
-  );
+  const isCut = lines.some(({ text: last }, at) => {
+    const next = lines[at + 1]?.text ?? '';
+    const isBroken = isOpen(last) ? !/[|│"+↵]$/.test(last) : /^-+$/.test(last) && /^-+\+?$/.test(next);
+    return last.length === width && isBroken && !LINE_START.test(next) && !isMarked(last, next);
+  });
   lines = joinLines(lines, (last, next) => {
-    // psql's own wrapping marks both ends.
-    if (/[.…]$/.test(last) && /^[.…]/.test(next)) return [1, '', 1];
-    const isFull = (isWrapped || hasSplitRule) && last.length === width;
-    return isFull && (isOpen(last) || !LINE_START.test(next)) ? [0, '', 0] : undefined;
+    if (!isCut && isMarked(last, next)) return [1, '', 1];
+    const isFull = (isWrapped || isCut) && last.length === width;
+    return isFull && !(LINE_START.test(next) && /^(\s|\(|Planning|Execution|Settings|JIT)/.test(next)) ? [0, '', 0] : undefined;
   });
   return lines
     .map(({ text, number }) => ({ text: withoutBorders(text), number }))

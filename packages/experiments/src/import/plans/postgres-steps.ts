@@ -133,7 +133,7 @@ export class Step {
     if (type === 'Nested Loop' && outer)
       return {
         ...context,
-        repeats: Math.max(1, context.repeats * context.share * rowsOf(outer.keys)),
+        repeats: Math.max(1, outer.rows / context.workers),
         share: 1,
       };
     if (type === 'Materialize' || type === 'Hash') return { ...context, repeats: 1, share: 1 };

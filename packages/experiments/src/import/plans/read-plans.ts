@@ -1,6 +1,6 @@
 import { InputError } from '@mixload/core';
+import { jsonValuesIn } from '../../file/json.js';
 import { isMapping, type Mapping } from '../../scenario/schema.js';
-import { readJsonValues } from '../json.js';
 import { isDuckDbProfile, readDuckDbProfile } from './duckdb.js';
 import { mendTextLines, NODE_FIGURES, unframe, type Line } from './framing.js';
 import type { RealPlan } from './plan-node.js';
@@ -40,7 +40,7 @@ function jsonOf(text: string, lines: readonly Line[], placeOf: (line: number) =>
     const rest = own.slice(Math.max(0, first));
     const whole = rest.map((line) => line.text).join('\n');
     const json = /^\s*"[[{]/.test(whole) ? whole.replace(/""?/g, (quotes) => quotes.slice(1)) : whole;
-    return readJsonValues(json, (line) => placeOf(rest[line - 1]?.number ?? 1))
+    return jsonValuesIn(json, (line) => placeOf(rest[line - 1]?.number ?? 1))
       .flat()
       .filter(isMapping);
   };
