@@ -25,6 +25,14 @@ export interface StudyFigure {
   readonly chart?: Parameters<typeof toSvg>[1];
 }
 
+/** A table on any page. It replaces the one there whose first heading is the same. */
+export interface StudyTable {
+  /** Relative to the study's folder. */
+  readonly page: string;
+  readonly headings: readonly string[];
+  readonly rows: () => Promise<string[][]>;
+}
+
 /** The points of one of a study's scenarios. */
 export class Points {
   readonly all: readonly PointResult[];

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { toSvg } from 'mixload';
 import { unknownName } from 'mixload/core';
-import type { Claim, Finding, StudyFigure } from './claim.js';
+import type { Claim, Finding, StudyFigure, StudyTable } from './claim.js';
 
 type Outcome = Claim & Finding;
 
@@ -29,21 +29,28 @@ const verdictOf = ({ holds, differs }: Outcome) => (holds ? 'holds' : differs ? 
 
 function writePage(study: string, outcomes: readonly Outcome[]): void {
   const rows = outcomes.map((each) => [each.id.split('/')[1], each.expected, each.measured, verdictOf(each)]);
-  const table = [['Claim', 'Expected', 'Measured', 'Verdict'], Array<string>(4).fill('---'), ...rows]
+  writeTable(fileOf(study, 'README.md'), ['Claim', 'Expected', 'Measured', 'Verdict'], rows);
+}
+
+function writeTable(page: URL, headings: readonly string[], rows: readonly unknown[][]): void {
+  const table = [headings, headings.map(() => '---'), ...rows]
     .map((cells) => `| ${cells.join(' | ')} |\n`)
     .join('');
-  const page = fileOf(study, 'README.md');
+  const text = readFileSync(page, 'utf8');
+  const old = text.match(/^(\|.*\n)+/gm)?.find((each) => each.startsWith(`| ${headings[0]} |`));
+  if (!old) throw new Error(`${page.pathname} has no table that starts with "${headings[0]}"`);
   writeFileSync(
     page,
-    readFileSync(page, 'utf8').replace(/^\| Claim \|.*\n(\|.*\n)*/m, () => table),
+    text.replace(old, () => table),
   );
 }
 
 const all: Outcome[] = [];
 for (const study of command.args.length > 0 ? command.args : studies) {
-  const { claims, figures } = (await import(fileOf(study, 'claims.ts').href)) as {
+  const { claims, figures, tables } = (await import(fileOf(study, 'claims.ts').href)) as {
     claims: Claim[];
     figures: StudyFigure[];
+    tables?: StudyTable[];
   };
   const outcomes: Outcome[] = [];
   for (const claim of claims.filter(({ slow }) => !onlyDraws && !(quick && slow))) {
@@ -55,6 +62,8 @@ for (const study of command.args.length > 0 ? command.args : studies) {
     );
   }
   if (write) writePage(study, outcomes);
+  for (const { page, headings, rows } of write && !onlyDraws ? (tables ?? []) : [])
+    writeTable(fileOf(study, page), headings, await rows());
   for (const { file, points, chart } of write || onlyDraws ? figures : [])
     writeFileSync(fileOf(study, file), await toSvg((await points()).result, chart));
   all.push(...outcomes);

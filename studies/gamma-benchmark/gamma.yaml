@@ -3,7 +3,7 @@ version: 1
 name: Gamma
 cluster:
   preset: gamma-vax
-  costs: { sendPage: $page, receivePage: $page, copyPage: $page, sendControl: $control, receiveControl: $control }
+  costs: { sendControl: $control, receiveControl: $control }
 workload: { use: wisconsin, rows: $rows, propagate: true }
 queries:
   ABprime: { use: joinABprime, method: simple-hash }
@@ -21,63 +21,63 @@ policies:
 run: { replications: 1 }
 fit:
   free:
-    cluster.cpu.mips: [0.1, 0.6, 5]
-    cluster.disk.seekFactor: [1 ms, 20 ms, 100 ms]
-    $page: [100, 4000, 100000]
-    $control: [100, 1000, 100000]
-    cluster.costs.spillRow: [10, 600, 10000]
-    cluster.costs.aggregateRow: [10, 300, 10000]
-    cluster.update.deferredIos: [1, 4, 50]
+    cluster.cpu.mips: [0.1, 1.2, 10]
+    cluster.disk.settle: [1 ms, 8 ms, 30 ms]
+    cluster.disk.seekFactor: [1 ms, 23 ms, 100 ms]
+    $control: [100, 12000, 1000000]
+    cluster.costs.splitRow: [10, 3000, 100000]
+    cluster.costs.spillRow: [10, 1000, 100000]
+    cluster.update.deferredIos: [1, 10, 50]
   observed:
     # Table 1
-    - { name: '1% scan, 10k', set: { $rows: 10000, $query: scan1 }, response: 1.63 s }
+    - { name: '1% scan, 10k', set: { $rows: 10000, $query: scan1, run.replications: 8 }, response: 1.63 s }
     - { name: '1% scan, 100k', set: { $rows: 100000, $query: scan1 }, response: 13.83 s }
     - { name: '1% scan, 1M', set: { $rows: 1000000, $query: scan1 }, response: 134.86 s }
-    - { name: '10% scan, 10k', set: { $rows: 10000, $query: scan10 }, response: 2.11 s }
+    - { name: '10% scan, 10k', set: { $rows: 10000, $query: scan10, run.replications: 8 }, response: 2.11 s }
     - { name: '10% scan, 100k', set: { $rows: 100000, $query: scan10 }, response: 17.44 s }
     - { name: '10% scan, 1M', set: { $rows: 1000000, $query: scan10 }, response: 181.72 s }
-    - { name: '1% non-clustered, 10k', set: { $rows: 10000, $query: nonclustered1 }, response: 1.03 s }
+    - { name: '1% non-clustered, 10k', set: { $rows: 10000, $query: nonclustered1, run.replications: 8 }, response: 1.03 s }
     - { name: '1% non-clustered, 100k', set: { $rows: 100000, $query: nonclustered1 }, response: 5.32 s }
     - { name: '1% non-clustered, 1M', set: { $rows: 1000000, $query: nonclustered1 }, response: 53.86 s }
-    - { name: '10% non-clustered, 10k', set: { $rows: 10000, $query: nonclustered10 }, response: 2.16 s, holdOut: true }
+    - { name: '10% non-clustered, 10k', set: { $rows: 10000, $query: nonclustered10, run.replications: 8 }, response: 2.16 s, holdOut: true }
     - { name: '10% non-clustered, 100k', set: { $rows: 100000, $query: nonclustered10 }, response: 17.65 s, holdOut: true }
     - { name: '10% non-clustered, 1M', set: { $rows: 1000000, $query: nonclustered10 }, response: 182.0 s, holdOut: true }
-    - { name: '1% clustered, 10k', set: { $rows: 10000, $query: clustered1 }, response: 0.59 s, holdOut: true }
+    - { name: '1% clustered, 10k', set: { $rows: 10000, $query: clustered1, run.replications: 8 }, response: 0.59 s, holdOut: true }
     - { name: '1% clustered, 100k', set: { $rows: 100000, $query: clustered1 }, response: 1.25 s, holdOut: true }
     - { name: '1% clustered, 1M', set: { $rows: 1000000, $query: clustered1 }, response: 7.5 s, holdOut: true }
-    - { name: '10% clustered, 10k', set: { $rows: 10000, $query: clustered10 }, response: 1.26 s, holdOut: true }
+    - { name: '10% clustered, 10k', set: { $rows: 10000, $query: clustered10, run.replications: 8 }, response: 1.26 s, holdOut: true }
     - { name: '10% clustered, 100k', set: { $rows: 100000, $query: clustered10 }, response: 7.27 s, holdOut: true }
     - { name: '10% clustered, 1M', set: { $rows: 1000000, $query: clustered10 }, response: 69.6 s, holdOut: true }
     - { name: 'one row, 10k', set: { $rows: 10000, $query: oneRow, run.replications: 20 }, response: 0.15 s, holdOut: true }
     - { name: 'one row, 100k', set: { $rows: 100000, $query: oneRow, run.replications: 20 }, response: 0.15 s, holdOut: true }
     - { name: 'one row, 1M', set: { $rows: 1000000, $query: oneRow, run.replications: 20 }, response: 0.2 s, holdOut: true }
     # Table 3
-    - { name: 'ABprime, 10k', set: { $rows: 10000, $query: ABprime }, response: 6.5 s }
+    - { name: 'ABprime, 10k', set: { $rows: 10000, $query: ABprime, run.replications: 8 }, response: 6.5 s }
     - { name: 'ABprime, 100k', set: { $rows: 100000, $query: ABprime }, response: 46.5 s }
     - { name: 'ABprime, 1M', set: { $rows: 1000000, $query: ABprime }, response: 2938.2 s }
-    - { name: 'AselB, 10k', set: { $rows: 10000, $query: AselB }, response: 5.1 s, holdOut: true }
+    - { name: 'AselB, 10k', set: { $rows: 10000, $query: AselB, run.replications: 8 }, response: 5.1 s, holdOut: true }
     - { name: 'AselB, 100k', set: { $rows: 100000, $query: AselB }, response: 36.3 s, holdOut: true }
     - { name: 'AselB, 1M', set: { $rows: 1000000, $query: AselB }, response: 703.1 s, holdOut: true }
-    - { name: 'CselAselB, 10k', set: { $rows: 10000, $query: CselAselB }, response: 7.0 s, holdOut: true }
+    - { name: 'CselAselB, 10k', set: { $rows: 10000, $query: CselAselB, run.replications: 8 }, response: 7.0 s, holdOut: true }
     - { name: 'CselAselB, 100k', set: { $rows: 100000, $query: CselAselB }, response: 38.4 s, holdOut: true }
     - { name: 'CselAselB, 1M', set: { $rows: 1000000, $query: CselAselB }, response: 731.2 s, holdOut: true }
-    - { name: 'key ABprime, 10k', set: { $rows: 10000, $query: ABprimeKey }, response: 5.7 s, holdOut: true }
+    - { name: 'key ABprime, 10k', set: { $rows: 10000, $query: ABprimeKey, run.replications: 8 }, response: 5.7 s, holdOut: true }
     - { name: 'key ABprime, 100k', set: { $rows: 100000, $query: ABprimeKey }, response: 45.6 s, holdOut: true }
     - { name: 'key ABprime, 1M', set: { $rows: 1000000, $query: ABprimeKey }, response: 2926.7 s, holdOut: true }
-    - { name: 'key AselB, 10k', set: { $rows: 10000, $query: AselBKey }, response: 5.0 s, holdOut: true }
+    - { name: 'key AselB, 10k', set: { $rows: 10000, $query: AselBKey, run.replications: 8 }, response: 5.0 s, holdOut: true }
     - { name: 'key AselB, 100k', set: { $rows: 100000, $query: AselBKey }, response: 36.9 s, holdOut: true }
     - { name: 'key AselB, 1M', set: { $rows: 1000000, $query: AselBKey }, response: 737.7 s, holdOut: true }
-    - { name: 'key CselAselB, 10k', set: { $rows: 10000, $query: CselAselBKey }, response: 7.2 s, holdOut: true }
+    - { name: 'key CselAselB, 10k', set: { $rows: 10000, $query: CselAselBKey, run.replications: 8 }, response: 7.2 s, holdOut: true }
     - { name: 'key CselAselB, 100k', set: { $rows: 100000, $query: CselAselBKey }, response: 37.9 s, holdOut: true }
     - { name: 'key CselAselB, 1M', set: { $rows: 1000000, $query: CselAselBKey }, response: 712.8 s, holdOut: true }
     # Table 7
-    - { name: 'scalar MIN, 10k', set: { $rows: 10000, $query: min }, response: 1.89 s, holdOut: true }
+    - { name: 'scalar MIN, 10k', set: { $rows: 10000, $query: min, run.replications: 8 }, response: 1.89 s, holdOut: true }
     - { name: 'scalar MIN, 100k', set: { $rows: 100000, $query: min }, response: 15.53 s, holdOut: true }
     - { name: 'scalar MIN, 1M', set: { $rows: 1000000, $query: min }, response: 151.1 s, holdOut: true }
-    - { name: 'grouped MIN, 10k', set: { $rows: 10000, $query: minGrouped }, response: 2.86 s }
+    - { name: 'grouped MIN, 10k', set: { $rows: 10000, $query: minGrouped, run.replications: 8 }, response: 2.86 s }
     - { name: 'grouped MIN, 100k', set: { $rows: 100000, $query: minGrouped }, response: 19.43 s }
     - { name: 'grouped MIN, 1M', set: { $rows: 1000000, $query: minGrouped }, response: 184.92 s }
-    - { name: 'grouped SUM, 10k', set: { $rows: 10000, $query: sumGrouped }, response: 2.89 s, holdOut: true }
+    - { name: 'grouped SUM, 10k', set: { $rows: 10000, $query: sumGrouped, run.replications: 8 }, response: 2.89 s, holdOut: true }
     - { name: 'grouped SUM, 100k', set: { $rows: 100000, $query: sumGrouped }, response: 19.54 s, holdOut: true }
     - { name: 'grouped SUM, 1M', set: { $rows: 1000000, $query: sumGrouped }, response: 185.05 s, holdOut: true }
     # Table 8

@@ -1,39 +1,53 @@
-import type { ClusterSpec, DiskSpec, NodeSpec } from '../cluster.js';
+import type { ClusterSpec, NodeSpec } from '../cluster.js';
 import { KB, MB, node1992, wisconsin1992 } from './wisconsin.js';
 
 // Two real machines. Values marked as fitted come from the scenarios in studies/gamma-benchmark, and
 // docs/validation.md gives the reasons for the others. Instruction counts that are not here are wisconsin-1992's.
 
-/** One drive with no cache, on which a seek has one price, however far. */
-const driveOf = (sizeBytes: number, seekFactorSeconds: number): DiskSpec => ({
-  ...node1992.disk,
-  queue: 'fcfs',
-  sizeBytes,
-  cylinderBytes: sizeBytes,
-  seekFactorSeconds,
-  transferBytesPerSecond: 2 * MB,
-  prefetchPages: 0,
-  cacheContexts: 0,
-});
-
-const nodeOf = (mips: number, disk: DiskSpec): NodeSpec => ({
-  memoryBytes: 2 * MB,
-  cpu: { ...node1992.cpu, mips, queue: 'fcfs' },
-  disk,
-});
-
-/** Fitted. */
+/** Fitted, by gamma.yaml. */
 const GAMMA = {
-  mips: 0.44,
-  seekSeconds: 0.0275,
-  page: 4600,
-  control: 3700,
-  spillRow: 200,
-  aggregateRow: 300,
-  deferredIos: 4,
+  mips: 1.2,
+  settleSeconds: 0.008,
+  seekSeconds: 0.023,
+  control: 12_000,
+  splitRow: 3000,
+  spillRow: 600,
+  deferredIos: 10,
 };
 
-const vax = nodeOf(GAMMA.mips, driveOf(333 * MB, GAMMA.seekSeconds));
+/** Fitted, by teradata.yaml. */
+const TERADATA = {
+  startQuery: 1_500_000,
+  startStore: 1,
+  testRow: 4000,
+  splitRow: 40_000,
+  storeRow: 100_000,
+};
+
+/** Teradata's timings cannot tell its drive from its CPU, so the drive is taken to be about as fast as Gamma's. */
+const TERADATA_DRIVE = { settleSeconds: 0.008, seekSeconds: 0.023 };
+
+/** Its drive has no cache, and one price for a seek, however far. */
+const nodeOf = (mips: number, diskBytes: number, drive: typeof TERADATA_DRIVE): NodeSpec => ({
+  memoryBytes: 2 * MB,
+  cpu: { ...node1992.cpu, mips, queue: 'fcfs' },
+  disk: {
+    ...node1992.disk,
+    queue: 'fcfs',
+    sizeBytes: diskBytes,
+    cylinderBytes: diskBytes,
+    settleSeconds: drive.settleSeconds,
+    seekFactorSeconds: drive.seekSeconds,
+    transferBytesPerSecond: 2 * MB,
+    prefetchPages: 0,
+    cacheContexts: 0,
+  },
+});
+
+const vax = nodeOf(GAMMA.mips, 333 * MB, GAMMA);
+/** The part of a page that its 17 rows fill. */
+const GAMMA_PAGE_BYTES = 3.5 * KB;
+const pageInstructions = (wisconsin1992.costs.sendPage * GAMMA_PAGE_BYTES) / wisconsin1992.pageBytes;
 
 export const gammaVax: ClusterSpec = {
   ...wisconsin1992,
@@ -41,55 +55,50 @@ export const gammaVax: ClusterSpec = {
     ...Array<NodeSpec>(8).fill(vax),
     ...Array<NodeSpec>(8).fill({ ...vax, disk: { ...vax.disk, count: 0 } }),
   ],
-  // The part of a page that its 17 rows fill.
-  pageBytes: 3.5 * KB,
+  pageBytes: GAMMA_PAGE_BYTES,
   rowBytes: 208,
-  // 12,500 rows overflowed 600 KB six times, and 400 KB ten times.
-  hashTableFactor: 1.6,
+  // In joinABprime 12,500 rows overflowed 600 KB six times, as they do at any factor from 1.41 to 1.64.
+  hashTableFactor: 1.5,
   readAheadPages: 1,
   writeBehindPages: 1,
   store: { placement: 'round-robin', rowIos: 0 },
   update: { logIos: 0, deferredIos: GAMMA.deferredIos },
-  network: { ...wisconsin1992.network, bytesPerSecond: 80e6 / 8, bufferBytes: 14 * KB },
+  network: {
+    ...wisconsin1992.network,
+    sharedBytesPerSecond: 80e6 / 8,
+    // Stop and wait.
+    windowMessages: 1,
+    bufferBytes: 4 * GAMMA_PAGE_BYTES,
+  },
   costs: {
     ...wisconsin1992.costs,
-    sendPage: GAMMA.page,
-    receivePage: GAMMA.page,
-    copyPage: GAMMA.page,
+    sendPage: pageInstructions,
+    receivePage: pageInstructions,
+    copyPage: pageInstructions,
     sendControl: GAMMA.control,
     receiveControl: GAMMA.control,
+    splitRow: GAMMA.splitRow,
     spillRow: GAMMA.spillRow,
-    aggregateRow: GAMMA.aggregateRow,
   },
-};
-
-/** Fitted. */
-const TERADATA = {
-  mips: 0.2,
-  seekSeconds: 0.02,
-  control: 3700,
-  splitRow: 200,
-  storeRow: 100,
-  aggregateRow: 300,
-  logIos: 4,
 };
 
 export const teradataDbc1012: ClusterSpec = {
   ...wisconsin1992,
-  // A node's two drives act as one.
-  nodes: Array<NodeSpec>(20).fill(nodeOf(TERADATA.mips, driveOf(2 * 525 * MB, TERADATA.seekSeconds))),
+  // An 80286 is taken as 1 MIPS. A node's two drives act as one.
+  nodes: Array<NodeSpec>(20).fill(nodeOf(1, 2 * 525 * MB, TERADATA_DRIVE)),
   rowBytes: 208,
   hashedIndexes: true,
   writeBehindPages: 0,
+  // An insert takes three accesses, of which the row's page is one.
   store: { placement: 'hash', rowIos: 3 },
-  update: { logIos: TERADATA.logIos, deferredIos: 0 },
-  network: { ...wisconsin1992.network, bytesPerSecond: 12 * MB },
+  update: { logIos: 2, deferredIos: 0 },
+  network: { ...wisconsin1992.network, sharedBytesPerSecond: 12 * MB },
   costs: {
     ...wisconsin1992.costs,
-    sendControl: TERADATA.control,
-    receiveControl: TERADATA.control,
+    startQuery: TERADATA.startQuery,
+    startStore: TERADATA.startStore,
+    testRow: TERADATA.testRow,
     splitRow: TERADATA.splitRow,
     storeRow: TERADATA.storeRow,
-    aggregateRow: TERADATA.aggregateRow,
   },
 };
