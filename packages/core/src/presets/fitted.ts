@@ -17,11 +17,11 @@ const GAMMA = {
 
 /** Fitted, by teradata.yaml. */
 const TERADATA = {
-  startQuery: 1_500_000,
-  startStore: 1,
-  testRow: 4000,
-  splitRow: 40_000,
-  storeRow: 100_000,
+  startQuery: 1_115_000,
+  startStore: 1_741_000,
+  testRow: 1850,
+  splitRow: 29_840,
+  storeRow: 33_370,
 };
 
 /** Teradata's timings cannot tell its drive from its CPU, so the drive is taken to be about as fast as Gamma's. */
