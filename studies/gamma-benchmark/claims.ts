@@ -83,6 +83,7 @@ async function slowDown(machine: typeof gamma, least: number, most: number): Pro
 export const claims: Claim[] = [
   {
     id: 'gamma-benchmark/1',
+    differs: true,
     expected: 'On the calibration rows Gamma is within 15% (30% at 10k), and Teradata within 30%, its update aside',
     check: async () =>
       allOf([
@@ -94,6 +95,7 @@ export const claims: Claim[] = [
   },
   {
     id: 'gamma-benchmark/2',
+    differs: true,
     expected: "Gamma's validation selections and aggregate are within 25% or 0.3 s",
     check: async () =>
       noneMiss(
@@ -104,6 +106,7 @@ export const claims: Claim[] = [
   },
   {
     id: 'gamma-benchmark/3',
+    differs: true,
     expected:
       "Gamma's validation joins are within 25% at 100k, and 35% at 10k and 1M. AselB beats ABprime at 100k and 1M",
     async check() {
@@ -145,6 +148,7 @@ export const claims: Claim[] = [
   },
   {
     id: 'gamma-benchmark/6',
+    differs: true,
     expected:
       'At 100k, ABprime is faster remote than local, and on the key the reverse. All nodes lie between (5%)',
     check: async () =>
@@ -167,6 +171,7 @@ export const claims: Claim[] = [
   },
   {
     id: 'gamma-benchmark/8',
+    differs: true,
     expected:
       "Gamma's validation updates are within a factor of 2, and take at most 1.5 times as long at 1M as at 10k. Changing the key is dearest",
     async check() {
@@ -193,6 +198,7 @@ export const claims: Claim[] = [
   },
   {
     id: 'gamma-benchmark/9',
+    differs: true,
     expected: "Ours: the median error on Gamma's validation rows is 15% or less",
     slow: true,
     async check() {
@@ -208,6 +214,7 @@ export const claims: Claim[] = [
   },
   {
     id: 'gamma-benchmark/10',
+    differs: true,
     expected: "Ours: a fresh fit to the calibration rows gives the presets' values (2%)",
     slow: true,
     async check() {

@@ -4,15 +4,15 @@ import { KB, MB, node1992, wisconsin1992 } from './wisconsin.js';
 // Two real machines. Values marked as fitted come from the scenarios in studies/gamma-benchmark, and
 // docs/validation.md gives the reasons for the others. Instruction counts that are not here are wisconsin-1992's.
 
-/** Fitted, by gamma.yaml. */
+/** Fitted to the calibration rows of gamma.yaml below a million, so `spillRow` is still the default. */
 const GAMMA = {
-  mips: 1.2,
-  settleSeconds: 0.008,
-  seekSeconds: 0.023,
-  control: 12_000,
-  splitRow: 3000,
+  mips: 1.179,
+  settleSeconds: 0.007806,
+  seekSeconds: 0.02284,
+  control: 12_040,
+  splitRow: 3191,
   spillRow: 600,
-  deferredIos: 10,
+  deferredIos: 10.34,
 };
 
 /** Fitted, by teradata.yaml. */
