@@ -84,7 +84,8 @@ export const claims: Claim[] = [
   {
     id: 'gamma-benchmark/1',
     differs: true,
-    expected: 'On the calibration rows Gamma is within 15% (30% at 10k), and Teradata within 30%, its update aside',
+    expected:
+      'On the calibration rows Gamma is within 15% (30% at 10k), and Teradata within 30%, its update aside',
     check: async () =>
       allOf([
         noneMiss('Gamma', await gamma.timings(anyOf(FITTED_RETRIEVALS, 'indexed append')), (each) =>
