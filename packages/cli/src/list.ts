@@ -1,11 +1,11 @@
 import { presets, type PlugIn } from '@mixload/core';
-import { aggregateMethods, joinMethods, migrationPolicies } from '@mixload/operators';
+import { aggregateMethods, joinMethods, migrationPolicies, spatialHash } from '@mixload/operators';
 import { builtInPolicies, defaultPolicies, type PolicyDefinition, type PolicyKind } from '@mixload/scheduler';
 import { builtInWorkloads } from '@mixload/workloads';
 import { columns } from './text.js';
 
 const QUERIES = [
-  ['scan', 'A selection from a relation. Options: selectivity, index, nodes.'],
+  ['scan', 'A selection from a relation. Options: selectivity, index, nodes, placementSkew.'],
   ['lookup', 'One row by key. Options: index.'],
   [
     'join',
@@ -39,7 +39,7 @@ export function list(): void {
     section('operators', QUERIES),
     section(
       'join methods',
-      Object.values(joinMethods).flatMap((method) => plugInRows(method, 'hybrid-hash')),
+      [...Object.values(joinMethods), spatialHash].flatMap((method) => plugInRows(method, 'hybrid-hash')),
     ),
     section(
       'aggregate methods',

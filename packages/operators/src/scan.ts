@@ -5,6 +5,7 @@ import type {
   KeyCounts,
   KeyOrder,
   Pace,
+  Rectangles,
   Relation,
   Sizing,
   Steps,
@@ -17,13 +18,14 @@ import { IndexSearch } from './index-search.js';
 import { sampleOf } from './keys/counts.js';
 import { fragmentPages, pagesOfAllCopies } from './machine/layout.js';
 import { oneKeyParts } from './one-key-parts.js';
-import { ACTUAL_ROWS, KEYS, Operator, type Behaviour } from './operator.js';
+import { ACTUAL_ROWS, KEYS, Operator, RECTANGLES, type Behaviour } from './operator.js';
 import { price } from './price.js';
 import { batchOf, type Batch } from './runtime/dealer.js';
 import { Quota } from './runtime/quota.js';
 import { ReadAhead } from './runtime/read-ahead.js';
 import type { Task } from './runtime/task.js';
-import { scanParts, type ScanPart } from './scan-parts.js';
+import { scanParts, skewed, type ScanPart } from './scan-parts.js';
+import { selectionOf } from './spatial/selection.js';
 
 export interface ScanOptions {
   /** The share of the rows that it selects. 1 by default. */
@@ -32,6 +34,8 @@ export interface ScanOptions {
   readonly index?: string;
   /** Reads in equal shares from this many of the relation's nodes, as if the pages lay there. */
   readonly nodes?: number;
+  /** The first of its nodes has so many times the rows of each other, as if the pages lay there. */
+  readonly placementSkew?: number;
   /** The rows that policies expect, over the true number. 1 by default. */
   readonly error?: number;
   /** Picks the copy, the range of keys and the nodes. */
@@ -45,6 +49,9 @@ export function scan(cluster: ClusterSpec, relation: Relation, options: ScanOpti
   if (nodeCount !== undefined && !(nodeCount >= 1 && nodeCount <= nodes.length)) {
     throw new InputError(`got ${nodeCount}; expected 1 to the ${nodes.length} that hold ${name}`, ['nodes']);
   }
+  const { placementSkew = 1 } = options;
+  if (!(placementSkew >= 1 && placementSkew < Infinity))
+    throw new InputError(`got ${placementSkew}; expected a number of 1 or more`, ['placementSkew']);
   const selectedRows = Math.round(rows * selectivity);
   const copy = pickCopy(relation, random);
   const named = index === undefined ? undefined : new IndexSearch(cluster, relation, copy, index);
@@ -61,9 +68,10 @@ export function scan(cluster: ClusterSpec, relation: Relation, options: ScanOpti
     relation,
     copy,
     search,
-    parts,
+    skewed(parts, placementSkew),
     error,
     sampleOf(relation.keys, selectedRows, random),
+    selectionOf(relation.rectangles, selectedRows, random),
   );
 }
 
@@ -73,7 +81,7 @@ export function scanForKey(cluster: ClusterSpec, relation: Relation, random: Ran
   return new Scan(cluster, relation, copy, undefined, parts, 1, sampleOf(relation.keys, 1, random));
 }
 
-class Scan extends Operator implements Behaviour {
+export class Scan extends Operator implements Behaviour {
   readonly kind = 'scan';
   readonly label: string;
   readonly rows: number;
@@ -89,6 +97,7 @@ class Scan extends Operator implements Behaviour {
   readonly #parts: readonly ScanPart[];
   readonly #error: number;
   readonly #keys: () => KeyCounts | undefined;
+  readonly #rectangles: (() => Rectangles) | undefined;
   readonly #batch: Batch;
 
   constructor(
@@ -99,11 +108,13 @@ class Scan extends Operator implements Behaviour {
     parts: readonly ScanPart[],
     error: number,
     keys: () => KeyCounts | undefined,
+    rectangles?: () => Rectangles,
   ) {
     super(cluster);
     this.fragmentsOf = relation;
     this.order = relation.order;
     this.#keys = keys;
+    this.#rectangles = rectangles;
     this.label = `scan ${relation.name}`;
     this[ACTUAL_ROWS] = sumOf(parts, (part) => part.selectedRows);
     this.rows = this[ACTUAL_ROWS] * error;
@@ -115,6 +126,10 @@ class Scan extends Operator implements Behaviour {
 
   override [KEYS](): KeyCounts | undefined {
     return this.#keys();
+  }
+
+  override [RECTANGLES](): Rectangles | undefined {
+    return this.#rectangles?.();
   }
 
   override get fragmentRows(): readonly number[] {
@@ -133,7 +148,18 @@ class Scan extends Operator implements Behaviour {
       firstRow: 0,
       readRows: Math.max(part.heldRows, part.readRows),
     }));
-    return [new Scan(this.cluster, this.relation, this.#copy, undefined, parts, this.#error, this.#keys)];
+    return [
+      new Scan(
+        this.cluster,
+        this.relation,
+        this.#copy,
+        undefined,
+        parts,
+        this.#error,
+        this.#keys,
+        this.#rectangles,
+      ),
+    ];
   }
 
   demand({ poolBytes = 0, isWarm }: Sizing): Demand {
@@ -178,6 +204,11 @@ class Scan extends Operator implements Behaviour {
     return this.#search ? this.rows : sumOf(this.#parts, (part) => part.readRows);
   }
 
+  /** What it reads on a task's node. */
+  fileOn(task: Task) {
+    return task.node.layout.fragment(this.relation, this.#copy);
+  }
+
   start(): Behaviour {
     return this;
   }
@@ -200,7 +231,8 @@ class Scan extends Operator implements Behaviour {
     const batch = this.#batch;
     const selected = new Quota(selectedRows, readRows);
     const blocks = task.node.layout.fragment(this.relation, this.#copy).inBlocks(stepBatches * batch.pages);
-    const stream = new ReadStream(task.process.clock, this.cluster.readAheadPages > 0);
+    const { readAheadPages, doubleBuffers = false } = this.cluster;
+    const stream = new ReadStream(task.process.clock, readAheadPages > 0 || doubleBuffers);
     for (let left = readRows, at = Math.floor(firstRow / batch.rows); left > 0;) {
       const batches = Math.min(stepBatches - (at % stepBatches), Math.ceil(left / batch.rows));
       const rows = Math.min(left, batches * batch.rows);

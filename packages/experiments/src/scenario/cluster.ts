@@ -8,6 +8,7 @@ import {
   isMapping,
   list,
   mapping,
+  named,
   optional,
   override,
   positive,
@@ -46,6 +47,7 @@ const nodeKeys = {
       queueHits: optional(read.flag),
     }),
   ),
+  devices: optional(named('counts', count(0, LIMITS.coresOrDisksPerNode))),
 };
 
 const readGroup = mapping({ count: required(count(0, LIMITS.nodes)), ...nodeKeys });
@@ -81,6 +83,7 @@ const readKeys = mapping({
   hashTableFactor: optional(positive(read.number)),
   writeBehind: optional(count(0, 1024)),
   readAhead: optional(count(0, 1024)),
+  doubleBuffer: optional(read.flag),
   tempCache: optional(choice('temporary cache', ['none', 'lru', 'aging'])),
   replacement: optional(choice('replacement', ['hints', 'lru'])),
   pinnedPages: optional(count(0, 1024)),
@@ -89,6 +92,7 @@ const readKeys = mapping({
   store: optional(mapping(storeKeys)),
   update: optional(mapping({ logIos: ioCount, deferredIos: ioCount })),
   coordinator: optional(count(0)),
+  localTerminals: optional(read.flag),
   reportEvery: optional(positive(read.seconds)),
   network: optional(readNetwork),
   costs: optional(mapping(Object.fromEntries(costKeys))),
@@ -129,6 +133,7 @@ export function readCluster(value: unknown): ClusterSpec {
     hashTableFactor: keys.hashTableFactor,
     writeBehindPages: keys.writeBehind,
     readAheadPages: keys.readAhead,
+    doubleBuffers: keys.doubleBuffer,
     tempCache: keys.tempCache,
     replacement: keys.replacement,
     pinnedPages: keys.pinnedPages,
@@ -137,14 +142,17 @@ export function readCluster(value: unknown): ClusterSpec {
     store: override(base.store, keys.store),
     update: override(base.update, keys.update),
     coordinator,
+    hasLocalTerminals: keys.localTerminals,
     reportSeconds: keys.reportEvery,
     network: keys.network?.(base.network),
     costs: override<Costs>(base.costs, keys.costs),
   });
 }
 
-function nodeOf(base: NodeSpec, { memory, cpu = {}, disk = {} }: Omit<Group, 'count'>): NodeSpec {
+function nodeOf(base: NodeSpec, { memory, cpu = {}, disk = {}, devices }: Omit<Group, 'count'>): NodeSpec {
   return {
+    ...base,
+    ...(devices && { devices: { ...base.devices, ...Object.fromEntries(devices) } }),
     memoryBytes: memory ?? base.memoryBytes,
     cpu: override(base.cpu, {
       cores: cpu.cores,

@@ -1,11 +1,12 @@
 import { pagesOf, sumOf, type Chosen, type ClusterSpec, type Demand, type KeyCounts } from '@mixload/core';
-import type { MemoryRange, Pace, Placement, Sizing } from '@mixload/core';
+import type { MemoryRange, Pace, Placement, Site, Sizing } from '@mixload/core';
 import { madeBy } from '../made-by.js';
 import type { Split } from '../keys/key-table.js';
 import { ACTUAL_ROWS, KEYS, Operator, type Behaviour } from '../operator.js';
 import { price } from '../price.js';
 import { Quota } from '../runtime/quota.js';
 import { hashPhases } from './hash/hash-costs.js';
+import { homesOf } from './homes.js';
 import { divideInputs, passingRows, wholeInputs } from './instances.js';
 import type { Graph } from './join-graph.js';
 import type { JoinAlgorithm, JoinEstimate, JoinMethod } from './method.js';
@@ -42,7 +43,8 @@ export interface JoinSpec extends JoinManner {
 export class Join extends Operator {
   readonly kind = 'join';
   readonly label: string;
-  readonly site = 'any-nodes';
+  readonly site: Site;
+  override readonly takesInPlace: boolean;
   readonly rows: number;
   readonly rowBytes: number;
   readonly [ACTUAL_ROWS]: number;
@@ -68,7 +70,10 @@ export class Join extends Operator {
     this.canSuspend = definition.canSuspend === true;
     this.#spec = spec;
     const [rowBytes, orders] = [inputs.map((input) => input.rowBytes), inputs.map((input) => input.order)];
-    const create = () => definition.create({ cluster, options, rowBytes, orders });
+    this.takesInPlace = definition.takesInPlace === true;
+    const homes = this.takesInPlace ? homesOf(cluster, spec) : undefined;
+    this.site = homes?.nodes ?? 'any-nodes';
+    const create = () => definition.create({ cluster, options, rowBytes, orders, homes });
     this.#algorithm = madeBy(definition, create, ['memory', 'estimate', 'start']);
     const blocksProbe =
       definition.blocksProbe && !streams && spec.filterBits === 0 && !this.#algorithm.takesProbeLast;
@@ -106,7 +111,7 @@ export class Join extends Operator {
   demand(sizing: Sizing): Demand {
     const { costs } = this.cluster;
     const { degree, inputRows } = sizing;
-    const estimate = this.#algorithm.estimate(...this.#ownOf(sizing));
+    const estimate = this.#algorithm.estimate(...this.#ownOf(sizing), degree);
     const instructions =
       this.overheadInstructions(degree) +
       this.streamInstructions(sizing) +
@@ -118,7 +123,7 @@ export class Join extends Operator {
 
   pace(phase: number, sizing: Sizing): Pace {
     const [rows, pages] = this.#ownOf(sizing);
-    const estimate = this.#algorithm.estimate(rows, pages);
+    const estimate = this.#algorithm.estimate(rows, pages, sizing.degree);
     const { instructions, spilledShare } = estimate.phases?.[phase] ?? this.#hashPhase(phase, rows, estimate);
     const composing = this.rows * this.cluster.costs.composeRow;
     if (phase === rows.length) return this.outputPace(sizing.degree * instructions + composing, spilledShare);
@@ -141,18 +146,16 @@ export class Join extends Operator {
       sumOf(lots, (lot) => lot.matches),
     );
     const [expectedRows] = this.#ownOf({ ...placement, degree: lots.length });
-    const runs = lots.map((lot) =>
-      this.#algorithm.start(
-        new Workspace(this.cluster, placement, results),
-        lot,
-        expectedRows.map(Math.ceil),
-      ),
-    );
+    const works = lots.map(() => new Workspace(this.cluster, placement, results));
+    const team = this.#algorithm.startAll?.(works, lots, expectedRows.map(Math.ceil));
+    const runs =
+      team?.runs ??
+      lots.map((lot, at) => this.#algorithm.start(works[at]!, lot, expectedRows.map(Math.ceil)));
     const probe = this.inputs.length - 1;
     const stoppedRows = this.inputs[probe]![ACTUAL_ROWS] - sumOf(lots, (lot) => lot.probeRows);
     const takesProbeFirst = method.definition.blocksProbe && this.blockingInputs === probe;
     return {
-      shares,
+      shares: team?.shares ?? shares,
       filters,
       consume(task, input) {
         if (filterBits > 0) task.charge(lots[task.instance]!.rows[input]! * task.costs.filterRow);

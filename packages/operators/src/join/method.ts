@@ -2,6 +2,7 @@ import type { AnyOptions, Choice, ClusterSpec, KeyOrder, PlugIn, Steps } from '@
 import type { Lot } from '../keys/lot.js';
 import type { Bill } from '../price.js';
 import type { Task } from '../runtime/task.js';
+import type { Homes } from './homes.js';
 import type { Workspace } from './workspace.js';
 
 /** The least that one instance can run in, and the most that it can use. */
@@ -27,15 +28,24 @@ export interface JoinRun {
   produce(task: Task): Steps;
 }
 
+/** All the instances of a join, where they share out their work. */
+export interface JoinTeam {
+  readonly runs: readonly JoinRun[];
+  /** How many of an input's rows each is sent, if not those of its lot. Only where the lots have keys. */
+  readonly shares?: (input: number) => readonly number[];
+}
+
 /** A join method with its options, for rows of given widths. `rows` is one instance's, from each input. */
 export interface JoinAlgorithm {
   /** With `blocksProbe`: whether the probe input must not come until the others have been taken in. */
   readonly takesProbeLast?: boolean;
   memory(rows: readonly number[]): PageRange;
   /** On uniform keys, in a steady grant. */
-  estimate(rows: readonly number[], pages: number): JoinEstimate;
+  estimate(rows: readonly number[], pages: number, degree?: number): JoinEstimate;
   /** `lot` is the truth, for the rows to fall by. A real join could plan only by `expectedRows`. */
   start(work: Workspace, lot: Lot, expectedRows: readonly number[]): JoinRun;
+  /** Called in place of `start`, with what that would be given for each instance. */
+  startAll?(works: readonly Workspace[], lots: readonly Lot[], expectedRows: readonly number[]): JoinTeam;
   /** Another method to run in its place, now that the grant is known. */
   choose?(rows: readonly number[], pages: number): MethodChoice;
 }
@@ -46,6 +56,8 @@ export interface JoinContext<Options> {
   /** By input. */
   readonly rowBytes: readonly number[];
   readonly orders: readonly KeyOrder[];
+  /** @internal Only for a method that `takesInPlace`. */
+  readonly homes?: Homes | undefined;
 }
 
 export interface JoinMethod<Options = AnyOptions> extends PlugIn<Options> {
@@ -58,6 +70,8 @@ export interface JoinMethod<Options = AnyOptions> extends PlugIn<Options> {
   readonly blocksProbe?: boolean;
   /** Whether it takes all of a join's inputs at once. Otherwise they are joined two at a time. */
   readonly takesMany?: boolean;
+  /** @internal Whether its rows stay on the nodes that make them. A `lot` is then the rows whose keys hash to it. */
+  readonly takesInPlace?: boolean;
   /** Called for each plan, which many queries may share. */
   create(context: JoinContext<Options>): JoinAlgorithm;
 }

@@ -1,4 +1,6 @@
 import { resolveChoice, type Chosen } from '@mixload/core';
+import { spatialHash } from '../spatial/spatial-hash.js';
+import { loadBalancing } from './balance/load-balancing.js';
 import { cheapestOf } from './cheapest.js';
 import { adaptiveHash } from './hash/adaptive-hash.js';
 import { contentionResponsive } from './hash/contention-responsive.js';
@@ -9,6 +11,7 @@ import { nWayHash } from './hash/n-way-hash.js';
 import { sequentialIo } from './hash/sequential-io.js';
 import { heapFilterMerge } from './heap-filter-merge.js';
 import type { JoinMethod } from './method.js';
+import { hashedSemijoin } from './semi/hashed-semijoin.js';
 import { sortMerge } from './sort-merge.js';
 
 /** Those that join two inputs, and keep to their grant. */
@@ -31,16 +34,21 @@ const cheapest = cheapestOf(
 
 export const joinMethods: Readonly<Record<string, JoinMethod>> = Object.freeze(
   Object.fromEntries(
-    [...RIVALS, adaptiveHash, nWayHash, cheapest].map((method) => [method.name, method as JoinMethod]),
+    [...RIVALS, adaptiveHash, nWayHash, loadBalancing, hashedSemijoin, cheapest].map((method) => [
+      method.name,
+      method as JoinMethod,
+    ]),
   ),
 );
 
 /** The first is the default. An optimizer that searches join orders as well would be slow with more. */
 export const GENERAL_METHODS: readonly string[] = [hybridHash.name, graceHash.name, sortMerge.name];
 
+const ALL_METHODS = { ...joinMethods, [spatialHash.name]: spatialHash as JoinMethod };
+
 export function resolveMethod(choice: unknown): Chosen<JoinMethod> {
   return resolveChoice(
-    { kind: 'join', noun: 'join method', fullNoun: 'join method', builtIns: joinMethods },
+    { kind: 'join', noun: 'join method', fullNoun: 'join method', builtIns: ALL_METHODS },
     choice,
   );
 }

@@ -1,5 +1,5 @@
-import { scramble, sumOf, type KeyCounts } from '@mixload/core';
-import { joined, rowsOf, scaled } from './counts.js';
+import { scramble, shareOf, sumOf, type KeyCounts } from '@mixload/core';
+import { joined, picked, rowsOf, scaled } from './counts.js';
 
 /** How keys are told apart: by a hash that is new at each cut, or by equal ranges of their values. */
 export type Split = 'hash' | 'range';
@@ -20,9 +20,13 @@ export class KeyTable {
   static of(inputs: readonly (KeyCounts | undefined)[], split: Split): KeyTable | undefined {
     const length = Math.max(...inputs.map((counts) => counts?.length ?? -1));
     if (length < 0) return undefined;
-    const keys = new Int32Array(length).map((_, key) => key);
-    const present = keys.filter((key) => inputs.some((counts) => (counts?.[key] ?? 0) > 0));
-    return new KeyTable(keys, inputs, split).#pick(present, 0);
+    const isPresent = new Uint8Array(length);
+    for (const counts of inputs)
+      for (let key = 0; counts && key < counts.length; key++) if (counts[key]! > 0) isPresent[key] = 1;
+    const keys: number[] = [];
+    for (let key = 0; key < length; key++) if (isPresent[key]) keys.push(key);
+    const counts = inputs.map((own) => own && picked(own, keys));
+    return new KeyTable(new Int32Array(keys), counts, split);
   }
 
   static union(tables: readonly KeyTable[]): KeyTable {
@@ -59,15 +63,22 @@ export class KeyTable {
     return rowsOf(joined(this.counts.filter((counts) => counts !== undefined)));
   }
 
+  /** Sums a weight over an input's rows, by the rows of the other that each matches. Both must state keys. */
+  sumByPartners(input: number, weightOf: (partners: number) => number): number | undefined {
+    const [own, other] = [this.counts[input], this.counts[1 - input]];
+    return own && other && own.reduce((sum, count, at) => sum + count * weightOf(other[at]!), 0);
+  }
+
   /** `partAt` names the part for each position, from 0 to 1, in the range of the hash. */
   cut(count: number, partAt: (position: number) => number): KeyTable[] {
     const { keys, cuts, split } = this;
-    const least = keys.reduce((a, b) => Math.min(a, b), Infinity);
-    const span = keys.reduce((a, b) => Math.max(a, b), 0) - least + 1;
+    const least = split === 'range' ? keys.reduce((a, b) => Math.min(a, b), Infinity) : 0;
+    const span = split === 'range' ? keys.reduce((a, b) => Math.max(a, b), 0) - least + 1 : 0;
     const parts = Array.from({ length: count }, (): number[] => []);
-    keys.forEach((key, at) =>
-      parts[partAt(split === 'range' ? (key - least + 0.5) / span : hashOf(key, cuts))]!.push(at),
-    );
+    for (let at = 0; at < keys.length; at++) {
+      const key = keys[at]!;
+      parts[partAt(split === 'range' ? (key - least + 0.5) / span : hashOf(key, cuts))]!.push(at);
+    }
     return parts.map((places) => this.#pick(places, cuts + 1));
   }
 
@@ -79,6 +90,17 @@ export class KeyTable {
     );
     const heaviest = loads.indexOf(loads.reduce((a, b) => Math.max(a, b), 0));
     return [places.splice(heaviest, 1), places].map((own) => this.#pick(own, this.cuts));
+  }
+
+  /** One input's rows dealt out in turn, each part with all those of the other inputs. */
+  dealt(input: number, count: number): KeyTable[] {
+    return Array.from({ length: count }, (_, part) => {
+      let passed = 0;
+      const own = this.counts[input]?.map(
+        (rows) => -shareOf(passed, count, part) + shareOf((passed += rows), count, part),
+      );
+      return this.#with(this.counts.with(input, own));
+    });
   }
 
   withRows(input: number, rows: number): KeyTable {
@@ -106,10 +128,11 @@ export class KeyTable {
   }
 
   #pick(places: ArrayLike<number>, cuts: number): KeyTable {
-    const pick = (from: ArrayLike<number>) => (_: number, at: number) => from[places[at]!] ?? 0;
+    const keys = new Int32Array(places.length);
+    for (let at = 0; at < keys.length; at++) keys[at] = this.keys[places[at]!]!;
     return new KeyTable(
-      new Int32Array(places.length).map(pick(this.keys)),
-      this.counts.map((counts) => counts && new Float64Array(places.length).map(pick(counts))),
+      keys,
+      this.counts.map((counts) => counts && picked(counts, places)),
       this.split,
       cuts,
     );
