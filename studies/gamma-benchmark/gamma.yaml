@@ -3,7 +3,7 @@ version: 1
 name: Gamma
 cluster:
   preset: gamma-vax
-  costs: { sendControl: $control, receiveControl: $control }
+  costs: { sendControl: $control, receiveControl: $control, sendPage: $page, receivePage: $page }
 workload: { use: wisconsin, rows: $rows, propagate: true }
 queries:
   ABprime: { use: joinABprime, method: simple-hash }
@@ -21,13 +21,14 @@ policies:
 run: { replications: 1 }
 fit:
   free:
-    cluster.cpu.mips: [0.1, 1.2, 10]
-    cluster.disk.settle: [1 ms, 8 ms, 30 ms]
-    cluster.disk.seekFactor: [1 ms, 23 ms, 100 ms]
-    $control: [100, 12000, 1000000]
-    cluster.costs.splitRow: [10, 3000, 100000]
+    cluster.cpu.mips: [0.1, 2.3, 10]
+    cluster.disk.settle: [1 ms, 6.5 ms, 30 ms]
+    cluster.disk.seekFactor: [1 ms, 20 ms, 100 ms]
+    $control: [100, 8000, 1000000]
+    cluster.costs.writeRow: [10, 2000, 100000]
+    $page: [100, 70000, 500000]
     cluster.costs.spillRow: [10, 1000, 100000]
-    cluster.update.deferredIos: [1, 10, 50]
+    cluster.update.deferredIos: [1, 12, 50]
   observed:
     # Table 1
     - { name: '1% scan, 10k', set: { $rows: 10000, $query: scan1, run.replications: 8 }, response: 1.63 s }

@@ -77,7 +77,6 @@ export const gammaVax: ClusterSpec = {
     copyPage: pageInstructions,
     sendControl: GAMMA.control,
     receiveControl: GAMMA.control,
-    splitRow: GAMMA.splitRow,
     spillRow: GAMMA.spillRow,
   },
 };
