@@ -10,7 +10,9 @@ const alone = (query, rest) => ({
 });
 
 test('in each grant, cheapest is within a twentieth of the best of its rivals', async () => {
-  const rivals = joinMethods.cheapest.options.among.default;
+  const rivals = joinMethods.cheapest.options.among.default.filter(
+    (name) => !joinMethods[name].indexedInputs,
+  );
   for (const size of ['512 KB', '2 MB', '5 MB']) {
     const rest = {
       policies: { memory: { use: 'fixed', size } },

@@ -1,6 +1,6 @@
 import { pagesOf, type ClusterSpec } from './cluster.js';
 import { axesOf, type Grid, type GridAxis } from './grid.js';
-import { within } from './input/input-error.js';
+import { InputError, within } from './input/input-error.js';
 import { apportion, type KeyCounts, type KeyOrder } from './keys.js';
 
 export interface Index {
@@ -9,6 +9,8 @@ export interface Index {
   readonly clustered: boolean;
   /** Whether its entries lie in the order of their keys' hashes, so that one key takes a page and a range all. */
   readonly hashed: boolean;
+  /** Whether its entries are split among the nodes by their key, and point at rows on any. Otherwise each node indexes its own. */
+  readonly global: boolean;
   /** Over all the relation's nodes. */
   readonly pages: number;
   /** Where its keys lie, if it is one of a `magic-grid`'s. */
@@ -40,7 +42,7 @@ export interface RelationOptions extends Partial<Omit<Relation, 'name' | 'rows' 
   readonly name: string;
   readonly rows: number;
   readonly indexes?: Readonly<
-    Record<string, { readonly clustered?: boolean; readonly hashed?: boolean; readonly bytes?: number }>
+    Record<string, Partial<Pick<Index, 'clustered' | 'hashed' | 'global'>> & { readonly bytes?: number }>
   >;
   /** It makes the placement `magic-grid`. */
   readonly grid?: Grid;
@@ -51,20 +53,25 @@ const INDEX_ENTRY_BYTES = 16;
 
 /**
  * A relation with the defaults filled in: one copy, hashed over all the nodes that have disks, by the key of
- * its clustered index or else of its first.
+ * its clustered index or else of its first local one.
  */
 export function defineRelation(cluster: ClusterSpec, options: RelationOptions): Relation {
   const { name, rows, rowBytes = cluster.rowBytes, copies = 1, placement = 'hash', grid } = options;
   const nodes = options.nodes ?? cluster.nodes.flatMap((node, id) => (node.disk.count > 0 ? [id] : []));
   const axes = grid && within(['grid'], () => axesOf(grid, rows, nodes));
   const indexes = Object.entries(options.indexes ?? {}).map(([name, index]) => {
-    const { clustered = false, hashed = cluster.hashedIndexes ?? false, bytes } = index;
+    const { clustered = false, hashed = cluster.hashedIndexes ?? false, global = false, bytes } = index;
+    if (global && (clustered || name === options.placedBy || axes?.has(name))) {
+      const problem = 'a global index lies apart from the rows, so it can neither cluster nor place them';
+      throw new InputError(problem, ['indexes', name, 'global']);
+    }
     // A clustered index needs an entry for each page; any other, one for each row.
     const entries = clustered ? pagesOf(rows, rowBytes, cluster.pageBytes) : rows;
     const pages = Math.max(1, Math.ceil((bytes ?? entries * INDEX_ENTRY_BYTES) / cluster.pageBytes));
-    return [name, { name, clustered, hashed, pages, axis: axes?.get(name) }] as const;
+    return [name, { name, clustered, hashed, global, pages, axis: axes?.get(name) }] as const;
   });
-  const placedBy = options.placedBy ?? (indexes.find(([, index]) => index.clustered) ?? indexes[0])?.[0];
+  const local = indexes.filter(([, index]) => !index.global);
+  const placedBy = options.placedBy ?? (local.find(([, index]) => index.clustered) ?? local[0])?.[0];
   return {
     name,
     rows,

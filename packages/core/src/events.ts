@@ -41,10 +41,10 @@ export interface PlacedEvent extends Reasoned<'placed'> {
   readonly bytesPerNode: number;
 }
 
-/** The manager changed what the policies asked for, because it could never have fitted. */
+/** The manager changed what the policies asked for, because it could never have fitted; or chose an index join. */
 export interface AdjustedEvent extends Reasoned<'adjusted'> {
   readonly operator: Plan;
-  readonly changed: 'degree' | 'grant' | 'nodes' | 'shape';
+  readonly changed: 'degree' | 'grant' | 'method' | 'nodes' | 'shape';
 }
 
 /** A running operator's grant changed. At 0 it has finished, before the rest of its query. */

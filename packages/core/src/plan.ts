@@ -14,7 +14,7 @@ export interface Sizing {
   readonly bytesPerNode: number;
   /** The buffer pool that its reads have to themselves, on each node. Left out, every read goes to disk. */
   readonly poolBytes?: number;
-  /** Whether earlier queries have left all its pages there. */
+  /** Whether earlier queries have left all its pages there; with a working set, as many as fit. */
   readonly isWarm?: boolean;
 }
 
@@ -93,7 +93,7 @@ export interface Plan {
   readonly graph?: JoinGraph;
   /** The same operator over other inputs that give the same rows. */
   withInputs?(inputs: readonly Plan[]): Plan;
-  /** Other ways to get the same rows from the same inputs. */
+  /** Other ways to get the same rows. A join's are weighed against it as its query is admitted. */
   alternatives?(): readonly Plan[];
 }
 

@@ -1,4 +1,4 @@
-import { findNamed, shareOf } from '@mixload/core';
+import { findNamed, InputError, shareOf } from '@mixload/core';
 import type { ClusterSpec, Index, PagedFile, Relation, Steps, Wait } from '@mixload/core';
 import { BTree } from './machine/btree.js';
 import { ReadAhead } from './runtime/read-ahead.js';
@@ -16,6 +16,8 @@ export class IndexSearch {
     name: string,
   ) {
     this.index = findNamed(`index of ${relation.name}`, name, relation.indexes);
+    if (this.index.global)
+      throw new InputError(`index ${name} of ${relation.name} is global, and only joins can use one`);
     this.tree = new BTree(relation, this.index, cluster.pageBytes);
   }
 

@@ -8,7 +8,7 @@ import {
   type Plan,
   type Site,
 } from '@mixload/core';
-import type { KeyCounts, KeyOrder, MemoryRange, Pace, Relation, Sizing, Steps } from '@mixload/core';
+import type { KeyCounts, KeyOrder, MemoryRange, Pace, Random, Relation, Sizing, Steps } from '@mixload/core';
 import type { PageRange } from './join/method.js';
 import { pricesOf } from './price.js';
 import type { Routing } from './runtime/exchange.js';
@@ -78,7 +78,8 @@ export abstract class Operator implements Plan {
   }
 
   abstract demand(sizing: Sizing): Demand;
-  abstract start(placement: Placement): Behaviour;
+  /** `random` is the query's own stream. */
+  abstract start(placement: Placement, random: Random): Behaviour;
 
   /** What its rows are of, for the labels of the operators above it. */
   get subject(): string {

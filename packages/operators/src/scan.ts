@@ -73,6 +73,9 @@ export function scanForKey(cluster: ClusterSpec, relation: Relation, random: Ran
   return new Scan(cluster, relation, copy, undefined, parts, 1, sampleOf(relation.keys, 1, random));
 }
 
+/** Undefined if it is no scan. */
+export const copyReadBy = (plan: Operator) => (plan instanceof Scan ? plan.copy : undefined);
+
 class Scan extends Operator implements Behaviour {
   readonly kind = 'scan';
   readonly label: string;
@@ -115,6 +118,10 @@ class Scan extends Operator implements Behaviour {
 
   override [KEYS](): KeyCounts | undefined {
     return this.#keys();
+  }
+
+  get copy(): number {
+    return this.#copy;
   }
 
   override get fragmentRows(): readonly number[] {

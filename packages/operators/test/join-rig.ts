@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { defineRelation, drawKeys, Random, zipfWeights } from '@mixload/core';
-import { join, scan } from '@mixload/operators';
+import { join, joinMethods, scan } from '@mixload/operators';
 import { clusterOf, PAGE, runAlone } from './rig.js';
 
 /** Grants a share of the way from least to most memory, and then each of the next shares after its gap. */
@@ -29,6 +29,22 @@ const side = fc.record({
   error: fc.constantFrom(1, 1, 0.01, 0.8, 100),
   order: fc.constantFrom('random', 'random', 'sorted', 'reversed'),
 });
+
+const usesIndexes = (method) => joinMethods[method.use]?.indexedInputs !== undefined;
+
+/** An index of a kind that the method can use, and a placement, both by a number. Other methods get none. */
+function indexingFor(method, number) {
+  if (!usesIndexes(method)) return {};
+  const local = [{}, { clustered: true }];
+  const isReplicated = [method.routing, method.exchange].includes('replicate');
+  const kinds = isReplicated ? local : [...local, { global: true }];
+  const placements =
+    method.exchange === 'co-partitioned' ? ['hash'] : ['round-robin', 'hash', 'round-robin', 'range'];
+  return {
+    indexes: { id: kinds[number % kinds.length] },
+    placement: placements[Math.floor(number / kinds.length) % placements.length],
+  };
+}
 
 const share = fc.constantFrom(0, 0, 0.02, 0.1, 0.3, 0.7, 1);
 
@@ -68,11 +84,14 @@ export function expectSoundJoin(method, each, { isAdvisory = false } = {}) {
   const relations = sides.map(({ skew, distinct, rows, rowBytes, order }, at) => {
     const keys =
       skew === undefined || isMixed ? undefined : drawKeys(rows, zipfWeights(skew, distinct), random);
-    return defineRelation(cluster, { name: `r${at}`, rows, rowBytes, keys, order });
+    const indexing = indexingFor(method, seed >> (4 * at));
+    return defineRelation(cluster, { name: `r${at}`, rows, rowBytes, keys, order, ...indexing });
   });
   const rows = rowsFrom(relations, fanout);
   // Sending a huge result would take most of the time, and show nothing more.
   fc.pre(rows * Math.max(...sides.map(({ rowBytes }) => rowBytes)) < 3e9);
+  // An index join fetches them one by one.
+  fc.pre(!usesIndexes(method) || rows < 2e4);
 
   const plan = join(
     cluster,
@@ -90,6 +109,7 @@ export function expectSoundJoin(method, each, { isAdvisory = false } = {}) {
   expect(end).toMatchObject({ outcome: 'completed', rows, tempPages: 0 });
   if (isAdvisory) return end;
   expect(end.counters?.get('pagesOverGrant')).toBeUndefined();
+  if (usesIndexes(method)) return end;
   // Whatever a method says that it holds, build rows that never went to disk were all in memory at once.
   const { rows: buildRows, rowBytes } = relations[0];
   expect((end.tempPagesWritten * PAGE + end.peakBytes) * (method.compression ?? 1)).toBeGreaterThanOrEqual(
@@ -99,9 +119,11 @@ export function expectSoundJoin(method, each, { isAdvisory = false } = {}) {
 }
 
 /** On uniform keys in a steady grant: a method's estimate and its simulation. */
-function estimateAndRun(method, { sides, memoryShare, nodes }) {
+function estimateAndRun(method, { sides, memoryShare, nodes }, number) {
   const cluster = clusterOf(nodes, { node: { memoryBytes: 2 ** 31 } });
-  const relations = sides.map((own, at) => defineRelation(cluster, { name: `r${at}`, ...own }));
+  const relations = sides.map((own, at) =>
+    defineRelation(cluster, { name: `r${at}`, ...own, ...indexingFor(method, number + at) }),
+  );
   const scans = relations.map((relation) => scan(cluster, relation));
   const plan = join(cluster, scans, { method, rowBytes: 8 });
   const [end] = runAlone(cluster, relations, [plan], { memory: changing([[memoryShare]]) });
@@ -109,19 +131,22 @@ function estimateAndRun(method, { sides, memoryShare, nodes }) {
     inputRows: scans.map(({ rows }) => rows),
     degree: nodes,
     bytesPerNode: end.peakBytes / nodes,
+    poolBytes: 2 ** 31,
   };
-  return { estimate: plan.demand(sizing), end };
+  const estimate = plan.demand(sizing);
+  const scanned = plan.inputs.reduce((pages, input) => pages + input.demand(sizing).pagesRead, 0);
+  return { estimate: { ...estimate, pagesRead: estimate.pagesRead + scanned }, end };
 }
 
-/** From 30 to 2,000 pages of each input on each node. The least grant and the greatest are always among them. */
-function steadyCases(inputs) {
+/** From 30 to so many pages of each input on each node. The least grant and the greatest are always among them. */
+function steadyCases(inputs, mostPages) {
   const random = new Random(Number(process.env.SEED ?? 1));
   const pick = (...values) => values[random.below(values.length)];
   return Array.from({ length: 32 * Number(process.env.SCALE ?? 1) }, (_, at) => {
     const nodes = pick(1, 1, 1, 2, 3);
     const sides = Array.from({ length: inputs }, () => {
       const rowBytes = pick(40, 100, 200, 200, 400, 1000, 3000);
-      const pages = nodes * 30 * (2000 / 30) ** random.next();
+      const pages = nodes * 30 * (mostPages / 30) ** random.next();
       return { rows: Math.round(pages * Math.floor(PAGE / rowBytes)), rowBytes };
     });
     return { sides, nodes, memoryShare: at === 0 ? 1 : at % 6 === 1 ? 0 : random.next() ** pick(1, 2) };
@@ -141,19 +166,20 @@ const GRID = [
   })),
 );
 
-/** The cases in which pages or requests are over a tenth off. */
+/** The cases in which pages, requests or an index join's reads are over a tenth off. */
 function missesOf(method, cases) {
-  return cases.flatMap((each) => {
-    const { estimate, end } = estimateAndRun(method, each);
+  return cases.flatMap((each, number) => {
+    const { estimate, end } = estimateAndRun(method, each, number);
     const errorOf = (valueOf) => Math.abs(valueOf(estimate) - valueOf(end)) / Math.max(1, valueOf(end));
     const pages = errorOf((own) => own.tempPagesWritten + own.tempPagesRead);
     const requests = errorOf((own) => own.tempRequests);
-    return pages <= 0.1 && requests <= 0.1 ? [] : { ...each, pages, requests };
+    const reads = usesIndexes(method) ? errorOf((own) => own.pagesRead) : 0;
+    return Math.max(pages, requests, reads) <= 0.1 ? [] : { ...each, pages, requests, reads };
   });
 }
 
 export function expectTrueEstimates(method, inputs = 2) {
-  const cases = steadyCases(inputs);
+  const cases = steadyCases(inputs, usesIndexes(method) ? 200 : 2000);
   const misses = missesOf(method, cases);
   if (method.use !== 'contention-responsive' || method.fixedCluster) return expect(misses).toEqual([]);
   // The order of rows within a batch can decide whether it spills one more partition, which in a small join is much.

@@ -22,6 +22,10 @@ const METHODS = [
   { use: 'contention-responsive', restore: true, fixedCluster: '32 KB' },
   { use: 'sequential-io', inputBuffer: '32 KB', batchSize: '96 KB' },
   { use: 'sequential-io', writeGroups: 1 },
+  { use: 'index-nested-loops', routing: 'subset', outerSort: 'two-pass' },
+  { use: 'index-nested-loops', routing: 'replicate', outerSort: 'streaming' },
+  { use: 'index-pair', exchange: 'replicate' },
+  { use: 'index-pair', exchange: 'co-partitioned' },
 ].map((method) => [JSON.stringify(method), method]);
 
 test.each(METHODS)(

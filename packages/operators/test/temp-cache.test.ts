@@ -148,7 +148,7 @@ describe('the temporary cache', () => {
 
   test('any operator reads the same pages with it, from the disk or from memory', () => {
     const cases = fc.record({
-      method: fc.constantFrom(...Object.keys(joinMethods)),
+      method: fc.constantFrom(...Object.keys(joinMethods).filter((name) => !joinMethods[name].indexedInputs)),
       rule: fc.constantFrom('lru', 'aging'),
       memoryPages: fc.integer({ min: 80, max: 500 }),
       isDiskless: fc.boolean(),

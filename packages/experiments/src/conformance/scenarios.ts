@@ -21,6 +21,7 @@ const queries = (maxDepth: number) =>
       tie('work'),
       fc.record({ sort: tie('input') }),
       tie('aggregate'),
+      tie('indexed'),
     ),
     aggregate: some(
       { aggregate: tie('input') },
@@ -47,9 +48,30 @@ const queries = (maxDepth: number) =>
       {
         graph: fc.constant('star'),
         fanout: fc.constantFrom(0, 0.1, 1.5),
-        method: fc.constantFrom(...Object.keys(joinMethods)),
+        method: fc.constantFrom(
+          ...Object.keys(joinMethods).filter((name) => !joinMethods[name]!.indexedInputs),
+        ),
       },
     ),
+    indexed: fc.oneof(
+      fc.record({
+        join: fc.tuple(tie('input'), tie('scan')),
+        fanout: fc.constantFrom(0, 0.1, 1.5),
+        method: some(
+          { use: fc.constant('index-nested-loops') },
+          {
+            routing: fc.constantFrom('replicate', 'subset'),
+            outerSort: fc.constantFrom('two-pass', 'streaming'),
+          },
+        ),
+      }),
+      fc.record({
+        join: fc.tuple(tie('scan'), tie('scan')),
+        fanout: fc.constantFrom(0, 0.1, 1.5),
+        method: some({ use: fc.constant('index-pair') }, { exchange: fc.constant('replicate') }),
+      }),
+    ),
+    scan: some({ scan: fc.constantFrom(...NAMES) }, { selectivity: fc.constantFrom(0, '50%') }),
     filtered: fc.record({
       join: fc.array(tie('input'), { minLength: 2, maxLength: 3 }),
       filter: fc.constant(true),

@@ -9,6 +9,7 @@ const readIndex = mapping({
   size: optional(positive(read.bytes)),
   clustered: optional(read.flag),
   hashed: optional(read.flag),
+  global: optional(read.flag),
 });
 
 const readGrid = mapping({

@@ -1,7 +1,8 @@
 import { InputError, unknownName, within, type ClusterSpec } from '@mixload/core';
 import type { Split } from '../keys/key-table.js';
 import { ACTUAL_ROWS, KEYS, type Operator } from '../operator.js';
-import { Graph, type Edge } from './join-graph.js';
+import { IndexJoin } from './index/index-join.js';
+import { Graph, type Edge, type Unit } from './join-graph.js';
 import { Join } from './join.js';
 import type { MethodChoice } from './method.js';
 import { GENERAL_METHODS, resolveMethod } from './methods.js';
@@ -51,7 +52,7 @@ export function join(cluster: ClusterSpec, inputs: readonly Operator[], options:
   if (on !== undefined && !keys.has(on))
     throw new InputError(unknownName('index of a scanned input', on, [...keys]), ['on']);
 
-  const { leaves, edges, members } = flatten(inputs, !isOneOperator);
+  const { leaves, edges, members, units } = flatten(inputs, !isOneOperator);
   for (const { between, fanout = 1, selectivity } of predicatesOf(inputs.length, options)) {
     const [first, second] = between;
     const left = form === 'chain' ? members.slice(0, second).flat() : members[first]!;
@@ -70,7 +71,7 @@ export function join(cluster: ClusterSpec, inputs: readonly Operator[], options:
       split,
     });
   }
-  const graph = new Graph(cluster, leaves, edges);
+  const graph = new Graph(cluster, leaves, edges, units);
   inputs.forEach((input, at) => graph.adopt(input, members[at]!));
 
   const rest = [...inputs];
@@ -93,17 +94,23 @@ export function join(cluster: ClusterSpec, inputs: readonly Operator[], options:
 function flatten(inputs: readonly Operator[], opensJoins: boolean) {
   const leaves: Operator[] = [];
   const edges: Edge[] = [];
+  const units: Unit[] = [];
   const members = inputs.map((input) => {
-    const graph = opensJoins && input instanceof Join ? input.graph : undefined;
+    const graph = input instanceof Join ? input.graph : input instanceof IndexJoin && input.sizedBy;
+    const parts = opensJoins && graph ? Graph.partsOf(graph) : { leaves: [input], edges: [] };
     const first = leaves.length;
-    const own = graph?.inputs ?? [input];
-    leaves.push(...own);
-    for (const edge of graph ? Graph.edgesOf(graph) : []) {
+    const own = parts.leaves.map((leaf) => leaves.push(leaf) - 1);
+    for (const edge of parts.edges) {
       edges.push({ ...edge, between: [first + edge.between[0], first + edge.between[1]] });
     }
-    return own.map((_, at) => first + at);
+    if (input instanceof Join && 'units' in parts)
+      units.push(
+        ...parts.units.map(({ plan, members }) => ({ plan, members: members.map((at) => first + at) })),
+      );
+    else units.push({ plan: input, members: own });
+    return own;
   });
-  return { leaves, edges, members };
+  return { leaves, edges, members, units };
 }
 
 function predicatesOf(count: number, { graph = 'chain', fanout }: JoinOptions): readonly Predicate[] {

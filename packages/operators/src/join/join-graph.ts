@@ -1,6 +1,7 @@
 import type { ClusterSpec, JoinGraph, KeyCounts, Plan } from '@mixload/core';
 import { ACTUAL_ROWS, KEYS, type Operator } from '../operator.js';
 import { Spool } from '../spool.js';
+import { indexJoin } from './index/index-join.js';
 import { Join, type JoinManner } from './join.js';
 import { GENERAL_METHODS, resolveMethod } from './methods.js';
 import { ResultSizes, type Link } from './result-size.js';
@@ -13,11 +14,19 @@ export interface Edge extends Link, JoinManner {
   readonly rowBytes: number | undefined;
 }
 
+/** What a tree policy takes as one input: a member of the graph, or an index join of several, which stays whole. */
+export interface Unit {
+  readonly plan: Operator;
+  readonly members: readonly number[];
+}
+
 /** Halves go up, though a product of selectivities may leave them a hair short. */
 const rounded = (rows: number) => Math.round(rows * (1 + 1e-14));
 
 /** Inputs and the predicates between them, from which a tree of any shape can be made. */
 export class Graph implements JoinGraph {
+  readonly inputs: readonly Operator[];
+  readonly #leaves: readonly Operator[];
   readonly #edges: readonly Edge[];
   readonly #members = new WeakMap<Plan, readonly number[]>();
   readonly #sizes: ResultSizes;
@@ -26,18 +35,20 @@ export class Graph implements JoinGraph {
 
   constructor(
     private readonly cluster: ClusterSpec,
-    readonly inputs: readonly Operator[],
+    leaves: readonly Operator[],
     edges: readonly Edge[],
+    units: readonly Unit[],
   ) {
-    this.#edges = edges;
-    inputs.forEach((input, at) => this.#members.set(input, [at]));
-    this.#sizes = new ResultSizes(inputs, edges);
-    this.#hasRows = rounded(this.#sizes.rowsOf([...inputs.keys()])) > 0;
+    [this.#leaves, this.#edges] = [leaves, edges];
+    this.inputs = units.map(({ plan }) => plan);
+    for (const { plan, members } of units) this.adopt(plan, members);
+    this.#sizes = new ResultSizes(leaves, edges);
+    this.#hasRows = rounded(this.#sizes.rowsOf([...leaves.keys()])) > 0;
   }
 
-  /** The true predicates, which are not for policies to see. */
-  static edgesOf(graph: Graph): readonly Edge[] {
-    return graph.#edges;
+  /** Its members and the true predicates, which are not for policies to see. */
+  static partsOf(graph: Graph): { leaves: readonly Operator[]; edges: readonly Edge[]; units: Unit[] } {
+    return { leaves: graph.#leaves, edges: graph.#edges, units: graph.#unitsOf(graph.inputs) };
   }
 
   /** Takes a tree that was made from a part of this graph as one of its own. */
@@ -71,7 +82,11 @@ export class Graph implements JoinGraph {
   }
 
   over(inputs: readonly Operator[]): Graph {
-    return new Graph(this.cluster, inputs, this.#edges);
+    return new Graph(this.cluster, this.#leaves, this.#edges, this.#unitsOf(inputs));
+  }
+
+  #unitsOf(plans: readonly Operator[]): Unit[] {
+    return plans.map((plan, at) => ({ plan, members: this.#membersOf(this.inputs[at]!) }));
   }
 
   /** `ends` names, for each input, the member whose key it is joined by. */
@@ -80,7 +95,7 @@ export class Graph implements JoinGraph {
     ends: readonly number[],
     manner: JoinManner,
     graph: Graph | undefined,
-  ): Join {
+  ): Operator {
     const sizes = this.#sizes;
     const parts = inputs.map((input) => this.#membersOf(input));
     const members = parts.flat();
@@ -88,7 +103,7 @@ export class Graph implements JoinGraph {
     // A part of the result may not round to nothing, or the shape of the tree would decide the answer.
     const actualRows = isEmpty ? 0 : Math.max(this.#hasRows ? 1 : 0, rounded(sizes.rowsOf(members)));
     let keys: KeyCounts | undefined;
-    return new Join(this.cluster, {
+    const spec = {
       ...manner,
       inputs,
       graph,
@@ -97,10 +112,13 @@ export class Graph implements JoinGraph {
       rowBytes: this.#rowBytesOf(members),
       inputKeys: () => ends.map((end, at) => sizes.keysOf(end, parts[at]!)),
       keys: () => {
-        const first = members.toSorted((a, b) => a - b).find((member) => this.inputs[member]![KEYS]());
+        const first = members.toSorted((a, b) => a - b).find((member) => this.#leaves[member]![KEYS]());
         return first === undefined ? undefined : (keys ??= scaled(sizes.keysOf(first, members)!, actualRows));
       },
-    });
+    };
+    if (!manner.method.definition.indexedInputs) return new Join(this.cluster, spec);
+    // The input that was written later is the indexed one, even where a star has it build.
+    return indexJoin(this.cluster, spec, ends[0]! > ends[1]!);
   }
 
   #membersOf(plan: Plan): readonly number[] {
@@ -120,7 +138,7 @@ export class Graph implements JoinGraph {
 
   /** As wide as if these inputs were joined in their written order, whatever the order now. */
   #rowBytesOf(members: readonly number[]): number {
-    const groups = new Map(members.map((at) => [at, { rowBytes: this.inputs[at]!.rowBytes }]));
+    const groups = new Map(members.map((at) => [at, { rowBytes: this.#leaves[at]!.rowBytes }]));
     for (const { between, rowBytes } of this.#edges) {
       const [a, b] = between.map((end) => groups.get(end));
       if (!a || !b) continue;
@@ -135,7 +153,7 @@ export class Graph implements JoinGraph {
     const errorOf = (input: Operator) => (input[ACTUAL_ROWS] > 0 ? input.rows / input[ACTUAL_ROWS] : 1);
     const sorted = members.toSorted((a, b) => a - b);
     const inherited = sorted.reduce(
-      (product, at) => product * errorOf(this.inputs[at]!) ** (1 / members.length),
+      (product, at) => product * errorOf(this.#leaves[at]!) ** (1 / members.length),
       1,
     );
     const inside = this.#edges.filter(({ between }) => between.every((end) => members.includes(end)));

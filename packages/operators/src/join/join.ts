@@ -6,6 +6,7 @@ import { ACTUAL_ROWS, KEYS, Operator, type Behaviour } from '../operator.js';
 import { price } from '../price.js';
 import { Quota } from '../runtime/quota.js';
 import { hashPhases } from './hash/hash-costs.js';
+import { indexJoinsFor } from './index/index-join.js';
 import { divideInputs, passingRows, wholeInputs } from './instances.js';
 import type { Graph } from './join-graph.js';
 import type { JoinAlgorithm, JoinEstimate, JoinMethod } from './method.js';
@@ -90,6 +91,11 @@ export class Join extends Operator {
 
   withInputs(inputs: readonly Operator[]): Operator {
     return new Join(this.cluster, { ...this.#spec, inputs });
+  }
+
+  alternatives(): Operator[] {
+    const rivals = this.#algorithm.indexRivals ?? [];
+    return rivals.flatMap((method) => indexJoinsFor(this.cluster, { ...this.#spec, method }));
   }
 
   settle(sizing: Sizing): Operator {

@@ -1,7 +1,8 @@
-import type { AnyOptions, Choice, ClusterSpec, KeyOrder, PlugIn, Steps } from '@mixload/core';
+import type { AnyOptions, Choice, Chosen, ClusterSpec, KeyOrder, PlugIn, Steps } from '@mixload/core';
 import type { Lot } from '../keys/lot.js';
 import type { Bill } from '../price.js';
 import type { Task } from '../runtime/task.js';
+import type { JoinIndex, Pool } from './index/join-index.js';
 import type { Workspace } from './workspace.js';
 
 /** The least that one instance can run in, and the most that it can use. */
@@ -31,9 +32,13 @@ export interface JoinRun {
 export interface JoinAlgorithm {
   /** With `blocksProbe`: whether the probe input must not come until the others have been taken in. */
   readonly takesProbeLast?: boolean;
+  /** With one indexed input: whether every node gets each outer row. Otherwise the node of its key does. */
+  readonly broadcastsOuter?: boolean;
+  /** @internal Methods with indexed inputs, which may take its place as its query is admitted. */
+  readonly indexRivals?: readonly Chosen<JoinMethod>[];
   memory(rows: readonly number[]): PageRange;
-  /** On uniform keys, in a steady grant. */
-  estimate(rows: readonly number[], pages: number): JoinEstimate;
+  /** On uniform keys, in a steady grant. A method with indexed inputs is told of the buffer pool too. */
+  estimate(rows: readonly number[], pages: number, pool?: Pool): JoinEstimate;
   /** `lot` is the truth, for the rows to fall by. A real join could plan only by `expectedRows`. */
   start(work: Workspace, lot: Lot, expectedRows: readonly number[]): JoinRun;
   /** Another method to run in its place, now that the grant is known. */
@@ -46,6 +51,8 @@ export interface JoinContext<Options> {
   /** By input. */
   readonly rowBytes: readonly number[];
   readonly orders: readonly KeyOrder[];
+  /** Of a method's indexed inputs. */
+  readonly indexes?: readonly JoinIndex[];
 }
 
 export interface JoinMethod<Options = AnyOptions> extends PlugIn<Options> {
@@ -58,6 +65,11 @@ export interface JoinMethod<Options = AnyOptions> extends PlugIn<Options> {
   readonly blocksProbe?: boolean;
   /** Whether it takes all of a join's inputs at once. Otherwise they are joined two at a time. */
   readonly takesMany?: boolean;
+  /**
+   * How many inputs, from the last, it reads through an index in place of a scan. It then runs on their nodes,
+   * and has no blocking input.
+   */
+  readonly indexedInputs?: 1 | 2;
   /** Called for each plan, which many queries may share. */
   create(context: JoinContext<Options>): JoinAlgorithm;
 }

@@ -8,6 +8,8 @@ import { graceHash, hybridHash, simpleHash } from './hash/hybrid-hash.js';
 import { nWayHash } from './hash/n-way-hash.js';
 import { sequentialIo } from './hash/sequential-io.js';
 import { heapFilterMerge } from './heap-filter-merge.js';
+import { indexPair } from './index/index-pair.js';
+import { indexNestedLoops } from './index/nested-loops.js';
 import type { JoinMethod } from './method.js';
 import { sortMerge } from './sort-merge.js';
 
@@ -22,6 +24,8 @@ const RIVALS: readonly JoinMethod[] = [
   sequentialIo,
   sortMerge,
   heapFilterMerge,
+  indexNestedLoops,
+  indexPair,
 ];
 
 const cheapest = cheapestOf(

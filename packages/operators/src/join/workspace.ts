@@ -4,9 +4,16 @@ import type { Lot } from '../keys/lot.js';
 import { Grant } from '../runtime/grant.js';
 import type { Quota } from '../runtime/quota.js';
 import type { Task } from '../runtime/task.js';
+import type { Leaves } from './index/leaves.js';
+import type { Lookups } from './index/lookups.js';
 
 /** What one instance of a join has to work with: its grant, and the way out for its matches. */
 export class Workspace extends Grant {
+  /** For a method with one indexed input: the way into that. */
+  lookups: Lookups | undefined;
+  /** For a method with two, by input. */
+  leaves: readonly Leaves[] = [];
+
   /** @internal */
   constructor(
     readonly cluster: ClusterSpec,

@@ -32,6 +32,10 @@ export class BTree {
     return this.#levelPages.length;
   }
 
+  pagesAt(level: number): number {
+    return this.#levelPages[level]!;
+  }
+
   /** The pages that a descent must read if this many, from the root down, are cached. */
   missesWith(cachedPages: number): number {
     let misses = 0;

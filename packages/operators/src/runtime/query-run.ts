@@ -92,7 +92,7 @@ export class QueryRun implements Execution, QueryContext {
   }
 
   behaviourOf(placement: Placement, isSink: boolean): Behaviour {
-    const behaviour = this.#open?.get(placement) ?? operatorOf(placement).start(placement);
+    const behaviour = this.#open?.get(placement) ?? operatorOf(placement).start(placement, this.random);
     if (isSink) (this.#open ??= new Map<Placement, Behaviour>()).set(placement, behaviour);
     return behaviour;
   }

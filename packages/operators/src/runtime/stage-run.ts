@@ -47,7 +47,9 @@ export function runStage(query: QueryRun, stage: PlacedStage): Observable<number
     operator.inputs.length === 0
   ) {
     const node = query.machine.nodes[source.nodes[0]!]!;
-    return query.spawn((process) => operator.start(source).produce(new Task(query, process, node, 0)));
+    return query.spawn((process) =>
+      operator.start(source, query.random).produce(new Task(query, process, node, 0)),
+    );
   }
   return new Observable((subscriber) =>
     new StageRun(query, stage, subscriber).processes().subscribe(subscriber),

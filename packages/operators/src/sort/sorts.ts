@@ -38,12 +38,12 @@ export class Sorts {
     }));
   }
 
-  *takeIn(task: Task, input: number): Steps {
+  *takeIn(task: Task, input: number, source: RowSource = task): Steps {
     const sorter = this.sorters[input]!;
     this.#flowing++;
     // The grant may have changed during the last read too, which brings no rows.
     for (let rows = 1; rows > 0;) {
-      rows = yield this.#readInput(task, sorter);
+      rows = yield this.#readInput(task, sorter, source);
       // A sort whose input has ended has no task, so this one writes out its rows to make room.
       for (const other of this.#ended) {
         const ownPages = Math.min(sorter.grant.grantPages, sorter.sizes.pagesFor(sorter.takenRows + rows));
@@ -69,10 +69,10 @@ export class Sorts {
   }
 
   /** While two tasks flow, each can answer only for its own share. */
-  #readInput(task: Task, sorter: Sorter): Wait {
+  #readInput(task: Task, sorter: Sorter, source: RowSource): Wait {
     sorter.grant.heldPages = sorter.heapPages;
     this.grant.heldPages = sumOf(this.sorters, (each) => each.heapPages);
-    return (this.#flowing > 1 ? sorter.grant : this.grant).read(task, task);
+    return (this.#flowing > 1 ? sorter.grant : this.grant).read(task, source);
   }
 
   /** Each run needs a buffer. Rows leave the heaps to make the room, and if that is too little, runs are merged. */

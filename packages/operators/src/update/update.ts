@@ -59,6 +59,9 @@ function planner(
   relation: Relation,
   make: (files: RowFiles, random: Random) => Operator,
 ): Planner {
+  const global = Object.values(relation.indexes).find((index) => index.global);
+  if (global)
+    throw new InputError(`index ${global.name} of ${relation.name} is global, so no row can change`);
   const copies: RowFiles[] = [];
   return (random) => {
     const copy = pickCopy(relation, random);

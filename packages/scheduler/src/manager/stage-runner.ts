@@ -1,5 +1,6 @@
-import { sumOf } from '@mixload/core';
+import { formatBytes, sumOf } from '@mixload/core';
 import type { Executor, Outcome, Plan, Query, WaitingEvent } from '@mixload/core';
+import { withCheapestJoins } from '../cheapest-joins.js';
 import { isUnderWay } from '../stages.js';
 import type { Cluster } from './cluster.js';
 import { Job } from './job.js';
@@ -62,7 +63,8 @@ export class StageRunner {
   start(job: Job): void {
     const { query } = job;
     const { isSerial } = job.queryClass;
-    let { root, account } = this.survey(query, askPlan(job.queryClass, query, this.cluster.view), isSerial);
+    const shaped = askPlan(job.queryClass, query, this.cluster.view);
+    let { root, account } = this.survey(query, this.#withCheapestJoins(query, shaped), isSerial);
     if (root.plan !== query.plan && account?.whyUnfit()) {
       const reason = 'the tables of the new shape could never fit together, so it runs as written';
       const atSeconds = this.loop.nowSeconds;
@@ -142,6 +144,18 @@ export class StageRunner {
     job.waitReason = reason;
     const atSeconds = this.loop.nowSeconds;
     this.loop.listeners?.next({ type: 'waiting', atSeconds, query: job.query, for: waitsFor, reason });
+  }
+
+  #withCheapestJoins(query: Query, shaped: Plan): Plan {
+    if (shaped.inputs.length === 0) return shaped;
+    const freeBytes = sumOf(this.cluster.nodes, (node) => node.freeBytes);
+    const { plan, chosen } = withCheapestJoins(shaped, freeBytes);
+    for (const operator of chosen) {
+      const reason = `method: ${operator.method}, the cheapest with ${formatBytes(freeBytes)} free`;
+      const atSeconds = this.loop.nowSeconds;
+      this.loop.listeners?.next({ type: 'adjusted', atSeconds, query, operator, changed: 'method', reason });
+    }
+    return plan;
   }
 
   #advanceHeldBack(): void {

@@ -27,6 +27,6 @@ export function cachingOf(operators: readonly OperatorView[], poolBytes: readonl
     const partOn = (node: number) =>
       workingSet.bytesPerNode * Math.min(1, poolBytes[node]! / indexes[node]!) +
       (leftOn(node) * reads.bytesPerNode) / lookedUp[node]!;
-    return { poolBytes: meanOf(partOn) };
+    return { poolBytes: meanOf(partOn), isWarm: true };
   };
 }

@@ -1,4 +1,5 @@
 import type { NodeCapacity, Plan } from '@mixload/core';
+import { withCheapestJoins } from '../cheapest-joins.js';
 import { Operator } from '../manager/operator.js';
 import { stagesOf, type Stage } from '../manager/stage.js';
 import type { OperatorView, StageView } from '../views.js';
@@ -21,7 +22,11 @@ export function scheduleOf(
 ): Schedule {
   const query = { id: 0, className: '', priority: 0, submittedSeconds: 0, plan };
   const clusterBytes = nodes.reduce((sum, node) => sum + node.memoryBytes, 0);
-  const root = new Operator(plan, { query, clusterBytes, isSerial: false });
+  const root = new Operator(withCheapestJoins(plan, clusterBytes).plan, {
+    query,
+    clusterBytes,
+    isSerial: false,
+  });
   for (const operator of root.subtree().reverse()) {
     const { inputRows, plan: own } = operator;
     const pool = [...nodes.keys()].filter((id) => own.site !== 'one-disk-node' || nodes[id]!.disks > 0);
