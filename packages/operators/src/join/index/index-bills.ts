@@ -93,7 +93,15 @@ export function lookupBill(index: JoinIndex, outerRows: number, manner: LookupMa
       { ...atRows, count: fetchedRows, entries: walked, isInOrder: fetchesInOrder },
       !clustered,
     ]);
-  const data = dataVisits(index, { ...atRows, isInOrder: fetchesInOrder && clustered });
+  const every = dataVisits(index, { ...atRows, isInOrder: false });
+  // Equal keys that follow each other find their rows still there, if those fit.
+  const staysCached = fetchesInOrder && every.count <= atRows.count * Math.max(index.unit.pages, pool.pages);
+  const repeats = Math.max(1, (atRows.count * atRows.entries) / index.fragmentRows);
+  const data = {
+    ...every,
+    count: every.count / (staysCached ? repeats : 1),
+    isInOrder: fetchesInOrder && clustered && (staysCached || repeats < 1.5),
+  };
   const misses = missesOf(
     index,
     trees.flatMap((each) => treeVisits(index, ...each)),
@@ -102,7 +110,7 @@ export function lookupBill(index: JoinIndex, outerRows: number, manner: LookupMa
   );
   // After its first page, a run of rows is read in sequence.
   const starts = atRows.count * (clustered ? 1 : atRows.entries);
-  const sequentialReads = data.count > 0 ? misses.at(-1)! * Math.max(0, 1 - (2 * starts) / data.count) : 0;
+  const sequentialReads = starts > 0 ? misses.at(-1)! * (1 - starts / every.count) : 0;
   const matches = atRows.count * atRows.entries;
   return {
     instructions:
@@ -120,13 +128,15 @@ export function fetchBill(index: JoinIndex, otherRows: number, pool: Pool): Bill
   const { costs } = cluster;
   const { atRows } = hitsOf(index, otherRows);
   const touched = touchedBy(dataVisits(index, { ...atRows, isInOrder: true }));
-  const isCached = index.index.clustered && dataPages <= pool.pages;
+  // Rows that were read as leaves end in the pool, but each miss on the way to them evicts the nearest.
+  const uncached = Math.max(0, dataPages - pool.pages) / Math.max(1e-9, dataPages - touched);
+  const misses = touched * (index.index.clustered ? Math.min(1, uncached) : 1);
   const share = pool.isWarm ? 0 : relation.nodes.length / nodes.length;
   return {
     instructions:
       (relation.rows * costs.readRow + otherRows * index.matchesPerRow * (costs.readRow + costs.testRow)) /
       nodes.length,
     sequentialReads: share * leafPages,
-    randomReads: isCached ? 0 : share * touched,
+    randomReads: share * misses,
   };
 }

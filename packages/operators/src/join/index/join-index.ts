@@ -77,6 +77,11 @@ export class JoinIndex {
       : undefined;
   }
 
+  /** @internal Whether rows of equal keys lie on one node in both relations. */
+  liesWith(other: JoinIndex): boolean {
+    return this.findsNode && other.findsNode && this.split === other.split;
+  }
+
   /** What `Leaves.entries` reads on each of the relation's nodes. A clustered index's leaves are the rows themselves. */
   get leafPages(): number {
     return this.index.clustered ? this.dataPages : this.tree.leafPages;

@@ -48,7 +48,7 @@ export class Leaves {
       Float64Array,
     ];
     const passing = apportion(totalOf(first), second);
-    const isTogether = indexes.every(({ findsNode, split }) => findsNode && split === indexes[0]!.split);
+    const isTogether = indexes[0]!.liesWith(indexes[1]!);
     const arriving = [isTogether ? passing : first, second];
     const hashed = apportion(
       totalOf(second),

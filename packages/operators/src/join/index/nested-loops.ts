@@ -4,7 +4,8 @@ import { defineJoinMethod } from '../method.js';
 import { forwardedRows } from './index-bills.js';
 import { optionalChoice } from './optional-choice.js';
 import { SortSteps } from './sort-steps.js';
-import { exchangeBill, exchanged, totalOf, viaDisk, viaDiskBill } from './sources.js';
+import { exchanged, viaDisk } from './sources.js';
+import { dealingBill, totalOf, viaDiskBill } from './step-bills.js';
 
 interface Options {
   readonly routing: 'replicate' | 'subset' | undefined;
@@ -56,8 +57,6 @@ export const indexNestedLoops = defineJoinMethod<Options>({
       memory: (rows) => (sortCount > 0 ? sorts.memory(sortedOf(rows)) : { minPages: 1, maxPages: 1 }),
 
       estimate(rows, pages, pool) {
-        const { writeRow, splitRow } = cluster.costs;
-        const forwarded = forwards ? hopsOf(rows)[1]! : 0;
         const spools = isTwoPass ? sortedOf(rows).map((own) => viaDiskBill(cluster, own, rowBytes)) : [];
         return totalOf(cluster, [
           inner.estimateLookups(
@@ -65,8 +64,7 @@ export const indexNestedLoops = defineJoinMethod<Options>({
             { broadcastsOuter, forwardsInOrder, fetchesInOrder },
             pool,
           ),
-          { instructions: forwarded * (writeRow + splitRow) },
-          ...(forwards ? [exchangeBill(cluster, nodes.length, forwarded / nodes.length, rowBytes)] : []),
+          ...(forwards ? [dealingBill(cluster, nodes.length, hopsOf(rows)[1]!, rowBytes)] : []),
           ...sorts.estimate(sortedOf(rows), pages),
           ...spools,
           ...spools,

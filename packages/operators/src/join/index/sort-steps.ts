@@ -17,6 +17,8 @@ export const SETTINGS: SortSettings = {
   levels: 1,
 };
 
+const DEVIATIONS = 4;
+
 /** Sorts in a row. One gives its rows while the next takes them in, so they divide the grant. `rows` is by sort. */
 export class SortSteps {
   readonly #all: SortPlan;
@@ -30,7 +32,9 @@ export class SortSteps {
   }
 
   memory(rows: readonly number[]): PageRange {
-    return this.#all.memory(rows.map(Math.ceil));
+    // Keys fall on the nodes at random, so some get more than their share.
+    const ample = rows.map((own) => Math.ceil(own + DEVIATIONS * Math.sqrt(own)));
+    return { ...this.#all.memory(rows.map(Math.ceil)), maxPages: this.#all.memory(ample).maxPages };
   }
 
   estimate(rows: readonly number[], pages: number): Bill[] {
