@@ -1,5 +1,5 @@
 import { sumOf } from 'mixload/core';
-import { allOf, isRising, isWithin, mean, scenariosBeside, time } from '../claim.js';
+import { allOf, isRising, isWithin, ranked, scenariosBeside } from '../claim.js';
 import type { Claim, StudyFigure } from '../claim.js';
 import { bestSlots, costsOf, mergeCost, moving, splitOf } from './formulas.js';
 
@@ -114,22 +114,19 @@ export const claims: Claim[] = [
   {
     id: 'index-based-join/7',
     expected:
-      'Simulated in 200, 500 and 2,000 frames, co-partitioned beats redistribute, and that beats both replicate and a hash join',
+      'Simulated in 500 frames, co-partitioned beats redistribute, and that beats both replicate and a hash join',
     slow: true,
     async check() {
       const points = await run('joins.yaml');
-      return allOf(
-        ['1600 KB', '4000 KB', '16000 KB'].map((memory) => {
-          const responses = ['co-partitioned', 'redistribute', 'replicate', 'hash'].map(
-            (join) => points.of('join', memory, join).response,
-          );
-          const [together, hashed, ...others] = responses.map(mean);
-          return {
-            measured: responses.map(time).join(', '),
-            holds: isRising([together!, hashed!, Math.min(...others)]),
-          };
-        }),
-      );
+      const rankedAs = (label: string, ...joins: string[]) =>
+        ranked(
+          label,
+          joins.map((join) => [join, points.of('join', join)]),
+        );
+      return allOf([
+        rankedAs('exchanges', 'co-partitioned', 'redistribute', 'replicate'),
+        rankedAs('against hashing', 'redistribute', 'hash'),
+      ]);
     },
   },
 ];

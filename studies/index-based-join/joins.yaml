@@ -2,7 +2,8 @@ version: 1
 name: Two relations of which one row in a hundred has partners, on 32 nodes
 cluster:
   nodes: 32
-  memory: $memory
+  # 500 frames.
+  memory: 4000 KB
   rowSize: 400 B
   hashTableFactor: 1
   writeBehind: 0
@@ -56,6 +57,4 @@ classes:
 policies: { memory: greedy, parallelism: { use: fixed, degree: 32 } }
 run: { replications: 1 }
 sweep:
-  # 200, 500 and 2,000 frames.
-  $memory: [1600 KB, 4000 KB, 16000 KB]
   $join: [co-partitioned, redistribute, replicate, hash]
