@@ -170,7 +170,9 @@ const GRID = [
 function missesOf(method, cases) {
   return cases.flatMap((each, number) => {
     const { estimate, end } = estimateAndRun(method, each, number);
-    const errorOf = (valueOf) => Math.abs(valueOf(estimate) - valueOf(end)) / Math.max(1, valueOf(end));
+    // An index join's matches fall on the nodes at random, so at the edge of its grant each may spill a few pages.
+    const least = usesIndexes(method) && each.nodes > 1 ? 30 * each.nodes : 1;
+    const errorOf = (valueOf) => Math.abs(valueOf(estimate) - valueOf(end)) / Math.max(least, valueOf(end));
     const pages = errorOf((own) => own.tempPagesWritten + own.tempPagesRead);
     const requests = errorOf((own) => own.tempRequests);
     const reads = usesIndexes(method) ? errorOf((own) => own.pagesRead) : 0;

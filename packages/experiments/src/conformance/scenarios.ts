@@ -21,7 +21,6 @@ const queries = (maxDepth: number) =>
       tie('work'),
       fc.record({ sort: tie('input') }),
       tie('aggregate'),
-      tie('indexed'),
     ),
     aggregate: some(
       { aggregate: tie('input') },
@@ -99,6 +98,7 @@ const queries = (maxDepth: number) =>
       ),
       tie('aggregate'),
       tie('change'),
+      tie('indexed'),
     ),
   })).query;
 
