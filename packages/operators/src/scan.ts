@@ -81,6 +81,9 @@ export function scanForKey(cluster: ClusterSpec, relation: Relation, random: Ran
   return new Scan(cluster, relation, copy, undefined, parts, 1, sampleOf(relation.keys, 1, random));
 }
 
+/** Undefined if it is no scan. */
+export const copyReadBy = (plan: Operator) => (plan instanceof Scan ? plan.copy : undefined);
+
 export class Scan extends Operator implements Behaviour {
   readonly kind = 'scan';
   readonly label: string;
@@ -130,6 +133,10 @@ export class Scan extends Operator implements Behaviour {
 
   override [RECTANGLES](): Rectangles | undefined {
     return this.#rectangles?.();
+  }
+
+  get copy(): number {
+    return this.#copy;
   }
 
   override get fragmentRows(): readonly number[] {

@@ -23,6 +23,10 @@ const METHODS = [
   { use: 'sequential-io', inputBuffer: '32 KB', batchSize: '96 KB' },
   { use: 'sequential-io', writeGroups: 1 },
   { use: 'load-balancing', buckets: 7, stripe: false },
+  { use: 'index-nested-loops', routing: 'subset', outerSort: 'two-pass' },
+  { use: 'index-nested-loops', routing: 'replicate', outerSort: 'streaming' },
+  { use: 'index-pair', exchange: 'replicate' },
+  { use: 'index-pair', exchange: 'co-partitioned' },
 ].map((method) => [JSON.stringify(method), method]);
 
 test.each(METHODS)(

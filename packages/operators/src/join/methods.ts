@@ -10,6 +10,8 @@ import { graceHash, hybridHash, simpleHash } from './hash/hybrid-hash.js';
 import { nWayHash } from './hash/n-way-hash.js';
 import { sequentialIo } from './hash/sequential-io.js';
 import { heapFilterMerge } from './heap-filter-merge.js';
+import { indexPair } from './index/index-pair.js';
+import { indexNestedLoops } from './index/nested-loops.js';
 import type { JoinMethod } from './method.js';
 import { hashedSemijoin } from './semi/hashed-semijoin.js';
 import { sortMerge } from './sort-merge.js';
@@ -25,6 +27,8 @@ const RIVALS: readonly JoinMethod[] = [
   sequentialIo,
   sortMerge,
   heapFilterMerge,
+  indexNestedLoops,
+  indexPair,
 ];
 
 const cheapest = cheapestOf(

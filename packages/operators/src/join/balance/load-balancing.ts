@@ -65,7 +65,7 @@ export const loadBalancing = defineJoinMethod({
         };
       },
 
-      estimate(rows, pages, degree = 1) {
+      estimate(rows, pages, { degree = 1 } = {}) {
         const count = countFor(Math.ceil(rows[0]!), pages, degree);
         const estimate = graceWith(Math.ceil(count / degree)).estimate(rows, pages);
         const message = costs.sendPage + costs.receivePage + costs.sendControl + costs.receiveControl;
