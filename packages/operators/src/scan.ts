@@ -116,6 +116,9 @@ interface ScanSpec extends Pick<ScanOptions, 'loops' | 'rowBytes' | 'workers' | 
   readonly rectangles?: (() => Rectangles) | undefined;
 }
 
+/** Undefined if it is no scan, or one in loops. */
+export const copyReadBy = (plan: Operator) => (plan instanceof Scan ? plan.copy : undefined);
+
 export class Scan extends Operator implements Behaviour {
   readonly kind = 'scan';
   readonly label: string;
@@ -161,6 +164,10 @@ export class Scan extends Operator implements Behaviour {
 
   override [RECTANGLES](): Rectangles | undefined {
     return this.#spec.rectangles?.();
+  }
+
+  get copy(): number | undefined {
+    return this.#loops === 1 ? this.#copy : undefined;
   }
 
   override get fragmentRows(): readonly number[] {

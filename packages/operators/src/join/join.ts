@@ -7,6 +7,7 @@ import { price } from '../price.js';
 import { Quota } from '../runtime/quota.js';
 import { hashPhases } from './hash/hash-costs.js';
 import { homesOf } from './homes.js';
+import { indexJoinsFor } from './index/index-join.js';
 import { divideInputs, passingRows, wholeInputs } from './instances.js';
 import type { Graph } from './join-graph.js';
 import type { JoinAlgorithm, JoinEstimate, JoinMethod } from './method.js';
@@ -97,6 +98,11 @@ export class Join extends Operator {
     return new Join(this.cluster, { ...this.#spec, inputs });
   }
 
+  alternatives(): Operator[] {
+    const rivals = this.#algorithm.indexRivals ?? [];
+    return rivals.flatMap((method) => indexJoinsFor(this.cluster, { ...this.#spec, method }));
+  }
+
   settle(sizing: Sizing): Operator {
     const choice = this.#algorithm.choose?.(...this.#ownOf(sizing));
     return choice
@@ -111,7 +117,7 @@ export class Join extends Operator {
   demand(sizing: Sizing): Demand {
     const { costs } = this.cluster;
     const { degree, inputRows } = sizing;
-    const estimate = this.#algorithm.estimate(...this.#ownOf(sizing), degree);
+    const estimate = this.#algorithm.estimate(...this.#ownOf(sizing), { degree });
     const instructions =
       this.overheadInstructions(degree) +
       this.streamInstructions(sizing) +
@@ -123,7 +129,7 @@ export class Join extends Operator {
 
   pace(phase: number, sizing: Sizing): Pace {
     const [rows, pages] = this.#ownOf(sizing);
-    const estimate = this.#algorithm.estimate(rows, pages, sizing.degree);
+    const estimate = this.#algorithm.estimate(rows, pages, { degree: sizing.degree });
     const { instructions, spilledShare } = estimate.phases?.[phase] ?? this.#hashPhase(phase, rows, estimate);
     const composing = this.rows * this.cluster.costs.composeRow;
     if (phase === rows.length) return this.outputPace(sizing.degree * instructions + composing, spilledShare);

@@ -1,8 +1,9 @@
-import type { AnyOptions, Choice, ClusterSpec, KeyOrder, PlugIn, Steps } from '@mixload/core';
+import type { AnyOptions, Choice, Chosen, ClusterSpec, KeyOrder, PlugIn, Steps } from '@mixload/core';
 import type { Lot } from '../keys/lot.js';
 import type { Bill } from '../price.js';
 import type { Task } from '../runtime/task.js';
 import type { Homes } from './homes.js';
+import type { JoinIndex, Pool } from './index/join-index.js';
 import type { Workspace } from './workspace.js';
 
 /** The least that one instance can run in, and the most that it can use. */
@@ -18,6 +19,14 @@ export interface JoinEstimate extends Bill {
    * read) for each that passes. Parallelism policies match rates by these. Left out, those of a hash join.
    */
   readonly phases?: readonly { readonly instructions: number; readonly spilledShare: number }[];
+}
+
+/** What else an estimate may depend on. */
+export interface JoinSetting {
+  /** The number of instances. */
+  readonly degree?: number;
+  /** For a method with indexed inputs. */
+  readonly pool?: Pool;
 }
 
 /** One instance of a join, in one query. */
@@ -39,9 +48,13 @@ export interface JoinTeam {
 export interface JoinAlgorithm {
   /** With `blocksProbe`: whether the probe input must not come until the others have been taken in. */
   readonly takesProbeLast?: boolean;
+  /** With one indexed input: whether every node gets each outer row. Otherwise the node of its key does. */
+  readonly broadcastsOuter?: boolean;
+  /** @internal Methods with indexed inputs, which may take its place as its query is admitted. */
+  readonly indexRivals?: readonly Chosen<JoinMethod>[];
   memory(rows: readonly number[]): PageRange;
   /** On uniform keys, in a steady grant. */
-  estimate(rows: readonly number[], pages: number, degree?: number): JoinEstimate;
+  estimate(rows: readonly number[], pages: number, setting?: JoinSetting): JoinEstimate;
   /** `lot` is the truth, for the rows to fall by. A real join could plan only by `expectedRows`. */
   start(work: Workspace, lot: Lot, expectedRows: readonly number[]): JoinRun;
   /** Called in place of `start`, with what that would be given for each instance. */
@@ -58,6 +71,8 @@ export interface JoinContext<Options> {
   readonly orders: readonly KeyOrder[];
   /** @internal Only for a method that `takesInPlace`. */
   readonly homes?: Homes | undefined;
+  /** Of a method's indexed inputs. */
+  readonly indexes?: readonly JoinIndex[];
 }
 
 export interface JoinMethod<Options = AnyOptions> extends PlugIn<Options> {
@@ -72,6 +87,11 @@ export interface JoinMethod<Options = AnyOptions> extends PlugIn<Options> {
   readonly takesMany?: boolean;
   /** @internal Whether its rows stay on the nodes that make them. A `lot` is then the rows whose keys hash to it. */
   readonly takesInPlace?: boolean;
+  /**
+   * How many inputs, from the last, it reads through an index in place of a scan. It then runs on their nodes,
+   * and has no blocking input.
+   */
+  readonly indexedInputs?: 1 | 2;
   /** Called for each plan, which many queries may share. */
   create(context: JoinContext<Options>): JoinAlgorithm;
 }
