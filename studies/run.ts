@@ -30,6 +30,9 @@ const verdictOf = ({ holds, differs }: Outcome) => (holds ? 'holds' : differs ? 
 function writePage(study: string, outcomes: readonly Outcome[]): void {
   const rows = outcomes.map((each) => [each.id.split('/')[1], each.expected, each.measured, verdictOf(each)]);
   writeTable(fileOf(study, 'README.md'), ['Claim', 'Expected', 'Measured', 'Verdict'], rows);
+  const index = new URL('README.md', import.meta.url);
+  const held = `${outcomes.filter(({ holds }) => holds).length} of ${outcomes.length}`;
+  writeFileSync(index, readFileSync(index, 'utf8').replace(new RegExp(`(?<=^\\| \\[${study}\\].*\\| )\\d+ of \\d+`, 'm'), held));
 }
 
 function writeTable(page: URL, headings: readonly string[], rows: readonly unknown[][]): void {

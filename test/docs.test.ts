@@ -1,8 +1,9 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { spawnSync } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse, stringify } from 'yaml';
-import { folderWith, mixload, node, resultOf, root } from './cli.js';
+import { cli, folderWith, mixload, node, resultOf, root } from './cli.js';
 
 const filesIn = (folder, ending) =>
   readdirSync(join(root, folder), { recursive: true })
@@ -67,4 +68,24 @@ test('every link between pages leads somewhere', () => {
     [...textOf(page).matchAll(/\]\((?!http)([^)#]+)/g)].map((match) => join(dirname(page), match[1])),
   );
   expect(links.filter((link) => !existsSync(join(root, link)))).toEqual([]);
+});
+
+test("the table of studies and the README count the claims as the studies' pages do", () => {
+  const names = filesIn('studies', 'claims.ts').map((file) => basename(dirname(file)));
+  const counts = names.map((name) => {
+    const verdicts = textOf(`studies/${name}/README.md`).match(/(?<=\| )(holds|differs|FAILS)(?= \|$)/gm);
+    const held = verdicts.filter((verdict) => verdict === 'holds').length;
+    expect(textOf('studies/README.md')).toMatch(new RegExp(`\\[${name}\\].* ${held} of ${verdicts.length} \\|`));
+    return [held, verdicts.length];
+  });
+  const [held, all] = [0, 1].map((at) => counts.reduce((sum, each) => sum + each[at], 0));
+  expect(textOf('README.md')).toMatch(new RegExp(`${names.length} papers .* ${held} of ${all} hold`));
+});
+
+test('the tutorial prints what it shows', () => {
+  const folder = folderWith();
+  cpSync(join(root, 'examples/import'), folder, { recursive: true });
+  const script = `mixload() { "${process.execPath}" "${cli}" "$@"; }\n${blocksOf('docs/tutorial.md', 'sh').join('')}`;
+  const { stdout } = spawnSync('sh', ['-c', script], { cwd: folder, encoding: 'utf8' });
+  expect(stdout).toContain(blocksOf('docs/tutorial.md', 'text').at(-1));
 });

@@ -52,7 +52,11 @@ class Draft {
     for (const { file, plan } of plans) {
       const took = plan.seconds ? `, where it took ${formatSeconds(plan.seconds)}` : '';
       const keys = { arrivals: { at: ['0 s'] }, query: this.#queryOf(plan, file, 1) };
-      this.#add(plans.length + logs.length > 1 ? parse(file).name : 'query', keys, `From ${parse(file).base}${took}`);
+      this.#add(
+        plans.length + logs.length > 1 ? parse(file).name : 'query',
+        keys,
+        `From ${parse(file).base}${took}`,
+      );
     }
     logs.forEach((log, at) => this.#addLog(log, logged[at]!));
     this.#warnings.push(...(groups?.warnings ?? []));

@@ -25,7 +25,7 @@ type Take = (record: LogRecord) => void;
 
 /** The severity and the SQL state, which a spreadsheet may have cut to a 0. */
 export const CSV_RECORD =
-  /([,;\t|])"?(?:LOG|ERROR|FATAL|PANIC|WARNING|NOTICE|INFO|DEBUG)"?\1"?[\dA-Z]{1,5}"?\1/;
+  /([,;\t|]) *"?(?:LOG|ERROR|FATAL|PANIC|WARNING|NOTICE|INFO|DEBUG)"?\1 *"?[\dA-Z]{1,5}"?\1/;
 /** PostgreSQL 9 wrote so many, and each later column came at the end. */
 const LEAST_COLUMNS = 23;
 
@@ -47,7 +47,7 @@ export async function readCsvLog(
       if (lines) left -= Math.min(left, lines.length - 1);
     }
   }
-  const options = { delimiter, record_delimiter: '\n', relax_column_count: true, relax_quotes: true };
+  const options = { delimiter, record_delimiter: '\n', relax_column_count: true, relax_quotes: true, ltrim: true };
   let line = before.length + 1;
   try {
     for await (const cells of pipeline(Readable.from(rest()), parse(options), () => {}) as AsyncIterable<

@@ -43,7 +43,9 @@ class Sort extends Passage {
     super(cluster, input);
     this.#settings = settings;
     const { sort: inMemory = 0, run: onDisk = 0 } = cluster.rowOverhead ?? {};
-    this.#frameBytes = Math.ceil((cluster.pageBytes * (input.rowBytes + inMemory)) / (input.rowBytes + onDisk));
+    this.#frameBytes = Math.ceil(
+      (cluster.pageBytes * (input.rowBytes + inMemory)) / (input.rowBytes + onDisk),
+    );
     this.#plan = new SortPlan(cluster, [input.rowBytes + onDisk], [input.order], settings);
   }
 

@@ -9,6 +9,7 @@ const FRAME_TEXT = /^\s*("?QUERY PLAN"?|\(\d+ \p{L}+\)|```.*|-\[ RECORD \d+ \].*
 /** How a line of a text plan begins, unless it is the first. */
 const LINE_START =
   /^\s*(->\s|[A-Z][\w/ -]{0,40}:(\s|$)|(Sub|Init)Plan\b|CTE\s|Trigger\s|\(\d+ \p{L}+\)\s*$)/u;
+const COLOUR = /\p{Cc}\[[\d;]*m/gu;
 export const NODE_FIGURES = /\((cost=|actual |never executed)/;
 
 const isOpen = (text: string) => {
@@ -21,7 +22,7 @@ const isMarked = (last: string, next: string) => /[.…]$/.test(last) && /^[.…
 
 /** Takes off what psql, pgAdmin and DBeaver put around a plan. With `isWrapped`, lines of the greatest length go on. */
 export function unframe(text: string, isWrapped = false): Line[] {
-  let lines = text.split('\n').map((each, at) => ({ text: each, number: at + 1 }));
+  let lines = text.replace(COLOUR, '').split('\n').map((each, at) => ({ text: each, number: at + 1 }));
   const width = lines.reduce((most, line) => Math.max(most, line.text.length), 0);
   const isCut = lines.some(({ text: last }, at) => {
     const next = lines[at + 1]?.text ?? '';
@@ -31,7 +32,9 @@ export function unframe(text: string, isWrapped = false): Line[] {
   lines = joinLines(lines, (last, next) => {
     if (!isCut && isMarked(last, next)) return [1, '', 1];
     const isFull = (isWrapped || isCut) && last.length === width;
-    return isFull && !(LINE_START.test(next) && /^(\s|\(|Planning|Execution|Settings|JIT)/.test(next)) ? [0, '', 0] : undefined;
+    return isFull && !(LINE_START.test(next) && /^(\s|\(|Planning|Execution|Settings|JIT)/.test(next))
+      ? [0, '', 0]
+      : undefined;
   });
   return lines
     .map(({ text, number }) => ({ text: withoutBorders(text), number }))

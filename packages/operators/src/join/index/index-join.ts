@@ -170,7 +170,8 @@ export class IndexJoin extends Operator {
       degree: length,
       pool,
     });
-    const uncached = sumOf(this.#indexes, ({ relation }) => 1 - (relation.cachedShare ?? 0)) / this.#indexes.length;
+    const uncached =
+      sumOf(this.#indexes, ({ relation }) => 1 - (relation.cachedShare ?? 0)) / this.#indexes.length;
     return {
       ...own,
       instructions: length * own.instructions + this.rows * this.cluster.costs.composeRow,
