@@ -46,6 +46,8 @@ export interface PlacedStage {
   readonly sink: Placement | undefined;
   /** Which of the sink's inputs they are. */
   readonly sinkInput: number;
+  /** Whether it ends one step of a query that has more, which is therefore not yet to commit. */
+  readonly stepsFollow?: boolean;
   /** The cores that it may use on each node, as of now; 1 if left out. */
   readonly workers?: () => number;
 }

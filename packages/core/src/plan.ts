@@ -69,7 +69,10 @@ export interface WorkingSet {
  * A plan is a tree: no object stands in it twice.
  */
 export interface Plan {
-  /** Such as `scan`, `lookup`, `join`, `spool`, `store` or `work`. */
+  /**
+   * Such as `scan`, `lookup`, `join`, `spool`, `store` or `work`. A root of kind `steps` is not run itself: its
+   * inputs are whole plans, which run in turn.
+   */
   readonly kind: string;
   /** For people to read, such as `scan orders`. */
   readonly label: string;

@@ -21,6 +21,8 @@ export const LIMITS = {
   copies: 10_000,
   terminals: 1_000_000,
   operatorsPerQuery: 500,
+  /** In one query, with their repeats. */
+  steps: 1000,
   queries: 10_000,
   /** Of the named queries within one query, over all the branches of its mixes. */
   namedParts: 10_000,

@@ -8,6 +8,7 @@ export { spatialHash } from './spatial/spatial-hash.js';
 export { sort, type SortOptions } from './sort/sort.js';
 export { aggregate, aggregateMethods, type AggregateOptions } from './aggregate/aggregate.js';
 export { store, type StoreOptions } from './store.js';
+export { steps } from './steps.js';
 export { deleteRow, insertRow, updateRow } from './update/update.js';
 export { work, type WorkOptions } from './work.js';
 

@@ -85,6 +85,6 @@ export interface StageView {
   readonly sink: OperatorView | undefined;
   /** The pipeline, and then the sink. */
   readonly operators: readonly OperatorView[];
-  /** The stages that must end before it starts. */
+  /** The stages that must end before it starts, besides those of any earlier step of its query. */
   readonly after: readonly StageView[];
 }

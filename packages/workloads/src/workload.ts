@@ -1,9 +1,11 @@
 import type { AnyOptions, PlugIn } from '@mixload/core';
 
-/** Relations and named queries, as a scenario would spell them. */
+/** Relations, named queries and classes, as a scenario would spell them. */
 export interface Workload {
   readonly relations?: Readonly<Record<string, unknown>>;
   readonly queries?: Readonly<Record<string, unknown>>;
+  /** For a scenario that has none of its own. */
+  readonly classes?: Readonly<Record<string, unknown>>;
 }
 
 export interface WorkloadDefinition<Options = AnyOptions> extends PlugIn<Options> {

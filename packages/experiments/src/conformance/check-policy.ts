@@ -94,7 +94,7 @@ async function checkOne(scenario: Scenario, newWatchdog: () => Watchdog): Promis
   const wrong = ends.find(
     ({ outcome, rows, query }) =>
       outcome === 'completed' &&
-      !scenario.classes[query.className]!.estimates &&
+      !scenario.classes![query.className]!.estimates &&
       rows !== Math.round(query.plan.rows),
   );
   if (wrong)

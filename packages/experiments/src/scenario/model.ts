@@ -87,9 +87,9 @@ const readTop = mapping({
   $schema: later,
 });
 
-function readCatalog(top: ReturnType<typeof readTop>): Catalog {
+function readCatalog(top: ReturnType<typeof readTop>): { catalog: Catalog; defaultClasses: unknown } {
   const cluster = within(['cluster'], () => readCluster(top.cluster ?? {}));
-  const { relations: written, queries, ownQueries } = withWorkload(top);
+  const { relations: written, queries, ownQueries, defaultClasses } = withWorkload(top);
   const readRelations = named(
     'relations',
     (value, name) => readRelation(value, name, cluster),
@@ -105,20 +105,21 @@ function readCatalog(top: ReturnType<typeof readTop>): Catalog {
   }
   const catalog = { cluster, relations, queries };
   within(['queries'], () => ownQueries.forEach((name) => checkNamedQuery(name, catalog)));
-  return catalog;
+  return { catalog, defaultClasses };
 }
 
 export function readModel(scenario: unknown): Model {
   const top = readTop(scenario);
-  const catalog = readCatalog(top);
-  const traced = new TracedClasses(top.classes);
+  const { catalog, defaultClasses } = readCatalog(top);
+  const writtenClasses = top.classes ?? defaultClasses;
+  const traced = new TracedClasses(writtenClasses);
   const readClasses = named(
     'classes',
     (value, name) =>
       readClass(value, catalog, top.estimates ?? RIGHT_ESTIMATES, (keys) => traced.read(keys, name)),
     LIMITS.classes,
   );
-  const classes = within(['classes'], () => readClasses(top.classes));
+  const classes = within(['classes'], () => readClasses(writtenClasses));
   if (classes.size === 0) throw new InputError('there is none; expected at least one class', ['classes']);
   const run = within(['run'], () =>
     readRun(

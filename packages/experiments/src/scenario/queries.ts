@@ -5,6 +5,7 @@ import { LIMITS } from '../limits.js';
 import { readDelete, readInsert, readLookup, readScan, readUpdate } from './query/access.js';
 import { withOptions } from './query/named.js';
 import { readAggregate, readCustom, readJoin, readSort, readStore, readWork } from './query/operators.js';
+import { readSteps } from './query/steps.js';
 import type { Estimates, QueryTemplate, Reader } from './query/template.js';
 import { list, mapping, oneOf, optional, required, text, type Mapping } from './schema.js';
 
@@ -66,6 +67,7 @@ class QueryReader implements Reader {
     delete: this.#costed(readDelete),
     update: this.#costed(readUpdate),
     work: (value: Mapping) => mapping({ work: required((keys) => readWork(keys, this)) })(value).work,
+    steps: (value: Mapping) => readSteps(value, this, (step) => this.read(step)),
     use: (value: Mapping) => this.#use(value),
     mix: (value: Mapping) => mapping({ mix: required((choices) => this.#mix(choices)) })(value).mix,
   };
@@ -88,6 +90,8 @@ class QueryReader implements Reader {
     const input = this.read(value);
     const last = input.samples.find((plan) => plan.keepsRows);
     if (!last) return input;
+    if (last.kind === 'steps')
+      throw new InputError('steps pass no rows on, so they can only be the outermost part of a query');
     const what = last.kind === 'store' ? 'a store' : 'a change to a row';
     throw new InputError(`${what} gives no rows, so it can only be the outermost part of a query`);
   };

@@ -25,7 +25,8 @@ export interface Scenario {
   readonly relations?: Readonly<Record<string, Keys>>;
   readonly workload?: string | Keys | WorkloadDefinition;
   readonly queries?: Readonly<Record<string, string | Keys>>;
-  readonly classes: Readonly<Record<string, ScenarioClass>>;
+  /** May be left out if the workload brings some. */
+  readonly classes?: Readonly<Record<string, ScenarioClass>>;
   readonly policies?: PolicyChoices;
   readonly migration?: Choice<MigrationDefinition>;
   readonly estimates?: number | Keys;

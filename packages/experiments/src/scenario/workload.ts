@@ -17,6 +17,7 @@ const namesTo = (what: string) => (value: unknown) => {
 const readParts = mapping({
   relations: optional(namesTo('relations')),
   queries: optional(namesTo('queries')),
+  classes: optional(namesTo('classes')),
 });
 
 function readWorkload(choice: unknown) {
@@ -43,6 +44,7 @@ export function withWorkload(top: { workload?: unknown; relations?: unknown; que
   return {
     relations: Object.fromEntries(relations),
     queries: new Map(Object.entries({ ...base.queries, ...own.queries })),
+    defaultClasses: base.classes,
     ownQueries: Object.keys(own.queries ?? {}),
   };
 }

@@ -42,10 +42,10 @@ export class Coordinator {
     );
   }
 
-  /** Ends the query: with `commit`, by the first phase of two-phase commit, which is all that readers need. */
-  finish(): Observable<never> {
+  /** Ends a step. With `commit`, the last ends by the first phase of two-phase commit, all that readers need. */
+  finish(isLast: boolean): Observable<never> {
     const { query } = this;
-    const voters = query.cluster.commit ? [...this.#participants] : [];
+    const voters = isLast && query.cluster.commit ? [...this.#participants] : [];
     const votes = this.createInbox(voters.length);
     const orders = voters.map((node) => ({
       node,

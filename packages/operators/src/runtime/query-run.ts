@@ -50,6 +50,7 @@ export class QueryRun implements Execution, QueryContext {
   #files: Set<TempFile> | undefined;
   readonly #processes: Process[] = [];
   #hasBegun = false;
+  #isBetweenSteps = false;
   #firstNode: number | undefined;
   #coordinator: Coordinator | undefined;
 
@@ -69,6 +70,9 @@ export class QueryRun implements Execution, QueryContext {
   }
 
   run(stage: PlacedStage): Observable<number> {
+    // Each step is a statement, and pays for its own start.
+    if (this.#isBetweenSteps) this.#hasBegun = false;
+    this.#isBetweenSteps = stage.stepsFollow === true;
     return runStage(this, stage);
   }
 

@@ -136,7 +136,7 @@ class StageRun {
       ? stage$
       : concat(
           stage$,
-          defer(() => coordinator.finish()),
+          defer(() => coordinator.finish(!this.stage.stepsFollow)),
         );
   }
 

@@ -9,6 +9,7 @@ export type Weigh = (operator: Operator) => number;
  * a time, in the best order.
  */
 export function peakOf(top: Operator, weigh: Weigh, isSerial = false): number {
+  if (top.kind === 'steps') return Math.max(...top.inputs.map((step) => peakOf(step, weigh, isSerial)));
   // All the operators of a pipeline stand together when it runs.
   const parts: Footprint[] = [];
   for (let operator: Operator | undefined = top; operator; operator = operator.streamingInput) {

@@ -37,8 +37,8 @@ export function askStart(
   return answer as Stage[];
 }
 
-function whyNotReady({ state, after }: Stage): string {
-  const pending = after.find((stage) => stage.state !== 'ended');
+function whyNotReady({ state, after, follows }: Stage): string {
+  const pending = [...after, follows].find((stage) => stage && stage.state !== 'ended');
   if (state === 'unstarted' && pending) return ` before stage ${pending.id} (${pending.label}) had ended`;
   return state === 'unstarted' ? ' of another query' : ' again';
 }

@@ -210,12 +210,13 @@ export class StageRunner {
     });
     const workers = () => stage.workers;
     const pipeline = stage.pipeline.map((operator) => operator.placement!);
+    const isLast = stage === job.stages.at(-1);
     stage.subscription = job
-      .execution!.run({ pipeline, sink: sink?.placement, sinkInput, workers })
+      .execution!.run({ pipeline, sink: sink?.placement, sinkInput, workers, stepsFollow: !sink && !isLast })
       .subscribe({
         next(rows) {
           stage.rows += rows;
-          if (!sink && rows > 0) job.firstRowSeconds ??= loop.nowSeconds;
+          if (isLast && rows > 0) job.firstRowSeconds ??= loop.nowSeconds;
         },
         error: (error) => loop.run(() => this.end(job, 'failed', String(error), error)),
         complete: () => loop.run(() => this.#endStage(job, stage)),
@@ -242,7 +243,7 @@ export class StageRunner {
         Math.min(stage.workers, this.cluster.nodes[id]!.cores),
       );
     }
-    if (!stage.sink) return this.end(job, 'completed');
+    if (stage === job.stages.at(-1)) return this.end(job, 'completed');
     stage.pipeline.at(-1)!.seenRows = rows;
     for (const operator of stage.pipeline) if (operator.needsMemory) this.#release(job, operator);
     this.#advance(job);

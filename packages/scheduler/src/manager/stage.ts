@@ -10,6 +10,8 @@ export class Stage implements StageView {
   workers = 1;
   subscription: Subscription | undefined;
   rows = 0;
+  /** In a query of steps: the last stage of the step before its own. */
+  follows: Stage | undefined;
 
   constructor(
     readonly id: number,
@@ -28,7 +30,8 @@ export class Stage implements StageView {
   }
 
   get isReady(): boolean {
-    return this.state === 'unstarted' && this.after.every((stage) => stage.state === 'ended');
+    if (this.state !== 'unstarted' || (this.follows && this.follows.state !== 'ended')) return false;
+    return this.after.every((stage) => stage.state === 'ended');
   }
 
   /** The stage to run for this one: where all beyond its spool is ready too, rows flow on and none is spooled. */
@@ -45,7 +48,11 @@ export class Stage implements StageView {
 export function stagesOf(root: Operator): Stage[] {
   if (root.inputs.length === 0) return [new Stage(0, [root], undefined, 0, [])];
   const stages: Stage[] = [];
-  addStage(stages, root, undefined, 0);
+  for (const step of root.kind === 'steps' ? root.inputs : [root]) {
+    const first = stages.length;
+    addStage(stages, step, undefined, 0);
+    if (first > 0) for (let at = first; at < stages.length; at++) stages[at]!.follows = stages[first - 1];
+  }
   return stages;
 }
 

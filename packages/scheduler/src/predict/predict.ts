@@ -1,4 +1,4 @@
-import { sumOf, type Demand, type NodeCapacity } from '@mixload/core';
+import { sumOf, type Demand, type NodeCapacity, type Plan } from '@mixload/core';
 import { partsOf } from '../estimate.js';
 import type { OperatorView } from '../views.js';
 import { cachingOf } from './caching.js';
@@ -38,6 +38,8 @@ export interface Prediction {
 const ROUNDS = 3;
 /** Mechanical accesses vary little, so on average a bit over half of one is left. */
 const MECHANICAL_RESIDUAL = 0.55;
+
+const ONE_THING_AT_A_TIME = ['lookup', 'insert', 'update', 'delete', 'work'];
 
 const meanOf = <T>(items: readonly T[], valueOf: (item: T) => number) => sumOf(items, valueOf) / items.length;
 
@@ -133,6 +135,12 @@ function peakBytesOn(query: Schedule, nodeCount: number): number[] {
   return peak;
 }
 
+/** What each of a query's steps costs beyond its own operators. */
+function stepSeconds(plan: Plan): number {
+  if (plan.kind !== 'steps') return 0;
+  return plan.demand({ inputRows: [], degree: 1, bytesPerNode: 0 }).cpuSeconds / plan.inputs.length;
+}
+
 type Caching = ReturnType<typeof cachingOf>;
 
 /** A class's mean demand at each station, and how its times there add up to a response. */
@@ -191,14 +199,15 @@ function costOf({ queries, isCold }: Load, nodes: readonly NodeCapacity[], cachi
           ...(isCold && { isWarm: false }),
         }));
         for (const [at, { operator, demand, share }] of parts.entries()) {
-          const moved = (demand.receiveSeconds ?? 0) - (parts[at + 1]?.demand.receiveSeconds ?? 0);
+          const received = (demand.receiveSeconds ?? 0) - (parts[at + 1]?.demand.receiveSeconds ?? 0);
+          const moved = received + (at === 0 && !stage.sink ? stepSeconds(operator.query.plan) : 0);
           const cpuSeconds = Math.max(0, demand.cpuSeconds + moved / share);
           add(times, operator, moved === 0 ? demand : { ...demand, cpuSeconds }, share, stage.workers);
         }
       }
-      // A look-up or stated work does one thing at a time. Scans read ahead, and a pipeline's parts overlap.
+      // Scans read ahead, and a pipeline's parts overlap.
       const isSequential =
-        times.size <= 2 && stages.every(({ pipeline }) => ['lookup', 'work'].includes(pipeline[0]!.kind));
+        times.size <= 2 && stages.every(({ pipeline }) => ONE_THING_AT_A_TIME.includes(pipeline[0]!.kind));
       return { isSequential, times: [...times] };
     }),
   );

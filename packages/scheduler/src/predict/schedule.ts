@@ -32,8 +32,13 @@ export function scheduleOf(
     operator.plan = own.settle?.({ inputRows, degree: ids.length, bytesPerNode }) ?? own;
     operator.placement = { plan: operator.plan, nodes: ids, bytesPerNode, inputRows };
   }
-  const stepOf = (stage: Stage): number => Math.max(-1, ...stage.after.map(stepOf)) + 1;
+  // Stages are numbered so that each comes after all that it waits for.
+  const stepOf: number[] = [];
   const steps: Stage[][] = [];
-  for (const stage of stagesOf(root)) (steps[stepOf(stage)] ??= []).push(stage);
+  for (const stage of stagesOf(root)) {
+    const before = stage.follows ? [...stage.after, stage.follows] : stage.after;
+    const step = (stepOf[stage.id] = Math.max(-1, ...before.map(({ id }) => stepOf[id]!)) + 1);
+    (steps[step] ??= []).push(stage);
+  }
   return steps;
 }

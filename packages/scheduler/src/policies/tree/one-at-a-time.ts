@@ -22,7 +22,8 @@ export function oneAtATime(): TreePolicy {
     isSerial: true,
     start(ready, query, cluster) {
       const stages = cluster.stagesOf(query);
-      const last = stages.at(-1)!;
+      // That of the query, or of its present step.
+      const last = stages.find((stage) => !stage.sink && stage.state !== 'ended')!;
       if (!orders.has(last)) orders.set(last, bestOrder(last).order);
       return stages.some(isUnderWay) ? [] : [orders.get(last)!.find((stage) => ready.includes(stage))!];
     },
