@@ -1,5 +1,11 @@
+# Four streams of reports slow the transactions on two cores. A limit on reports gives them their speed back.
+# Only shaped like TPC-C and TPC-H: not an audited result, nor comparable with any.
 version: 1
 name: Transactions beside reports
 cluster: { preset: postgres-15, cpu: { cores: 2 } }
-workload: { use: tpc-ch, warehouses: 30, streams: 6 }
-run: { duration: 2 min, replications: 1, grain: 64 }
+workload: { use: tpc-ch, warehouses: 10, streams: 4 }
+policies:
+  admission: { use: mpl, limits: { streams: $reports } }
+run: { duration: 40 s, warmup: 10 s, replications: 1 }
+sweep:
+  $reports: [1, 4]

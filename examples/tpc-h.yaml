@@ -1,4 +1,4 @@
-# Each of the 22 queries alone on a cold server, with its joins as written and as an optimizer would order them.
+# Each of the 22 queries alone on a cold server: which are bound by reading, and which by their joins.
 # Only shaped like TPC-H: not an audited result, nor comparable with any.
 version: 1
 name: The TPC-H queries

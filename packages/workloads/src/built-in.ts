@@ -4,4 +4,9 @@ import { tpcH } from './tpc/tpc-h.js';
 import { wisconsin } from './wisconsin.js';
 import type { WorkloadDefinition } from './workload.js';
 
-export const builtInWorkloads: Readonly<Record<string, WorkloadDefinition>> = { wisconsin, 'tpc-h': tpcH, 'tpc-c': tpcC, 'tpc-ch': tpcCh };
+export const builtInWorkloads: Readonly<Record<string, WorkloadDefinition>> = {
+  wisconsin,
+  'tpc-h': tpcH,
+  'tpc-c': tpcC,
+  'tpc-ch': tpcCh,
+};

@@ -1,9 +1,10 @@
 import { customersOf, days, distinct, LINES, ORDERS, withAnyLine } from './h-shares.js';
 import { graph, grouped, having, pinned, report, whole, type Query } from './parts.js';
 
-export type Table = 'region' | 'nation' | 'supplier' | 'customer' | 'part' | 'partsupp' | 'orders' | 'lineitem';
+export type Table =
+  'region' | 'nation' | 'supplier' | 'customer' | 'part' | 'partsupp' | 'orders' | 'lineitem';
 
-/** These depend on text or on sums, and so are read from the answers at scale 1. */
+/** These depend on text or on sums, and so are read from the data and the answers at scale 1. */
 const ANSWERED = { q11Parts: 1048 / 200_000, q13Orders: 0.989, q13Counts: 42 };
 
 /**

@@ -1,7 +1,8 @@
 /** A query as a scenario would spell it. */
 export type Query = Readonly<Record<string, unknown>>;
 
-export const DISCLAIMER = 'Only shaped like the benchmark: not an audited TPC result, nor comparable with any.';
+export const DISCLAIMER =
+  'Only shaped like the benchmark: not an audited TPC result, nor comparable with any.';
 
 /** No step of a plan is left empty by a small scale. */
 export const whole = (rows: number) => Math.max(1, Math.round(rows));

@@ -53,7 +53,13 @@ const TRANSACTIONS = {
   },
   delivery: {
     // An order's lines are neighbours, so one write changes them all.
-    steps: [{ delete: 'new_order' }, update('orders'), linesOfOrder, update('order_line'), update('customer')],
+    steps: [
+      { delete: 'new_order' },
+      update('orders'),
+      linesOfOrder,
+      update('order_line'),
+      update('customer'),
+    ],
     repeat: 10,
   },
   stockLevel: {
