@@ -32,7 +32,10 @@ function writePage(study: string, outcomes: readonly Outcome[]): void {
   writeTable(fileOf(study, 'README.md'), ['Claim', 'Expected', 'Measured', 'Verdict'], rows);
   const index = new URL('README.md', import.meta.url);
   const held = `${outcomes.filter(({ holds }) => holds).length} of ${outcomes.length}`;
-  writeFileSync(index, readFileSync(index, 'utf8').replace(new RegExp(`(?<=^\\| \\[${study}\\].*\\| )\\d+ of \\d+`, 'm'), held));
+  writeFileSync(
+    index,
+    readFileSync(index, 'utf8').replace(new RegExp(`(?<=^\\| \\[${study}\\].*\\| )\\d+ of \\d+`, 'm'), held),
+  );
 }
 
 function writeTable(page: URL, headings: readonly string[], rows: readonly unknown[][]): void {

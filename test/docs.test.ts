@@ -75,7 +75,9 @@ test("the table of studies and the README count the claims as the studies' pages
   const counts = names.map((name) => {
     const verdicts = textOf(`studies/${name}/README.md`).match(/(?<=\| )(holds|differs|FAILS)(?= \|$)/gm);
     const held = verdicts.filter((verdict) => verdict === 'holds').length;
-    expect(textOf('studies/README.md')).toMatch(new RegExp(`\\[${name}\\].* ${held} of ${verdicts.length} \\|`));
+    expect(textOf('studies/README.md')).toMatch(
+      new RegExp(`\\[${name}\\].* ${held} of ${verdicts.length} \\|`),
+    );
     return [held, verdicts.length];
   });
   const [held, all] = [0, 1].map((at) => counts.reduce((sum, each) => sum + each[at], 0));

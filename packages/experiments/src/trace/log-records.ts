@@ -47,7 +47,13 @@ export async function readCsvLog(
       if (lines) left -= Math.min(left, lines.length - 1);
     }
   }
-  const options = { delimiter, record_delimiter: '\n', relax_column_count: true, relax_quotes: true, ltrim: true };
+  const options = {
+    delimiter,
+    record_delimiter: '\n',
+    relax_column_count: true,
+    relax_quotes: true,
+    ltrim: true,
+  };
   let line = before.length + 1;
   try {
     for await (const cells of pipeline(Readable.from(rest()), parse(options), () => {}) as AsyncIterable<

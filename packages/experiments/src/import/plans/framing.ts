@@ -22,7 +22,10 @@ const isMarked = (last: string, next: string) => /[.…]$/.test(last) && /^[.…
 
 /** Takes off what psql, pgAdmin and DBeaver put around a plan. With `isWrapped`, lines of the greatest length go on. */
 export function unframe(text: string, isWrapped = false): Line[] {
-  let lines = text.replace(COLOUR, '').split('\n').map((each, at) => ({ text: each, number: at + 1 }));
+  let lines = text
+    .replace(COLOUR, '')
+    .split('\n')
+    .map((each, at) => ({ text: each, number: at + 1 }));
   const width = lines.reduce((most, line) => Math.max(most, line.text.length), 0);
   const isCut = lines.some(({ text: last }, at) => {
     const next = lines[at + 1]?.text ?? '';
