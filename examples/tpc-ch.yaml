@@ -1,4 +1,5 @@
-# Four streams of reports slow the transactions on two cores. A limit on reports gives them their speed back.
+# Four streams of reports slow the transactions on two cores, and a limit on reports gives them their speed back.
+# The reports also warm the pool, which helps stockLevel, the one that reads most.
 # Only shaped like TPC-C and TPC-H: not an audited result, nor comparable with any.
 version: 1
 name: Transactions beside reports
