@@ -1,6 +1,6 @@
 import { sumOf } from '@mixload/core';
 
-// What follows from the rules by which TPC-H's rows are generated (clause 4.2.3).
+// What follows from the rules by which TPC-H's rows are generated.
 
 /** An order's date is one of so many from 1992-01-01. Each of its lines ships 1 to 121 days later. */
 const ORDER_DAYS = 2406;

@@ -4,7 +4,7 @@ import { DISCLAIMER, grouped, keyed } from './parts.js';
 
 const TERMINALS_PER_WAREHOUSE = 10;
 
-/** Each transaction's share of the mix, and its keying and mean think time (clauses 5.2.3 and 5.2.5). */
+/** Each transaction's share of the mix, and its keying and mean think time. */
 const PACES = [
   { name: 'newOrder', weight: 45, waitSeconds: 18 + 12 },
   { name: 'payment', weight: 43, waitSeconds: 3 + 12 },
@@ -28,7 +28,7 @@ const byNameOrKey = (byName: object, byKey: object) => ({
 });
 const linesOfOrder = range('order_line', 'key', 10);
 
-/** Clauses 2.4 to 2.8. An update reads its row too. */
+/** An update reads its row too. */
 const TRANSACTIONS = {
   newOrder: {
     steps: [
@@ -72,7 +72,7 @@ const TRANSACTIONS = {
   },
 };
 
-/** As first loaded, with the specification's typical row lengths (clause 4.2.2). */
+/** As first loaded, with the specification's typical row lengths. */
 export const entryRelations = (warehouses: number) => ({
   warehouse: keyed(warehouses, 89),
   district: keyed(10 * warehouses, 95),

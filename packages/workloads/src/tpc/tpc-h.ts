@@ -11,7 +11,7 @@ function readScale(value: unknown): number {
   throw new InputError(`got ${scale}; expected ${LEAST_SCALE} to ${MOST_SCALE}`);
 }
 
-/** With the specification's typical row lengths (clause 4.2.5). */
+/** With the specification's typical row lengths. */
 export function decisionRelations(scale: number) {
   const scaled = (rows: number, bytes: number) => keyed(Math.round(rows * scale), bytes);
   return {
