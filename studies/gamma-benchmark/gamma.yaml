@@ -21,14 +21,13 @@ policies:
 run: { replications: 1 }
 fit:
   free:
-    cluster.cpu.mips: [0.1, 2.3, 10]
-    cluster.disk.settle: [1 ms, 6.5 ms, 30 ms]
-    cluster.disk.seekFactor: [1 ms, 20 ms, 100 ms]
-    $control: [100, 8000, 1000000]
-    cluster.costs.writeRow: [10, 2000, 100000]
-    $page: [100, 70000, 500000]
-    cluster.costs.spillRow: [10, 1000, 100000]
-    cluster.update.deferredIos: [1, 12, 50]
+    cluster.cpu.mips: [0.1, 3.5, 10]
+    cluster.disk.settle: [1 ms, 7 ms, 30 ms]
+    cluster.disk.seekFactor: [1 ms, 23 ms, 100 ms]
+    $control: [100, 9000, 1000000]
+    cluster.costs.writeRow: [10, 4000, 100000]
+    $page: [100, 80000, 500000]
+    cluster.update.deferredIos: [1, 11, 50]
   observed:
     # Table 1
     - { name: '1% scan, 10k', set: { $rows: 10000, $query: scan1, run.replications: 8 }, response: 1.63 s }
