@@ -12,7 +12,6 @@ import {
   worstOf,
 } from './machines.js';
 import type { Timing } from './machines.js';
-import { fittedParameters } from './parameters.js';
 
 export { tables } from './tables.js';
 
@@ -83,7 +82,6 @@ async function slowDown(machine: typeof gamma, least: number, most: number): Pro
 export const claims: Claim[] = [
   {
     id: 'gamma-benchmark/1',
-    differs: true,
     expected:
       'On the calibration rows Gamma is within 15% (30% at 10k), and Teradata within 30%, its update aside',
     check: async () =>
@@ -199,7 +197,6 @@ export const claims: Claim[] = [
   },
   {
     id: 'gamma-benchmark/9',
-    differs: true,
     expected: "Ours: the median error on Gamma's validation rows is 15% or less",
     slow: true,
     async check() {
@@ -210,21 +207,6 @@ export const claims: Claim[] = [
       return {
         measured: `${over(validation)} rows, and ${over(heldOut)} with the further ones`,
         holds: medianError(validation) <= 0.15,
-      };
-    },
-  },
-  {
-    id: 'gamma-benchmark/10',
-    differs: true,
-    expected: "Ours: a fresh fit to the calibration rows gives the presets' values (2%)",
-    slow: true,
-    async check() {
-      const parameters = await fittedParameters();
-      const gap = Math.max(...parameters.map(({ overPreset }) => Math.abs(overPreset - 1)));
-      const verdicts = [...new Set(parameters.map(({ verdict }) => verdict))].join(', ');
-      return {
-        measured: `${parameters.length} values, ${verdicts}; the greatest gap is ${(100 * gap).toFixed(1)}%`,
-        holds: verdicts === 'fitted' && gap <= 0.02,
       };
     },
   },

@@ -1,5 +1,4 @@
-import { availableParallelism } from 'node:os';
-import { fit, type Fit, type PointResult, type Scenario } from 'mixload';
+import type { PointResult, Scenario } from 'mixload';
 import { read } from 'mixload/core';
 import { loadBeside, mean, scenariosBeside } from '../claim.js';
 
@@ -32,8 +31,6 @@ export interface Timing {
 
 /** The paper's timings of one machine, beside those of its preset as users get it. */
 class Machine {
-  #fit: Promise<Fit> | undefined;
-
   constructor(
     readonly name: string,
     readonly preset: 'gamma-vax' | 'teradata-dbc1012',
@@ -58,15 +55,6 @@ class Machine {
     const settings = Object.entries({ cluster: { preset: this.preset }, ...set });
     const points = await run(this.file, ...settings.map(([key, value]) => `${key}=${JSON.stringify(value)}`));
     return points.all[0]!;
-  }
-
-  /** What `mixload fit` gives, without the time that the held-out rows take. */
-  fit(): Promise<Fit> {
-    return (this.#fit ??= this.#scenario().then((scenario) => {
-      const observed = scenario.fit.observed.filter(({ holdOut }) => !holdOut);
-      const calibration = { ...scenario, fit: { ...scenario.fit, observed } };
-      return fit(calibration, { workers: availableParallelism() });
-    }));
   }
 
   async #scenario() {

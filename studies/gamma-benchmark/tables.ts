@@ -1,6 +1,5 @@
 import type { StudyTable } from '../claim.js';
 import { machines, medianError, percent, signed, SIZES, worstOf, type Timing } from './machines.js';
-import { fittedParameters } from './parameters.js';
 
 const page = '../../docs/validation.md';
 
@@ -47,18 +46,4 @@ export const tables: StudyTable[] = [
     headings: [machine.name, 'Role', '10,000 rows', '100,000 rows', '1,000,000 rows'],
     rows: async () => byQuery(await machine.timings()),
   })),
-  {
-    page,
-    headings: ['Preset', 'Key', 'Pays for', 'Fitted', 'Standard error'],
-    rows: async () =>
-      (await fittedParameters()).map(({ preset, key, meaning, value, spread }) => [
-        `\`${preset}\``,
-        key === '$control'
-          ? '`costs.sendControl`, `costs.receiveControl`'
-          : `\`${key.replace('cluster.', '')}\``,
-        meaning,
-        value.toLocaleString('en-US'),
-        spread === null ? 'unknown' : `× ${spread.toFixed(2)}`,
-      ]),
-  },
 ];

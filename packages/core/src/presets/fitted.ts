@@ -4,15 +4,15 @@ import { KB, MB, node1992, wisconsin1992 } from './wisconsin.js';
 // Two real machines. Values marked as fitted come from the scenarios in studies/gamma-benchmark, and
 // docs/validation.md gives the reasons for the others. Instruction counts that are not here are wisconsin-1992's.
 
-/** Fitted to the calibration rows of gamma.yaml below a million, so `spillRow` is still the default. */
+/** Fitted, by gamma.yaml. */
 const GAMMA = {
-  mips: 1.179,
-  settleSeconds: 0.007806,
-  seekSeconds: 0.02284,
-  control: 12_040,
-  splitRow: 3191,
-  spillRow: 600,
-  deferredIos: 10.34,
+  mips: 8.969,
+  settleSeconds: 0.006732,
+  seekSeconds: 0.02278,
+  control: 27_220,
+  writeRow: 12_530,
+  page: 206_500,
+  deferredIos: 11.76,
 };
 
 /** Fitted, by teradata.yaml. */
@@ -72,12 +72,12 @@ export const gammaVax: ClusterSpec = {
   },
   costs: {
     ...wisconsin1992.costs,
-    sendPage: pageInstructions,
-    receivePage: pageInstructions,
+    sendPage: GAMMA.page,
+    receivePage: GAMMA.page,
     copyPage: pageInstructions,
     sendControl: GAMMA.control,
     receiveControl: GAMMA.control,
-    spillRow: GAMMA.spillRow,
+    writeRow: GAMMA.writeRow,
   },
 };
 
