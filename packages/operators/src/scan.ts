@@ -88,7 +88,7 @@ export function scan(cluster: ClusterSpec, relation: Relation, options: ScanOpti
     { selectedRows: found, readRows, isOneRange, nodeCount, axis: router?.index.axis },
     random,
   ).map((part) => (found === selectedRows ? part : { ...part, selectedRows: selected.of(part.readRows) }));
-  const keys = sampleOf(loops === 1 ? relation.keys : undefined, selectedRows, random);
+  const keys = sampleOf(relation.keys, selectedRows, random);
   const rectangles = selectionOf(loops === 1 ? relation.rectangles : undefined, selectedRows, random);
   return new Scan(cluster, relation, {
     ...options,
@@ -144,7 +144,7 @@ export class Scan extends Operator implements Behaviour {
     super(cluster);
     const { copy, search, parts } = (this.#spec = spec);
     this.fragmentsOf = relation;
-    this.order = relation.order;
+    this.order = this.#loops === 1 ? relation.order : 'random';
     this.label = `scan ${relation.name}`;
     this[ACTUAL_ROWS] = sumOf(parts, (part) => part.selectedRows);
     this.rows = (spec.plannedRows ?? this[ACTUAL_ROWS]) * spec.error;

@@ -19,7 +19,7 @@ const MAX_EVENTS = 1_000_000;
 
 /**
  * What the policies decide when so many queries of each class are present: the real manager, on an idle
- * executor whose every stage takes one step.
+ * executor whose every stage takes one step. Estimates are right, since the work is priced by them.
  */
 export function dryRun(
   model: Model,
@@ -89,7 +89,7 @@ export function dryRun(
     for (const [at, [className, { query, client }]] of specs.entries()) {
       for (let count = 0; count < present[at]! && !failure; count++)
         watchdog.run(() =>
-          manager.submit({ className, plan: query!.plan(random, random), client: client?.(clients) }),
+          manager.submit({ className, plan: query!.plan(random), client: client?.(clients) }),
         );
     }
     for (

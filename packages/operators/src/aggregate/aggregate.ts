@@ -35,7 +35,7 @@ function sampled(cluster: ClusterSpec, input: Operator, spec: AggregateSpec, ran
   const all = groupingOf(spec, input[ACTUAL_ROWS]);
   const threshold = GROUPS_PER_NODE * nodes;
   const count = sampleRowsFor(threshold);
-  const isStored = input instanceof Scan && all.rows === input.fragmentsOf.rows;
+  const isStored = input instanceof Scan && input.copy !== undefined && all.rows === input.fragmentsOf.rows;
   const rows = isStored
     ? anyRows(all, count, random)
     : firstRows(all, Math.min(count, Math.ceil(all.rows / likelyDegree(input, nodes))), random);

@@ -79,16 +79,19 @@ export function join(cluster: ClusterSpec, inputs: readonly Operator[], options:
   for (const { between, fanout = 1, selectivity } of predicatesOf(inputs, options)) {
     const [first, second] = between;
     const left = form === 'chain' ? members.slice(0, second).flat() : members[first]!;
-    const leftRows = new ResultSizes(leaves, edges).rowsOf(left);
+    const sizes = new ResultSizes(leaves, edges);
+    const leftRows = sizes.rowsOf(left);
+    // An input that is a join counts with its rows before rounding.
+    const perRow = options.rows === undefined ? fanout : options.rows / sizes.rowsOf(members[second]!);
     const ends = [
       endOf(members[first]!.toReversed(), leaves, options.matches, 0),
       endOf(members[second]!, leaves, options.matches, 1),
     ] as const;
-    const isByKeys = ends.every((end) => leaves[end]![KEYS]());
+    const isByKeys = options.rows === undefined && ends.every((end) => leaves[end]![KEYS]());
     const isEmpty = leftRows === 0 || between.some((end) => inputs[end]![ACTUAL_ROWS] === 0);
     edges.push({
       between: ends,
-      selectivity: isByKeys ? undefined : isEmpty ? 0 : (selectivity ?? fanout / leftRows),
+      selectivity: isByKeys ? undefined : isEmpty ? 0 : (selectivity ?? perRow / leftRows),
       error: error(),
       cluster,
       method,
@@ -161,10 +164,8 @@ function predicatesOf(
   { graph = 'chain', fanout, rows }: JoinOptions,
 ): readonly Predicate[] {
   const count = inputs.length;
-  if (rows !== undefined) {
-    if (fanout !== undefined) throw new InputError('give "rows" or "fanout", not both', ['rows']);
-    fanout = rows / Math.max(1, inputs[1]![ACTUAL_ROWS]);
-  }
+  if (rows !== undefined && fanout !== undefined)
+    throw new InputError('give "rows" or "fanout", not both', ['rows']);
   if (typeof graph !== 'string') {
     if (fanout !== undefined) throw new InputError('with a list of predicates, each has its own', ['fanout']);
     const both = graph.findIndex((each) => each.fanout !== undefined && each.selectivity !== undefined);

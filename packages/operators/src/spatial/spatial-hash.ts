@@ -7,7 +7,7 @@ import { Pairing } from './pairing.js';
 import { SpatialJoin } from './spatial-join.js';
 
 const PREDICATES: readonly SpatialPredicate[] = ['intersects', 'contains'];
-const FOR_KEYS = ['fanout', 'graph', 'on', 'filter', 'split'] as const;
+const FOR_KEYS = ['fanout', 'rows', 'matches', 'graph', 'on', 'filter', 'split'] as const;
 
 /** Lo and Ravishankar, "Spatial Hash-Joins". It is not among `joinMethods`, any of which can stand in for another. */
 export const spatialHash = defineJoinMethod({
@@ -58,6 +58,8 @@ function rectanglesOf(input: Operator, at: number): Rectangles {
   const problem =
     relation && !relation.rectangles
       ? `${relation.name} has no rectangles; give the relation "rectangles"`
-      : `the rows of ${input.label} have no rectangles; expected a scan of a relation that has them, or a sort of one`;
+      : relation
+        ? `${input.label} has "loops", which a spatial join cannot take`
+        : `the rows of ${input.label} have no rectangles; expected a scan of a relation that has them, or a sort of one`;
   throw new InputError(problem, ['join', at]);
 }

@@ -73,12 +73,13 @@ export class RowFiles {
       through === undefined ? pageBytes : pagesOfAllCopies(relation, undefined, pageBytes).bytesPerNode;
     const dataHits = Math.min(1, Math.max(0, poolBytes - indexBytes) / dataBytes);
     const pages = pagesOf(1, relation.rowBytes, pageBytes);
+    const misses = sumOf(searches, ({ tree }) => tree.missesWith(poolPages)) + (1 - dataHits) * pages;
     return {
       instructions:
         sumOf(searches, (search) => search.descentInstructions) +
         costs.updateRow +
         entries.length * costs.updateIndexEntry,
-      randomReads: sumOf(searches, ({ tree }) => tree.missesWith(poolPages)) + (1 - dataHits) * pages,
+      randomReads: (1 - (relation.cachedShare ?? 0)) * misses,
       forcedWrites: pages + entries.length + this.#extraIos(entries),
     };
   }

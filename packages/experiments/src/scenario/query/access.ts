@@ -26,7 +26,7 @@ export function readScan(value: Mapping, reader: Reader): QueryTemplate {
   const index = keys.index === undefined ? undefined : within(['index'], () => indexOf(relation, keys.index));
   // A distribution with no upper end is cut off at what there is.
   const mostNodes = nodes?.max === Infinity ? relation.nodes.length : Infinity;
-  return template([], (_, { size: draw, error, random }) =>
+  return template([], (_, { size: draw, error, planned, random }) =>
     scan(reader.cluster, relation, {
       selectivity: Math.min(1, draw(selectivity)),
       index,
@@ -34,7 +34,7 @@ export function readScan(value: Mapping, reader: Reader): QueryTemplate {
       readRows,
       loops: keys.loops,
       rowBytes: keys.rowSize,
-      plannedRows,
+      plannedRows: planned(plannedRows),
       workers,
       nodes: nodes && Math.max(1, Math.min(mostNodes, Math.round(draw(nodes)))),
       placementSkew: keys.placementSkew,

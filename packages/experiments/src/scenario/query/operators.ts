@@ -42,6 +42,7 @@ export function readJoin(value: Mapping, reader: Reader): QueryTemplate {
     join(reader.cluster, plans, {
       ...options,
       rowBytes,
+      plannedRows: draws.planned(options.plannedRows),
       error: () => draws.error(reader.estimates.joins),
     }),
   );
@@ -115,14 +116,14 @@ export function readWork(value: unknown, reader: Reader): QueryTemplate {
   })(value);
   const { repeat, cpu, disk, memory, rows, inputs = [] } = keys;
   const counts = within(['keys'], () => keys.keys?.(Math.max(1, Math.round(rows?.mean ?? 0))));
-  const made = template(inputs, (plans, { size: draw, error }) =>
+  const made = template(inputs, (plans, { size: draw, error, planned }) =>
     work(reader.cluster, {
       repeat,
       cpuSeconds: cpu,
       diskSeconds: disk,
       delaySeconds: keys.delay,
       workers: keys.workers,
-      plannedRows: keys.plannedRows,
+      plannedRows: planned(keys.plannedRows),
       memoryBytes: memory && Math.ceil(draw(memory)),
       inputs: plans,
       rows: rows && Math.round(draw(rows)),
@@ -134,7 +135,9 @@ export function readWork(value: unknown, reader: Reader): QueryTemplate {
   );
   const isFixed =
     inputs.length === 0 && [memory, rows, reader.estimates.leaves].every((size) => size?.mean === size?.max);
-  return isFixed ? { ...made, plan: () => made.samples[0]! } : made;
+  return isFixed
+    ? { ...made, plan: (random, errors) => (errors ? made.samples[0]! : made.plan(random)) }
+    : made;
 }
 
 export function readCustom({ inputs: written, ...choice }: Mapping, reader: Reader): QueryTemplate {

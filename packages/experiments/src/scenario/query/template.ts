@@ -6,8 +6,8 @@ import { count, optional } from '../schema.js';
 
 /** A class's query, from which each arrival gets a plan. */
 export interface QueryTemplate {
-  /** `errors` is a stream apart, so that making the estimates wrong changes nothing else. */
-  readonly plan: (random: Random, errors: Random) => Operator;
+  /** `errors` is a stream apart, so that making the estimates wrong changes nothing else. With none they are right. */
+  readonly plan: (random: Random, errors?: Random) => Operator;
   /** Plans to check before the run: at least one for each branch of a mix, with random sizes at their worst. */
   readonly samples: readonly Operator[];
 }
@@ -23,6 +23,7 @@ interface Draws {
   readonly random: Random;
   readonly size: (value: Distribution) => number;
   readonly error: (value: Distribution) => number;
+  readonly planned: (rows: number | undefined) => number | undefined;
 }
 
 /** What the reader of one form of query has to work with. */
@@ -50,10 +51,15 @@ export function template(
     plan: (random, errors) =>
       make(
         inputs.map((input) => input.plan(random, errors)),
-        { random, size: (value) => value.draw(random), error: (value) => value.draw(errors) },
+        {
+          random,
+          size: (value) => value.draw(random),
+          error: (value) => (errors ? value.draw(errors) : 1),
+          planned: (rows) => errors && rows,
+        },
       ),
     samples: Array.from({ length }, (_, at) =>
-      make(sampleAt(at), { random: new Random(1), size: worstOf, error: worstOf }),
+      make(sampleAt(at), { random: new Random(1), size: worstOf, error: worstOf, planned: (rows) => rows }),
     ),
   };
 }

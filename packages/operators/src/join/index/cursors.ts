@@ -50,7 +50,7 @@ export class RowCursor {
       const at = Math.floor(row / unit.rows);
       rows = Math.min(adjacentRows, (at + 1) * unit.rows - row);
       if (at !== this.#heldUnit) yield* this.hold(task, at, Math.ceil((adjacentRows - rows) / unit.rows));
-      task.charge(rows * (task.costs.readRow + task.costs.testRow));
+      task.charge(rows * index.rowInstructions);
     }
   }
 

@@ -117,7 +117,7 @@ export function lookupBill(index: JoinIndex, outerRows: number, manner: LookupMa
       sumOf(trees, ([tree, { count }]) => count * tree.levels * tree.testsPerPage * costs.testIndexEntry) +
       (fetchedRows + (forwards ? ownRows : 0)) * costs.readRow +
       sumOf(trees, ([, , walksLeaves]) => (walksLeaves ? matches * costs.testIndexEntry : 0)) +
-      matches * (costs.readRow + costs.testRow),
+      matches * index.rowInstructions,
     sequentialReads,
     randomReads: sumOf(misses, (each) => each) - sequentialReads,
   };
@@ -134,7 +134,7 @@ export function fetchBill(index: JoinIndex, otherRows: number, pool: Pool): Bill
   const share = pool.isWarm ? 0 : relation.nodes.length / nodes.length;
   return {
     instructions:
-      (relation.rows * costs.readRow + otherRows * index.matchesPerRow * (costs.readRow + costs.testRow)) /
+      (relation.rows * costs.readRow + otherRows * index.matchesPerRow * index.rowInstructions) /
       nodes.length,
     sequentialReads: share * leafPages,
     randomReads: share * misses,

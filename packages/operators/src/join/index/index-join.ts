@@ -96,6 +96,11 @@ export class IndexJoin extends Operator {
     return this.#spec.method.definition.name;
   }
 
+  /** Its indexed inputs count, though they never run. */
+  override get workers(): number {
+    return Math.max(...this.#spec.inputs.map((input) => input.workers));
+  }
+
   /** The graph that decides its rows. It is not for tree policies, most of whose shapes would leave no index to use. */
   get sizedBy(): Graph | undefined {
     return this.#spec.graph;

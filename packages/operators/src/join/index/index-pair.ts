@@ -36,7 +36,7 @@ export const indexPair = defineJoinMethod<{ readonly exchange: Exchange | undefi
       read: optionalChoice('exchange', EXCHANGES),
     },
   },
-  create({ cluster, options, indexes }) {
+  create({ cluster, options, rowBytes, indexes }) {
     const [r, s] = indexes as readonly [JoinIndex, JoinIndex];
     const { exchange = whyNot('co-partitioned', r, s) ? 'redistribute' : 'co-partitioned' } = options;
     const fault = whyNot(exchange, r, s);
@@ -45,7 +45,7 @@ export const indexPair = defineJoinMethod<{ readonly exchange: Exchange | undefi
     const pairing = PAIRINGS[exchange](r, s);
     const degree = s.nodes.length;
     // The second input's row travels on with the pointer to the first's.
-    const widths = [ENTRY_BYTES, s.relation.rowBytes + ENTRY_BYTES / 2] as const;
+    const widths = [ENTRY_BYTES, rowBytes[PROBE]! + ENTRY_BYTES / 2] as const;
     const sorts = new SortSteps(cluster, widths, 'random');
     /** One instance's, before the second input's selection and after it. */
     const pairsOf = (rows: readonly number[]) =>

@@ -2,7 +2,7 @@ import { InputError, unknownName, type ClusterSpec, type KeyCounts, type Random 
 import { scaled } from '../../keys/counts.js';
 import { Lot } from '../../keys/lot.js';
 import { ACTUAL_ROWS, type Operator } from '../../operator.js';
-import { copyReadBy } from '../../scan.js';
+import { copyReadBy, Scan } from '../../scan.js';
 import type { JoinSpec } from '../join.js';
 import type { Workspace } from '../workspace.js';
 import { ENTRY_BYTES, JoinIndex } from './join-index.js';
@@ -12,7 +12,8 @@ import { evenKeys, matchesOf, statedKeys, type Key } from './matches.js';
 
 /** Why an input cannot be read through an index on the join key, if so. */
 export function whyUnindexed(input: Operator, on: string | undefined): string | undefined {
-  if (copyReadBy(input) === undefined) return `${input.label} is not a scan of a relation`;
+  if (copyReadBy(input) === undefined)
+    return `${input.label} ${input instanceof Scan ? 'has "loops"' : 'is not a scan of a relation'}`;
   const { name, indexes } = input.fragmentsOf!;
   const names = Object.keys(indexes);
   if (names.length === 0) return `${name} has no index; add one under its "indexes"`;
@@ -39,7 +40,9 @@ export function indexesOf(cluster: ClusterSpec, { inputs, rows, on, method }: Jo
     // A selection on the other input thins its rows and the matches alike.
     const perRow = other.rows > 0 ? unselected(rows, selectedBy(scan, scan.rows)) / other.rows : 0;
     const index = on === undefined ? Object.values(relation.indexes)[0]! : relation.indexes[on]!;
-    return new JoinIndex(cluster, relation, copyReadBy(scan)!, index, nodes, Math.min(perRow, relation.rows));
+    const matchesPerRow = Math.min(perRow, relation.rows);
+    const rowInstructions = scan.costs.readRow + scan.costs.testRow;
+    return new JoinIndex(cluster, relation, copyReadBy(scan)!, index, nodes, matchesPerRow, rowInstructions);
   });
 }
 

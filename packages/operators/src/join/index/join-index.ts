@@ -46,6 +46,8 @@ export class JoinIndex {
     readonly nodes: readonly number[],
     /** As estimated: the rows that it fetches for each row of the other input, before its own selection. */
     readonly matchesPerRow: number,
+    /** @internal To read and test a fetched row, at its scan's costs. */
+    readonly rowInstructions: number,
   ) {
     const { pageBytes } = cluster;
     const fragments = relation.nodes.length;
@@ -116,7 +118,10 @@ export class JoinIndex {
   /** @internal The catalog has no room set aside for a map, so the arm goes where the rows lie. */
   mapOn(task: Task): PagedFile {
     const [tree, data] = [this.treeOn(task), this.dataOn(task)];
-    if (!maps.has(tree)) maps.set(tree, new Fragment(data.disks, data.addressOf(0), data.runPages));
+    if (!maps.has(tree)) {
+      const residentPages = Math.round((this.relation.cachedShare ?? 0) * this.map.pages);
+      maps.set(tree, new Fragment(data.disks, data.addressOf(0), data.runPages, residentPages));
+    }
     return maps.get(tree)!;
   }
 }

@@ -139,7 +139,7 @@ export class Leaves {
       for (let rows; (rows = yield pairs.read(task)) > 0;) {
         for (owed += due.of(rows); owed > 0; owed -= pagePairs[page++]!)
           if (pagePairs[page]! > 0) yield* cursor.hold(task, page);
-        task.charge(rows * (task.costs.readRow + task.costs.testRow));
+        task.charge(rows * side.index.rowInstructions);
         const going = leaving.of(rows);
         if (going > 0) return going;
       }
