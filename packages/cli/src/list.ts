@@ -5,11 +5,14 @@ import { builtInWorkloads } from '@mixload/workloads';
 import { columns } from './text.js';
 
 const QUERIES = [
-  ['scan', 'A selection from a relation. Options: selectivity, index, nodes, placementSkew.'],
+  [
+    'scan',
+    'A selection from a relation. Options: selectivity, index, nodes, placementSkew, rows, readRows, plannedRows, loops, rowSize, workers.',
+  ],
   ['lookup', 'One row by key. Options: index.'],
   [
     'join',
-    'Two or more inputs; the first builds. Options: method, graph, on, filter, split, fanout, rowSize.',
+    'Two or more inputs; the first builds. Options: method, graph, on, filter, split, fanout, rowSize, rows, plannedRows, matches, reorder.',
   ],
   ['sort', 'An external sort of its input. Options: runs, mergePlan, keepLastRun, clusterSize, levels.'],
   ['aggregate', 'A row for each group of its input. Options: groups, method, rowSize.'],
@@ -17,8 +20,12 @@ const QUERIES = [
   ['insert', 'Adds one row to a relation.'],
   ['delete', 'Removes one row, found by key. Options: index.'],
   ['update', 'Changes one row, found by key. Options: index, changes.'],
-  ['work', 'Stated demands. Options: cpu, disk, repeat, memory, inputs, rows, rowSize, keys, order.'],
+  [
+    'work',
+    'Stated demands. Options: cpu, disk, repeat, delay, workers, memory, inputs, rows, plannedRows, rowSize, keys, order.',
+  ],
   ['use', 'A named query, with other options; or an operator in a file of your own, with inputs.'],
+  ['steps', 'A list of queries, run in turn. Options: repeat.'],
   ['mix', 'One of a list of { weight, query } for each arrival.'],
 ];
 
