@@ -1,10 +1,22 @@
 import type { InputError } from '@mixload/core';
 import type { CsvLayout } from '../file/csv-header.js';
 
-const inUnits = (units: string, ...names: string[]) =>
-  names.flatMap((name) => [name, ...units.split(' ').map((unit) => name + unit)]);
-const timed = (...names: string[]) =>
-  inUnits('ns us ms millis milliseconds s sec secs seconds min', ...names);
+/** The ways in which a heading may spell each unit. */
+const TIME_UNITS = {
+  ns: 'ns nanos nanoseconds',
+  us: 'us µs μs usec micros microseconds',
+  ms: 'ms msec msecs millis millisecond milliseconds',
+  s: 's sec secs second seconds',
+  min: 'min mins minutes',
+};
+const SIZE_UNITS = { B: 'b bytes', KB: 'kb kib kilobytes', MB: 'mb mib megabytes', GB: 'gb gib gigabytes' };
+
+const spelled = (units: Record<string, string>) =>
+  Object.entries(units).flatMap(([unit, words]) => words.split(' ').map((word) => [word, unit] as const));
+const UNITS = new Map(spelled({ ...TIME_UNITS, ...SIZE_UNITS }));
+const inUnits = (units: Record<string, string>, ...names: string[]) =>
+  names.flatMap((name) => [name, ...spelled(units).flatMap(([word]) => [name + word, `${name}in${word}`])]);
+const timed = (...names: string[]) => inUnits(TIME_UNITS, ...names);
 
 /** Those of our own table, then Redset's, then Snowset's. */
 const SPELLINGS = {
@@ -18,18 +30,24 @@ const SPELLINGS = {
     'arrivaltime',
     'arrivaltimestamp',
     'createdtime',
+    'datetime',
+    'eventtime',
+    'startedat',
+    'submittime',
   ),
+  date: ['date', 'startdate'],
+  end: ['end', 'endtime', 'endedat', 'finishedat'],
   class: ['class', 'classname', 'group'],
   cpu: timed('cpu', 'cputime'),
-  duration: timed('duration', 'elapsed'),
+  duration: timed('duration', 'elapsed', 'elapsedtime', 'latency', 'queryduration'),
   disk: timed('disk', 'disktime'),
   delay: timed('delay'),
-  memory: inUnits('b bytes kb kib mb mib gb gib', 'memory', 'memoryused'),
+  memory: inUnits(SIZE_UNITS, 'memory', 'memoryused', 'peakmemory'),
   workers: ['workers'],
   user: ['user', 'username', 'userid'],
   source: ['source', 'application', 'applicationname'],
   type: ['type', 'querytype'],
-  sql: ['sql', 'statement', 'query'],
+  sql: ['sql', 'statement', 'query', 'querytext', 'sqltext'],
   instance: ['instance', 'instanceid', 'warehouseid'],
 
   execution_duration_ms: ['executiondurationms'],
@@ -61,14 +79,14 @@ export interface Row {
   fault(problem: string): InputError;
 }
 
-/** The unit that a heading such as `cpu_ms` or `Memory (MB)` ends in. */
+/** The unit that a heading such as `cpu_ms` or `Memory (MB, peak)` names. An unknown one in brackets is given as it is. */
 export function unitOf(heading: string, column: Column): string | undefined {
-  const bracketed = /[([]\s*(?:in )?(\p{L}+)\s*[)\]]/u.exec(heading)?.[1];
-  const bare = heading.toLowerCase().replace(/[^a-z]/g, '');
-  const names = SPELLINGS[column];
-  const stem = names
-    .filter((name) => bare.startsWith(name) && names.includes(`${name}${column === 'memory' ? 'mb' : 'ms'}`))
-    .at(-1);
-  const unit = bracketed ?? bare.slice(stem?.length ?? bare.length);
-  return unit.replace(/^milli.*/i, 'ms') || undefined;
+  const [name = '', ...notes] = heading.toLowerCase().split(/[([]/);
+  const bare = name.replace(/\P{L}/gu, '');
+  const stem = SPELLINGS[column].find((each) => bare.startsWith(each) && UNITS.has(restOf(bare, each)));
+  const words = notes.join(' ').match(/\p{L}+/gu) ?? [];
+  const known = [stem ? restOf(bare, stem) : '', ...words].find((word) => UNITS.has(word));
+  return known ? UNITS.get(known) : words.find((word) => !/^(in|utc|gmt|local)$/.test(word));
 }
+
+const restOf = (heading: string, stem: string) => heading.slice(stem.length).replace(/^in/, '');

@@ -24,10 +24,18 @@ export interface LogRecord {
 type Take = (record: LogRecord) => void;
 
 /** The severity and the SQL state, which a spreadsheet may have cut to a 0. */
-export const CSV_RECORD =
-  /([,;\t|]) *"?(?:LOG|ERROR|FATAL|PANIC|WARNING|NOTICE|INFO|DEBUG)"?\1 *"?[\dA-Z]{1,5}"?\1/;
+const CSV_RECORD = /([,;\t|]) *"?(?:LOG|ERROR|FATAL|PANIC|WARNING|NOTICE|INFO|DEBUG)"?\1 *"?[\dA-Z]{1,5}"?\1/;
 /** PostgreSQL 9 wrote so many, and each later column came at the end. */
 const LEAST_COLUMNS = 23;
+
+const COLUMNS_BEFORE_SEVERITY = 11;
+
+/** A table may have a status such as ERROR too, but seldom so far along its line. */
+export const isCsvLog = (head: string) =>
+  head.split('\n').some((line) => {
+    const found = CSV_RECORD.exec(line);
+    return found !== null && line.slice(0, found.index).split(found[1]!).length >= COLUMNS_BEFORE_SEVERITY;
+  });
 
 export async function readCsvLog(
   texts: AsyncIterable<string>,

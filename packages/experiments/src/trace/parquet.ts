@@ -23,13 +23,17 @@ export async function readParquet(path: string, take: (row: Row) => void): Promi
   const file = await asyncBufferFromFile(path);
   const metadata = await parquetMetadataAsync(file).catch(unreadable);
   const headings = new Map<Column, string>();
-  for (const { name } of await Promise.resolve()
+  /** These come as seconds, whatever unit their names have. */
+  const stamps = new Set<Column>();
+  for (const { name, type, converted_type: converted, logical_type: logical } of await Promise.resolve()
     .then(() => parquetSchema(metadata).children.map((child) => child.element))
     .catch(unreadable)) {
     const column = columnNamed(TRACE_LAYOUT, name);
     if (column && headings.has(column))
       throw new InputError(`${headings.get(column)!} and ${name} are both the column ${column}`, [], path);
     if (column) headings.set(column, name);
+    if (column && (type === 'INT96' || (logical?.type ?? converted)?.startsWith('TIMESTAMP')))
+      stamps.add(column);
   }
   if (!headings.has('time'))
     throw new InputError('no column is time; expected one such as time or arrival_timestamp', [], path);
@@ -37,7 +41,7 @@ export async function readParquet(path: string, take: (row: Row) => void): Promi
   let [number, values] = [0, {} as Record<string, unknown>];
   const row: Row = {
     columns: [...headings.keys()],
-    heading: (column) => headings.get(column)!,
+    heading: (column) => (stamps.has(column) ? `${column} (s)` : headings.get(column)!),
     text(column) {
       const value = values[headings.get(column)!] ?? '';
       return value instanceof Date ? value.toISOString() : `${value as string}`.trim();
@@ -52,9 +56,7 @@ export async function readParquet(path: string, take: (row: Row) => void): Promi
   const options = { file, metadata, compressors, parsers, columns: [...headings.values()] };
   for (const group of metadata.row_groups) {
     const range = { rowStart: number, rowEnd: number + Number(group.num_rows) };
-    for (values of await parquetReadObjects({ ...options, ...range } as Parameters<
-      typeof parquetReadObjects
-    >[0]).catch(unreadable)) {
+    for (values of await parquetReadObjects({ ...options, ...range }).catch(unreadable)) {
       number++;
       take(row);
     }

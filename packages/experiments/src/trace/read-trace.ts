@@ -4,7 +4,7 @@ import { decodeChunks } from '../file/decode.js';
 import { streamOf, headOf, PARQUET_MARK } from '../file/stream.js';
 import { TRACE_LAYOUT } from './columns.js';
 import type { Sink } from './entry.js';
-import { CSV_RECORD, readCsvLog, readJsonLog } from './log-records.js';
+import { isCsvLog, readCsvLog, readJsonLog } from './log-records.js';
 import { PostgresLog } from './postgres-log.js';
 import { TableRows } from './table-rows.js';
 import { DayFirst, Timestamps } from './timestamps.js';
@@ -13,7 +13,7 @@ import { DayFirst, Timestamps } from './timestamps.js';
 export function traceFormOf(head: string): 'parquet' | 'csvlog' | 'jsonlog' | 'stderr' | undefined {
   if (head === PARQUET_MARK) return 'parquet';
   if (/"error_severity\\*"\s*:|"logger"\s*:/.test(head)) return 'jsonlog';
-  if (CSV_RECORD.test(head)) return 'csvlog';
+  if (isCsvLog(head)) return 'csvlog';
   return /\b(LOG|STATEMENT): {2}/.test(head) ? 'stderr' : undefined;
 }
 
@@ -23,7 +23,7 @@ export async function readTrace<Own extends Sink>(file: string, createSink: () =
   const fill = async (isDayFirst: boolean) => {
     const [sink, times] = [createSink(), new Timestamps(isDayFirst)];
     await stream(file, head, sink, times);
-    times.checkOrder(file);
+    times.checkDoubts(file);
     sink.finish();
     return sink;
   };

@@ -1,11 +1,17 @@
 import { createHash } from 'node:crypto';
 
+/** Comments nest. One that lies deeper than this is taken to run to the end. */
+const commentOf = (levels: number): string =>
+  levels === 0 ? String.raw`/\*[^]*` : String.raw`/\*(?:${commentOf(levels - 1)}|(?!\*/)[^])*(?:\*/|$)`;
+
 /** A text that is never closed, as in a statement that the log cut short, runs to the end. */
 const TOKENS = new RegExp(
   [
-    String.raw`(--[^\n]*|/\*[^]*?(?:\*/|$))`,
+    String.raw`(--[^\n]*|${commentOf(4)})`,
     String.raw`("[^"]*(?:"|$)|(?![eE]'|[bBxXnN]'|[uU]&')[\p{L}_][\p{L}\d_$]*)`,
     String.raw`[eE]'[^'\\]*(?:(?:\\[^]|'')[^'\\]*)*(?:'|\\?$)`,
+    // Whether \' ends a text depends on the database and its settings, so all that follows may be a value.
+    String.raw`[nN]?(?!'\\'(?:[\s),;]|$))'[^']*(?:''[^']*)*?(?<=\\)'[^]*`,
     String.raw`(?:[bBxXnN]|[uU]&)?'[^']*(?:''[^']*)*(?:'|$)`,
     String.raw`\$([\p{L}_][\p{L}\d_]*|)\$[^]*?(?:\$\3\$|$)`,
     String.raw`(?:\$|-|\.)?\d[\w.]*(?:(?<=[eE])[+-]\d+)?`,
@@ -30,7 +36,7 @@ export function shapeOf(sql: string): string {
     .replace(/\?(?:,\?)+/g, '?')
     .replace(/(\([^()]{1,200}\))(?:,\1)+/g, '$1')
     .replace(/,|[=<>!]+/g, (sign) => (sign === ',' ? ', ' : ` ${sign} `))
-    .replace(/^ |[; ]+$/g, '');
+    .replace(/^ |(?<![; ])[; ]+$/g, '');
 }
 
 /** Such as `update-orders-3fa2c1`: its first word, its first table, and a hash of the rest. */

@@ -7,6 +7,10 @@ import { groupOf, queryTypeOf, shapeOf } from './statements.js';
 import type { Timestamps } from './timestamps.js';
 
 const MISSING = /^(|\\N|null|none|nan|n\/?a)$/i;
+/** `CPU %` is no time, and `Memory %` no size. */
+const SHARE = /%|percent|pct/i;
+const MOMENT = /[:/]|\d-\d|\d\.\d+\.\d{4}|\p{L}{3}[ -]\d|^(19|20)\d\d[01]\d[0-3]\dT?[0-2]\d{5}(?!\d)/u;
+const INTERVAL = /^(\d+):([0-5]\d):([0-5]\d(?:[.,]\d+)?)$/;
 /** Each of Snowset's groups has the queries that scanned less than its size. */
 const SCAN_SIZES = [
   ['small', 2 ** 20],
@@ -20,7 +24,7 @@ type Demands = Omit<Entry, 'seconds'>;
 export class TableRows {
   #row!: Row;
   #has: ReadonlySet<Column> | undefined;
-  readonly #units = new Map<Column, number>();
+  readonly #units = new Map<Column, number | undefined>();
 
   constructor(
     private readonly sink: Sink,
@@ -30,17 +34,17 @@ export class TableRows {
   take(row: Row): void {
     const { sink } = this;
     this.#row = row;
-    const has = (this.#has ??= new Set(row.columns));
+    const has = (this.#has ??= new Set(row.columns.filter((column) => !SHARE.test(row.heading(column)))));
     sink.format = has.has('execution_duration_ms')
       ? 'Redset trace'
       : has.has('userCpuTime')
         ? 'Snowset trace'
         : 'trace';
-    const seconds = this.#time();
+    const seconds = this.#time('time');
     if (seconds === undefined) return sink.skip('with no time');
     const demands =
       sink.format === 'trace'
-        ? this.#own()
+        ? this.#own(seconds)
         : sink.format === 'Redset trace'
           ? this.#redset()
           : this.#snowset();
@@ -54,12 +58,16 @@ export class TableRows {
     });
   }
 
-  #own(): Demands | undefined {
-    const [cpu, duration, diskSeconds, delay] = (['cpu', 'duration', 'disk', 'delay'] as const).map(
-      (column) => this.#quantity(column, read.seconds),
+  #own(startSeconds: number): Demands | undefined {
+    const [cpu, stated, diskSeconds, delay] = (['cpu', 'duration', 'disk', 'delay'] as const).map((column) =>
+      this.#quantity(column, read.seconds),
     );
+    const duration = stated ?? this.#secondsToEnd(startSeconds);
     const isStated = [cpu, duration, diskSeconds, delay].some((seconds) => seconds !== undefined);
-    if (!isStated && (['cpu', 'duration', 'disk', 'delay'] as const).some((column) => this.#has!.has(column)))
+    if (
+      !isStated &&
+      (['cpu', 'duration', 'disk', 'delay', 'end'] as const).some((column) => this.#has!.has(column))
+    )
       return undefined;
     const workers = Math.max(1, Math.round(this.#number('workers') ?? 1));
     if (workers > LIMITS.coresOrDisksPerNode)
@@ -74,12 +82,20 @@ export class TableRows {
       group: this.#text('class') ?? (sql ? groupOf(shapeOf(sql)) : (type ?? 'queries')),
       cpuSeconds: isStated ? (cpu ?? workers * restSeconds) : undefined,
       diskSeconds,
-      delaySeconds: delay ?? (cpu === undefined ? 0 : restSeconds),
+      delaySeconds: (delay ?? 0) + (cpu === undefined ? 0 : restSeconds),
       memoryBytes: this.#quantity('memory', read.bytes),
       workers,
       queryType: type && queryTypeOf(type.toLowerCase()),
       sql,
     };
+  }
+
+  #secondsToEnd(startSeconds: number): number | undefined {
+    const endSeconds = this.#time('end');
+    if (endSeconds === undefined) return undefined;
+    if (endSeconds < startSeconds) throw this.#row.fault('it ends before it starts');
+    // A time since 1970 is exact to under a microsecond.
+    return Math.round(1e6 * (endSeconds - startSeconds)) / 1e6;
   }
 
   /** It has no CPU time, so each query is taken to keep one core busy. */
@@ -119,20 +135,23 @@ export class TableRows {
     };
   }
 
-  #time(): number | undefined {
-    const text = this.#text('time');
+  #time(column: 'time' | 'end'): number | undefined {
+    const text = this.#text(column);
     if (text === undefined) return undefined;
-    if (/[:/]|\d-\d|\d\.\d+\.\d{4}|\p{L}{3}[ -]\d/u.test(text))
-      return this.#in('time', () => this.times.read(text));
-    if (!isNumeral(text) || unitOf(this.#row.heading('time'), 'time'))
-      return this.#quantity('time', read.seconds);
+    const date = /^\d\d?:/.test(text) ? this.#text('date') : undefined;
+    if (MOMENT.test(text)) return this.#in(column, () => this.times.read(date ? `${date} ${text}` : text));
+    if (!isNumeral(text)) return this.#quantity(column, read.seconds);
+    // An end is counted as its start is.
+    const unit = this.#unitOf('time', read.seconds);
+    if (unit !== undefined) return this.#number(column)! * unit;
     // Since 1970, in whichever of seconds, milliseconds, microseconds and nanoseconds gives a likely year.
-    let seconds = this.#number('time')!;
+    let seconds = this.#number(column)!;
     while (seconds > 1e11) seconds /= 1000;
     if (seconds < 1e8 && this.sink.format !== 'trace')
       throw this.#row.fault(
         `time: got ${text}, which may count days or seconds; expected a time such as 2025-11-30 21:11:35.984`,
       );
+    this.times.noteBare(seconds);
     return seconds;
   }
 
@@ -151,13 +170,19 @@ export class TableRows {
   #quantity(column: Column, reader: (value: unknown) => number): number | undefined {
     const text = this.#text(column);
     if (text === undefined) return undefined;
+    const clock = column === 'memory' ? null : INTERVAL.exec(text);
+    if (clock) return clock.slice(1).reduce((sum, part) => 60 * sum + Number(part.replace(',', '.')), 0);
     if (/\p{L}$/u.test(text))
       return this.#in(column, () => reader(text.replace(/^(\d+),(\d\d?|\d{4,})(?!\d)/, '$1.$2')));
+    return this.#number(column)! * (this.#unitOf(column, reader) ?? 1);
+  }
+
+  #unitOf(column: Column, reader: (value: unknown) => number): number | undefined {
     if (!this.#units.has(column)) {
-      const unit = unitOf(this.#row.heading(column), column)?.replace(/^(utc|gmt|local)$/i, '');
-      this.#units.set(column, unit ? this.#in(column, () => reader(`1 ${unit}`)) : 1);
+      const unit = unitOf(this.#row.heading(column), column);
+      this.#units.set(column, unit === undefined ? unit : this.#in(column, () => reader(`1 ${unit}`)));
     }
-    return this.#number(column)! * this.#units.get(column)!;
+    return this.#units.get(column);
   }
 
   #in(column: Column, reader: () => number): number {

@@ -8,7 +8,11 @@ const ZONES: Readonly<Record<string, number>> = {
 };
 const MOMENT =
   /^(.*?)[T\s,]*(?<!\d)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*([ap]m)?\s*([a-z]{1,5})?\s*(?:([+-])(\d\d?):?(\d\d)?)?$/i;
+const COMPACT = /^(\d{8})T?(\d\d)(\d\d)(\d\d)/;
 const MAX_LENGTH = 60;
+const HALF_A_DAY_SECONDS = 43_200;
+/** A spreadsheet's numbers for the days of 2009 to 2036, and the most days that a trace is likely to span. */
+const [FIRST_DAY, LAST_DAY, MOST_DAYS] = [40_000, 50_000, 100];
 
 /** A date showed that those before it were read with their day and month the wrong way round. */
 export class DayFirst extends Error {}
@@ -20,6 +24,9 @@ export class Timestamps {
   /** Dates that could be read either way, and a zone whose offset is not known. */
   readonly #doubtful = new Set<string>();
   #strangeZone: string | undefined;
+  #shortDate: string | undefined;
+  #lastOfDay = 0;
+  readonly #bare = { least: Infinity, most: -Infinity };
 
   constructor(private readonly isDayFirst: boolean) {}
 
@@ -27,7 +34,7 @@ export class Timestamps {
     const fail = () =>
       new InputError(`got ${describeValue(text)}; expected a time such as 2025-11-30 21:11:35.984`);
     if (text.length > MAX_LENGTH) throw fail();
-    const found = MOMENT.exec(text);
+    const found = MOMENT.exec(text.replace(COMPACT, '$1 $2:$3:$4'));
     const [
       ,
       date = text,
@@ -50,17 +57,32 @@ export class Timestamps {
     const aheadMinutes = sign
       ? Number(`${sign}1`) * (60 * Number(offset[0]) + Number(offset[1] ?? 0))
       : 60 * this.#hoursOf(zone);
-    return (
-      this.#last.seconds +
-      3600 * hours +
-      60 * (Number(minute) - aheadMinutes) +
-      Number(second) +
-      Number(`0.${fraction}`)
-    );
+    const ofDay =
+      3600 * hours + 60 * (Number(minute) - aheadMinutes) + Number(second) + Number(`0.${fraction}`);
+    if (date === '' && ofDay < this.#lastOfDay - HALF_A_DAY_SECONDS)
+      throw new InputError(
+        `${text} could be of the same day as the row before, or of the next; add the dates`,
+      );
+    this.#lastOfDay = ofDay;
+    return this.#last.seconds + ofDay;
   }
 
-  /** Within one day the order of day and month changes nothing. */
-  checkOrder(file: string): void {
+  /** Hears of a moment that was a number with no unit. */
+  noteBare(number: number): void {
+    this.#bare.least = Math.min(this.#bare.least, number);
+    this.#bare.most = Math.max(this.#bare.most, number);
+  }
+
+  /** After the last row, refuses what can still be read in two ways. */
+  checkDoubts(file: string): void {
+    const { least, most } = this.#bare;
+    if (least >= FIRST_DAY && most < LAST_DAY && most > least && most - least < MOST_DAYS)
+      throw new InputError(
+        `times such as ${least} could be seconds or a spreadsheet's days; head them time_s, or write dates`,
+        [],
+        file,
+      );
+    // Within one day the order of day and month changes nothing.
     if (this.isDayFirst || this.#isMonthFirst || this.#doubtful.size < 2) return;
     const dates = [...this.#doubtful].join(' and ');
     throw new InputError(
@@ -90,6 +112,8 @@ export class Timestamps {
     if (month !== undefined)
       return first > 31 ? dayOf(first, month + 1, second) : dayOf(second, month + 1, first);
     if (first > 31) return dayOf(first, second, third);
+    if (/^\d\d-\d\d-\d\d$/.test(date) && (this.#shortDate ??= date) !== date)
+      throw new InputError(`${date} could have the year first or last; write dates as 2025-11-30`);
     if (this.isDayFirst || date.includes('.')) return dayOf(third, second, first);
     if (first > 12 && !this.#isMonthFirst) throw new DayFirst();
     if (second > 12) this.#isMonthFirst = true;

@@ -5,11 +5,14 @@ export interface Line {
 }
 
 const RULE = /^[\s|+]*[-─━═=┌└├╔╚╟╠╒╘╞╓╙][-+|=\u2500-\u257f\s]{2,}$/;
-const FRAME_TEXT = /^\s*("?QUERY PLAN"?|\(\d+ \p{L}+\)|```.*|-\[ RECORD \d+ \].*)\s*$/u;
+const FRAME_TEXT =
+  /^\s*("?QUERY PLAN"?|\(\d+ \p{L}+\)|```.*|[-+─┌├╔╟╠╒╞╓═]+\[ RECORD \d+ \].*|\* Record \d+)\s*$/u;
 /** How a line of a text plan begins, unless it is the first. */
 const LINE_START =
   /^\s*(->\s|[A-Z][\w/ -]{0,40}:(\s|$)|(Sub|Init)Plan\b|CTE\s|Trigger\s|\(\d+ \p{L}+\)\s*$)/u;
 const COLOUR = /\p{Cc}\[[\d;]*m/gu;
+/** What decides is at the start of a line, so a very long one is not searched again and again. */
+const TELLING_LENGTH = 2000;
 export const NODE_FIGURES = /\((cost=|actual |never executed)/;
 
 const isOpen = (text: string) => {
@@ -17,7 +20,10 @@ const isOpen = (text: string) => {
   return bare.split('(').length > bare.split(')').length;
 };
 
-/** psql's own wrapping marks both ends. */
+/** What psql puts before a line: a border, and in its expanded form the column's name or as many spaces. */
+const LEFT_BORDER = /^(?:[|│║] )?(?:QUERY PLAN| {10}) [|│║]|^QUERY PLAN[| ](?=.*\S)|^[|│║]/;
+
+/** psql's own wrapping marks both ends, or with no border only the first. */
 const isMarked = (last: string, next: string) => /[.…]$/.test(last) && /^[.…]/.test(next);
 
 /** Takes off what psql, pgAdmin and DBeaver put around a plan. With `isWrapped`, lines of the greatest length go on. */
@@ -27,6 +33,20 @@ export function unframe(text: string, isWrapped = false): Line[] {
     .split('\n')
     .map((each, at) => ({ text: each, number: at + 1 }));
   const width = lines.reduce((most, line) => Math.max(most, line.text.length), 0);
+  // With no border, psql's rule stops short of the marks.
+  const markedWidth = 1 + (lines.find((line) => /^-+$/.test(line.text))?.text.length ?? NaN);
+  lines = joinLines(lines, (last, next) => {
+    const [end = '', start = ''] = [/[.…][|│║]?$/.exec(last)?.[0], LEFT_BORDER.exec(next)?.[0]];
+    if (end && start && isMarked(end[0]!, next.slice(start.length)))
+      return [end.length, '', start.length + 1];
+    return end === '.' &&
+      last.length === markedWidth &&
+      !isMarked(last, next) &&
+      width === markedWidth &&
+      !isWrapped
+      ? [1, '', 0]
+      : undefined;
+  });
   const isCut = lines.some(({ text: last }, at) => {
     const next = lines[at + 1]?.text ?? '';
     const isBroken = isOpen(last) ? !/[|│"+↵]$/.test(last) : /^-+$/.test(last) && /^-+\+?$/.test(next);
@@ -45,10 +65,7 @@ export function unframe(text: string, isWrapped = false): Line[] {
 }
 
 function withoutBorders(line: string): string {
-  let text = line
-    .replace(/^(QUERY PLAN| {10}) [|│]|^[|│║]/, '')
-    .replaceAll('¶', ' ')
-    .trimEnd();
+  let text = line.replace(LEFT_BORDER, '').replaceAll('¶', ' ').trimEnd();
   if (/[|│║]$/.test(text)) text = text.slice(0, -1).trimEnd();
   return /[+↵]$/.test(text) && !RULE.test(text) ? text.slice(0, -1).trimEnd() : text;
 }
@@ -76,16 +93,16 @@ function joinLines(
   lines: readonly Line[],
   glueOf: (last: string, next: string, whole: string) => readonly [number, string, number] | undefined,
 ): Line[] {
-  const joined: Line[] = [];
-  for (const [at, line] of lines.entries()) {
+  const joined: { pieces: string[]; start: string; number: number }[] = [];
+  for (const [at, { text, number }] of lines.entries()) {
     const whole = joined.at(-1);
-    // What decides is at the start of a line, so a very long one is not searched again and again.
-    const glue = whole && glueOf(lines[at - 1]!.text, line.text, whole.text.slice(0, 2000));
-    if (!glue) joined.push(line);
+    const glue = whole && glueOf(lines[at - 1]!.text, text, whole.start);
+    if (!glue) joined.push({ pieces: [text], start: text.slice(0, TELLING_LENGTH), number });
     else {
-      const text = whole.text.slice(0, whole.text.length - glue[0]) + glue[1] + line.text.slice(glue[2]);
-      joined[joined.length - 1] = { text, number: whole.number };
+      const last = whole.pieces.pop()!;
+      whole.pieces.push(last.slice(0, last.length - glue[0]), glue[1] + text.slice(glue[2]));
+      if (whole.start.length < TELLING_LENGTH) whole.start = whole.pieces.join('').slice(0, TELLING_LENGTH);
     }
   }
-  return joined;
+  return joined.map(({ pieces, number }) => ({ text: pieces.join(''), number }));
 }

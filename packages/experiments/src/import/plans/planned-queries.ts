@@ -59,15 +59,22 @@ export class PlannedQueries {
     const units = new Map(nodes.map((node) => [node, this.#secondsAt(node, 1) - bases.get(node)!]));
     const ownSeconds = (node: PlanNode) => node.seconds ?? bases.get(node)! + units.get(node)!;
     const elapsedSeconds = sumOf(nodes, (node) => ownSeconds(node) / node.workers);
-    const { costs, nodes: machines } = this.#catalog.cluster;
-    const startSeconds = costs.startQuery / machines[0]!.cpu.mips / 1e6;
+    const { costs, pageBytes, nodes: machines } = this.#catalog.cluster;
+    // Stated work alone pays nothing to start.
+    const startSeconds = nodes.every(isStated) ? 0 : costs.startQuery / machines[0]!.cpu.mips / 1e6;
     const isTimed = nodes.some((node) => node.seconds);
     // What the nodes' own times leave is spent outside them. Untimed nodes share the whole.
-    const planSeconds = isTimed
-      ? Math.min(elapsedSeconds, seconds ?? Infinity)
-      : (seconds ?? NaN) - plan.otherSeconds;
-    const scale = planSeconds > 0 && elapsedSeconds > 0 ? planSeconds / elapsedSeconds : 1;
-    const otherSeconds = Math.max(0, (seconds ?? 0) - scale * elapsedSeconds - startSeconds);
+    const roomSeconds = Math.max(0, (seconds || Infinity) - startSeconds);
+    const sharedSeconds = Math.min(roomSeconds, (seconds ?? NaN) - plan.otherSeconds);
+    const planSeconds = !isTimed && sharedSeconds > 0 ? sharedSeconds : Math.min(elapsedSeconds, roomSeconds);
+    const scale = elapsedSeconds > 0 ? planSeconds / elapsedSeconds : 1;
+    // An operator with no rows has no work that could take its time.
+    const lostSeconds = sumOf(nodes, (node) =>
+      isStated(node) || units.get(node)! > 0
+        ? 0
+        : Math.max(0, scale * ownSeconds(node) - bases.get(node)!) / node.workers,
+    );
+    const otherSeconds = Math.max(0, (seconds ?? 0) - scale * elapsedSeconds - startSeconds + lostSeconds);
     const weights = new Map(
       nodes.map((node) => {
         const own = scale * ownSeconds(node);
@@ -89,11 +96,18 @@ export class PlannedQueries {
       inputs: [root],
       workers: 1,
     };
-    const needsTop = otherSeconds > 0.001 * (seconds ?? 0) || (root.role === 'aggregate' && root.rows === 0);
+    // The top operator would also send its rows to the client, at its own factor, which was never measured.
+    const resultPages = isStated(root) ? 0 : Math.ceil((root.rows * root.rowBytes) / pageBytes);
+    const sendSeconds =
+      (weights.get(root)! * resultPages * costs.sendPage) / root.workers / machines[0]!.cpu.mips / 1e6;
+    const needsTop =
+      otherSeconds > 0.001 * (seconds ?? 0) ||
+      sendSeconds > 0.02 * (seconds ?? Infinity) ||
+      (root.role === 'aggregate' && root.rows === 0);
     return {
       query: this.#parts.of(needsTop ? top : root, weights.set(top, otherSeconds)),
       stated: nodes.filter((node) => node.role === 'other').map((node) => node.name),
-      pages: sumOf(nodes, bytesHandledBy) / this.#catalog.cluster.pageBytes,
+      pages: sumOf(nodes, bytesHandledBy) / pageBytes,
     };
   }
 

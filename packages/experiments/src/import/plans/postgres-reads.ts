@@ -32,7 +32,7 @@ export function tableReadOf(step: Step, width: number): TableRead {
     aliases: [step.text('Alias') ?? table],
   };
   // A sub-plan's pages are counted in its parent's.
-  const pages = step.helpers.length === 0 ? hits + misses : 0;
+  const pages = Math.max(0, pagesOf(step) - sumOf(step.helpers, pagesOf));
   if (type === 'Seq Scan') return { ...common, ...sizeOf(step, width, readRows, pages / passes) };
 
   const name = step.all.map((each) => each.text('Index Name')).find(Boolean) ?? 'index';
@@ -50,25 +50,39 @@ export function tableReadOf(step: Step, width: number): TableRead {
   };
 }
 
+const pagesOf = (step: Step) => sumOf(['Hit', 'Read'], (how) => step.amount(`Shared ${how} Blocks`) ?? 0);
+
 const costOf = (step: Step) => step.amount('Total Cost') ?? 0;
+
+/** The price of a scan's pages and rows, and that of the sub-plans which its filter runs for each row. */
+function pricesOf(step: Step, filter = '') {
+  const looped = step.helpers.filter((helper) => !helper.isInit && !filter.includes('hashed SubPlan'));
+  const loopCost = sumOf(looped, costOf);
+  const isInFilter = filter.includes('SubPlan');
+  // What comes before the first row is for other things: InitPlans, hashed sub-plans, or the penalty of enable_seqscan.
+  const cost = costOf(step) - (step.amount('Startup Cost') ?? 0);
+  const outputCost = isInFilter ? 0 : loopCost * (step.amount('Plan Rows') ?? 0);
+  return { cost: Math.max(0, cost - outputCost), testCost: isInFilter ? loopCost : 0 };
+}
 
 /** From the pages that it touched, or else from the planner's price, which is for the pages and the rows together. */
 function sizeOf(step: Step, width: number, seenRows: number, pages: number) {
   const filter = step.text('Filter');
   const operators = filter ? Math.max(1, filter.match(/ [<>=~!]+ /g)?.length ?? 0) : 0;
   const shares = step.keys['Parallel Aware'] === true ? step.context.plannedShares : 1;
-  const rowCost = (ROW_COST + operators * OPERATOR_COST) / shares;
+  const { cost, testCost } = pricesOf(step, filter);
+  const rowCost = (ROW_COST + operators * OPERATOR_COST + testCost) / shares;
   const leastBytes = width + STORED_HEADER_BYTES;
   if (!step.wasRun && filter) {
     const storedBytes = Math.max(USUAL_STORED_BYTES, leastBytes);
-    const pricedRows = costOf(step) / (storedBytes / PAGE_BYTES + rowCost);
+    const pricedRows = cost / (storedBytes / PAGE_BYTES + rowCost);
     const tableRows = Math.ceil(Math.max(pricedRows, step.plannedRows / step.passes));
     const readRows = Math.max(step.rows, Math.round(tableRows * step.passes * step.context.share));
     return { tableRows, storedBytes, readRows, isWhole: true };
   }
   const tableRows = Math.ceil((step.wasRun ? seenRows : step.plannedRows) / step.passes);
   const bytesIn = (count: number) => Math.floor((count * PAGE_BYTES) / Math.max(1, tableRows));
-  const pricedBytes = Math.min(TOAST_BYTES, bytesIn(costOf(step) - tableRows * rowCost));
+  const pricedBytes = Math.min(TOAST_BYTES, bytesIn(cost - tableRows * rowCost));
   return {
     tableRows,
     storedBytes: Math.max(1, pages > 0 ? bytesIn(pages) : Math.max(leastBytes, pricedBytes)),

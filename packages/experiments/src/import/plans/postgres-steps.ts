@@ -60,7 +60,9 @@ export class Step {
       throw fail(`${this.type} lacks an input, so the plan may be cut off`);
     this.helpers = children.filter(isHelper).map((child) => {
       const repeats =
-        child['Parent Relationship'] === 'SubPlan' && !this.#mentionsHashed ? context.repeats * planned! : 1;
+        child['Parent Relationship'] === 'SubPlan' && !this.#mentionsHashed
+          ? context.repeats * this.#runsOf(child)
+          : 1;
       return new Step(child, placeOf, { ...context, repeats: repeats || 1, share: 1 });
     });
 
@@ -113,6 +115,18 @@ export class Step {
 
   get #mentionsHashed(): boolean {
     return this.text('Filter')?.includes('hashed SubPlan') === true;
+  }
+
+  /** A scan's filter runs its sub-plan for the rows that it removes too, which only the price shows. */
+  #runsOf(subPlan: Mapping): number {
+    const rows = this.amount('Plan Rows') ?? 1;
+    const each = amountOf(subPlan['Total Cost']);
+    if (this.type !== 'Seq Scan' || !each || !this.text('Filter')?.includes('SubPlan')) return rows;
+    const all = (this.keys.Plans as unknown[])
+      .filter(isMapping)
+      .filter((plan) => plan['Parent Relationship'] === 'SubPlan');
+    const cost = (this.amount('Total Cost') ?? 0) - (this.amount('Startup Cost') ?? 0);
+    return Math.max(rows, Math.floor(cost / sumOf(all, (plan) => amountOf(plan['Total Cost']) ?? 0)));
   }
 
   #contextOf(child: Mapping, outer: Step | undefined): Context {

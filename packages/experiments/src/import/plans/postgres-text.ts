@@ -6,7 +6,7 @@ type Keys = Record<string, unknown>;
 type Node = Keys & { Plans: Node[] };
 
 const FIGURES =
-  /^(?:\(cost=[\d.]+\.\.([\d.]+) rows=(\d+) width=(\d+)\)\s*)?(?:\(actual (?:time=[\d.]+\.\.([\d.]+) )?rows=([\d.]+) loops=(\d+)\)|\((never executed)\))?/;
+  /^(?:\(cost=([\d.]+)\.\.([\d.]+) rows=(\d+) width=(\d+)\)\s*)?(?:\(actual (?:time=[\d.]+\.\.([\d.]+) )?rows=([\d.]+) loops=(\d+)\)|\((never executed)\))?/;
 const NAME = String.raw`(?:"(?:[^"]|"")*"|[^\s".]+)`;
 const TARGET = new RegExp(
   String.raw`^(.+?)(?: Backward)?(?: using (${NAME}))? on (?:(${NAME})\.)?(${NAME})(?: (${NAME}))?`,
@@ -70,14 +70,15 @@ export function readPostgresText(lines: readonly Line[], placeOf: (line: number)
 
 function nodeOf(line: string, fail: (problem: string) => Error): Node {
   const at = line.search(NODE_FIGURES);
-  const [whole = '', cost, planned, width, ms, rows, loops, never] =
+  const [whole = '', startCost, cost, planned, width, ms, rows, loops, never] =
     FIGURES.exec(line.slice(Math.max(0, at)).replace(/\s+/g, ' ')) ?? [];
   if (at < 0 || whole === '' || line.slice(at).replace(/\s+/g, ' ').slice(whole.length).includes('('))
     throw fail(
-      'this node has no whole figures, such as (cost=0.00..1.00 rows=1 width=4); the line may be cut off',
+      'this node has no whole figures, such as (cost=0.00..1.00 rows=1 width=4); the line may be cut off, or COSTS off',
     );
   return {
     ...kindOf(line.slice(0, Math.min(at, 500)).trim().replace(/\s+/g, ' ')),
+    'Startup Cost': startCost,
     'Total Cost': cost,
     'Plan Rows': planned,
     'Plan Width': width,
