@@ -49,8 +49,14 @@ export function cellsOf(line: string, delimiter: string): string[] {
   }
 }
 
+const MAX_HEADING_LENGTH = 200;
+
 /** Case, punctuation and a unit in brackets do not matter. */
-const plain = (heading: string) => heading.toLowerCase().replace(/\(.*\)|\[.*\]|[^\p{L}\p{N}]/gu, '');
+const plain = (heading: string) =>
+  heading
+    .slice(0, MAX_HEADING_LENGTH)
+    .toLowerCase()
+    .replace(/\(.*\)|\[.*\]|[^\p{L}\p{N}]/gu, '');
 
 export function columnNamed<Name extends string>(
   { spellings }: CsvLayout<Name>,

@@ -21,8 +21,16 @@ export interface Catalog {
 const RIGHT = constant(1);
 export const RIGHT_ESTIMATES: Estimates = { leaves: RIGHT, joins: RIGHT };
 
-/** A dear filter or a wide key does not make spilling any dearer. */
-const FIXED_COSTS = ['startIo', 'moveTempPage', 'spillRow'];
+/** A dear filter or a wide key does not make spilling or messages any dearer. */
+const FIXED_COSTS = [
+  'startIo',
+  'moveTempPage',
+  'spillRow',
+  'sendPage',
+  'receivePage',
+  'sendControl',
+  'receiveControl',
+];
 
 /** Reads the parts of one query. */
 class QueryReader implements Reader {
