@@ -18,6 +18,8 @@ const DEFAULT_TIME_LIMIT_SECONDS = 2;
 
 /** Each smaller case that is stuck too costs the whole time limit. */
 const MAX_STUCK_TRIES = 5;
+/** A fault that comes and goes can keep the generator shrinking for many minutes. Pruning still follows. */
+const MAX_SHRINK_TRIES = 400;
 
 export async function check(choice: PolicyChoice, options: CheckOptions): Promise<void> {
   const { seed = 1, policyTimeLimitSeconds = DEFAULT_TIME_LIMIT_SECONDS } = options;
@@ -57,10 +59,11 @@ export async function check(choice: PolicyChoice, options: CheckOptions): Promis
       return true;
     }
   };
-  const property = fc.asyncProperty(
-    scenarios(1).map(withPolicy),
-    async (scenario) => !(await breaksRule(scenario)),
-  );
+  let shrinkCount = 0;
+  const property = fc.asyncProperty(scenarios(1).map(withPolicy), async (scenario) => {
+    if (lastFault && shrinkCount++ >= MAX_SHRINK_TRIES) return true;
+    return !(await breaksRule(scenario));
+  });
   const { counterexample } = await fc.check(property, { seed, numRuns });
   if (!counterexample) return;
   if (lastFault instanceof InputError) throw lastFault;
