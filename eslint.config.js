@@ -9,7 +9,7 @@ export default defineConfig(
   { languageOptions: { globals: globals.node } },
   { files: ['**/*.ts'], extends: [tseslint.configs.recommended] },
   {
-    files: ['packages/*/src/**/*.ts', 'studies/**/*.ts', 'examples/**/*.ts'],
+    files: ['packages/*/src/**/*.ts', '{studies,league}/**/*.ts', 'examples/**/*.ts'],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: { '@typescript-eslint/no-deprecated': 'error' },

@@ -1,4 +1,5 @@
 import type { Figure } from '@mixload/core';
+import type { Goal } from '@mixload/scheduler';
 
 /** Over whole runs, summed over replications. `submitted` is the sum of the others. */
 export interface Counts {
@@ -42,8 +43,7 @@ export interface ClassFigures<Value = Figure> {
 /** The parts of the mean response, in seconds. CPU and disk include queueing for them. */
 export type TimeSpent<Value = Figure> = Readonly<Record<'queue' | 'cpu' | 'disk' | 'stall', Value>>;
 
-/** Limits on response time, in seconds. */
-export type Goal = Readonly<Partial<Record<'mean' | 'p50' | 'p95' | 'p99', number>>>;
+export type { Goal };
 
 export interface ClassResult extends ClassFigures {
   readonly counts: Counts;

@@ -1,6 +1,6 @@
 import type { AnyOptions, Logger, Plan, PlugIn, Query, QueryEvent, Random } from '@mixload/core';
 import type { Observable, SchedulerLike } from 'rxjs';
-import type { ClusterView, NodeView, OperatorView, StageView, Waiting } from './views.js';
+import type { ClassView, ClusterView, NodeView, OperatorView, StageView, Waiting } from './views.js';
 
 export interface AdmissionPolicy {
   /**
@@ -81,6 +81,13 @@ export interface PolicyContext<Options> {
   readonly clock: SchedulerLike;
   readonly events$: Observable<QueryEvent>;
   readonly logger: Logger;
+  /** All the manager's classes, by name. */
+  readonly classes: ReadonlyMap<string, ClassView>;
+  /**
+   * State for policies that work together. Within one manager, all who pass the same function get what its first
+   * call returned.
+   */
+  readonly shared: <State>(create: (context: PolicyContext<unknown>) => State) => State;
   /** Gives the reason for the answer that the policy is about to return. */
   readonly explain: (reason: string) => void;
   /** Ends a query that waits for admission. */

@@ -1,5 +1,14 @@
 import type { MemoryRange, NodeCapacity, NodeLoad, Plan, Query } from '@mixload/core';
 
+/** Limits on response time, in seconds. */
+export type Goal = Readonly<Partial<Record<'mean' | 'p50' | 'p95' | 'p99', number>>>;
+
+export interface ClassView {
+  /** Higher goes first. */
+  readonly priority: number;
+  readonly goal: Goal | undefined;
+}
+
 /** Utilizations are as the node last reported them, so they may be stale. */
 export interface NodeView extends NodeCapacity, NodeLoad {
   /** Its position in `cluster.nodes`. */

@@ -1,4 +1,4 @@
-import type { PolicyChoice, PolicyDefinition } from '@mixload/scheduler';
+import type { PolicyChoice, PolicyChoices, PolicyDefinition } from '@mixload/scheduler';
 import { InputError, read, within, type EndedEvent } from '@mixload/core';
 import fc from 'fast-check';
 import { stringify } from 'yaml';
@@ -33,7 +33,7 @@ export async function check(choice: PolicyChoice, options: CheckOptions): Promis
   const { kind, requires = {}, name } = definition;
   const partners = Object.fromEntries(Object.entries(requires).map(([other, names]) => [other, names[0]]));
   const withPolicy = (scenario: Scenario): Scenario => {
-    const policies = { ...scenario.policies, ...partners, [kind]: choice };
+    const policies = { ...(scenario.policies as PolicyChoices), ...partners, [kind]: choice };
     // The one built-in that holds another policy to certain names.
     const isBound =
       JSON.stringify(policies.assignment).includes('"input"') &&
@@ -68,7 +68,7 @@ export async function check(choice: PolicyChoice, options: CheckOptions): Promis
   if (!counterexample) return;
   if (lastFault instanceof InputError) throw lastFault;
 
-  const hasPolicy = ({ policies }: Scenario) => policies?.[kind] === choice;
+  const hasPolicy = ({ policies }: Scenario) => policies !== 'auto' && policies?.[kind] === choice;
   const scenario = await prune(
     counterexample[0],
     async (smaller) => hasPolicy(smaller) && isFinite(smaller) && (await breaksRule(smaller)),

@@ -5,6 +5,7 @@ import type { ScenarioFile } from '../file/scenario-file.js';
 import type { ClassResult, Goal, PointResult, Result } from '../result.js';
 import { utilizationOf } from '../statistics/summarize.js';
 import type { Model } from '../scenario/model.js';
+import { childOf } from '../scenario/paths.js';
 import type { Scenario } from '../scenario/types.js';
 import { Watchdog } from '../sweep/watchdog.js';
 import { dryRun } from './dry-run.js';
@@ -26,8 +27,14 @@ export async function predict(scenario: Scenario | ScenarioFile): Promise<Result
   return { version: 1, name, points: results, compared, comparisons: [] };
 }
 
+const isAuto = (policies: Model['policies'] = {}) =>
+  policies === 'auto' ||
+  Object.values(policies).some((choice) => choice === 'auto' || childOf(choice, 'use') === 'auto');
+
 function predictPoint(model: Model, watchdog: Watchdog): Omit<PointResult, 'params' | 'run' | 'timeline'> {
   const specs = [...model.classes];
+  if (isAuto(model.policies) || specs.some(([, { policies }]) => isAuto(policies)))
+    throw new InputError('auto learns as it runs, so it cannot be predicted; simulate it', ['policies']);
   const arrivals = specs.map(([name, { arrivals }]) => {
     if (arrivals.steady) return arrivals.steady;
     throw new InputError('arrivals from code cannot be predicted', ['classes', name, 'arrivals']);

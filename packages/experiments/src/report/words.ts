@@ -2,6 +2,7 @@ import { formatSeconds } from '@mixload/core';
 import type { ClassResult, Comparison, Goal, PointResult, Result, Standing } from '../result.js';
 
 import { isMapping } from '../scenario/schema.js';
+import { shortageOf } from './shortage.js';
 
 // What the table in the terminal and the report both say.
 
@@ -51,6 +52,20 @@ const marginsOf = (result: ClassResult) =>
     return { margin: limit - (mean ?? NaN), ci95: ci95 ?? 0 };
   });
 
+/** For each class that misses its goal, the resources that were short. */
+function missesOf(points: readonly PointResult[]): string[] {
+  const shortages = new Map<string, Set<string>>();
+  for (const point of points) {
+    for (const [name, result] of Object.entries(point.classes)) {
+      const shortage = result.goal?.met === false ? shortageOf(result, point) : undefined;
+      if (shortage) shortages.set(name, (shortages.get(name) ?? new Set<string>()).add(shortage));
+    }
+  }
+  return [...shortages].map(
+    ([name, resources]) => `Where ${name} misses its goal, it is short of ${[...resources].join(' or ')}.`,
+  );
+}
+
 /** What a reader must know before acting on the figures. */
 export function warningsOf({ points, comparisons }: Result): string[] {
   const at = (has: (point: PointResult) => boolean) => {
@@ -79,6 +94,7 @@ export function warningsOf({ points, comparisons }: Result): string[] {
       'With one replication there is no interval, so no difference can be clear.',
     drifting !== undefined &&
       `Response times did not keep one level after the warm-up${drifting}. Unless the load is meant to change, try run.warmup: auto, or a longer run.`,
+    ...missesOf(points),
     close !== undefined &&
       `A goal's limit lies within the interval of its figure${close}, so more replications could change the verdict.`,
     forfeit !== undefined &&

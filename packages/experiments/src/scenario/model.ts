@@ -39,14 +39,14 @@ export interface ClassModel {
   readonly priority: number | undefined;
   readonly goal: Goal | undefined;
   readonly timeoutSeconds: number | undefined;
-  readonly policies: PolicyChoices | undefined;
+  readonly policies: PolicyChoices | 'auto' | undefined;
 }
 
 /** One point of a scenario: checked, in plain units, and with the defaults filled in. */
 export interface Model extends Catalog {
   readonly name: string | undefined;
   readonly classes: ReadonlyMap<string, ClassModel>;
-  readonly policies: PolicyChoices | undefined;
+  readonly policies: PolicyChoices | 'auto' | undefined;
   readonly migration: MigrationOptions | undefined;
   readonly run: RunSettings;
   readonly warnings: readonly string[];
@@ -56,7 +56,8 @@ const later = optional((value) => value);
 
 /** The manager checks these, and their options, as it starts. */
 const policiesKey = optional((value) => {
-  if (!isMapping(value)) throw mismatch(value, 'a mapping such as { memory: greedy }');
+  if (value === 'auto') return value;
+  if (!isMapping(value)) throw mismatch(value, 'auto, or a mapping such as { memory: greedy }');
   return Object.fromEntries(Object.entries(value).filter(([, choice]) => choice !== null)) as PolicyChoices;
 });
 
@@ -183,7 +184,7 @@ function readClass(
       'query',
     ]);
   }
-  if (policies?.admission !== undefined) {
+  if (policies !== 'auto' && policies?.admission !== undefined) {
     throw new InputError(
       'one admission policy serves all classes; set it in the scenario\'s own "policies"',
       ['policies', 'admission'],

@@ -1,4 +1,5 @@
 import { describeValue, InputError, type KeyPath } from '@mixload/core';
+import { builtInPolicies } from '@mixload/scheduler';
 import { LIMITS } from '../limits.js';
 import { isMapping, type Mapping } from './schema.js';
 
@@ -34,6 +35,8 @@ export function parsePath(data: unknown, dotted: string): KeyPath {
   return path;
 }
 
+const POLICY_KINDS = Object.keys(builtInPolicies);
+
 /** A copy of `data` with one value replaced, or added. */
 export function withValue(data: unknown, path: KeyPath, value: unknown, depth = 0): unknown {
   const key = path[depth];
@@ -47,7 +50,10 @@ export function withValue(data: unknown, path: KeyPath, value: unknown, depth = 
   // A policy or a workload given by name alone can still take an option.
   const isChoice = path[depth - 2] === 'policies' || (depth === 1 && path[0] === 'workload');
   const isBarePolicy = isChoice && data !== undefined && data !== null && !isData(data);
-  const parent = isBarePolicy ? { use: data } : (data ?? {});
+  const isAuto = path[depth - 1] === 'policies' && data === 'auto';
+  const kinds = depth === 1 ? POLICY_KINDS : POLICY_KINDS.filter((kind) => kind !== 'admission');
+  const spelt = isAuto ? Object.fromEntries(kinds.map((kind) => [kind, data])) : data;
+  const parent = isBarePolicy ? { use: data } : (spelt ?? {});
   if (!isData(parent))
     throw fail(`${String(path[depth - 1])} is ${describeValue(parent)}, which has no keys`);
   return { ...parent, [key]: withValue(childOf(parent, key), path, value, depth + 1) };

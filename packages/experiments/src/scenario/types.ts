@@ -14,7 +14,7 @@ export interface ScenarioClass {
   readonly goal?: Keys;
   readonly timeout?: string;
   readonly estimates?: number | Keys;
-  readonly policies?: Omit<PolicyChoices, 'admission'>;
+  readonly policies?: Omit<PolicyChoices, 'admission'> | 'auto';
 }
 
 /** The same keys as in a scenario file, with quantities spelt the same way. It is checked as it is run. */
@@ -27,7 +27,7 @@ export interface Scenario {
   readonly queries?: Readonly<Record<string, string | Keys>>;
   /** May be left out if the workload brings some. */
   readonly classes?: Readonly<Record<string, ScenarioClass>>;
-  readonly policies?: PolicyChoices;
+  readonly policies?: PolicyChoices | 'auto';
   readonly migration?: Choice<MigrationDefinition>;
   readonly estimates?: number | Keys;
   readonly run?: Keys;

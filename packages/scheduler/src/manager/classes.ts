@@ -1,7 +1,7 @@
-import { InputError, unknownName, within, type Random } from '@mixload/core';
+import { describeValue, InputError, unknownName, within, type Random } from '@mixload/core';
 import { defaultPolicies } from '../policies/index.js';
 import type { PolicyKind } from '../policy.js';
-import { resolvePolicy } from '../resolve-policy.js';
+import { resolvePolicy, type PolicyChoices } from '../resolve-policy.js';
 import { HostedPolicy, type Host } from './hosted-policy.js';
 import type { ManagerOptions } from './options.js';
 
@@ -16,6 +16,20 @@ export interface QueryClass extends QueryPolicies {
 }
 
 const QUERY_POLICY_KINDS = ['tree', 'memory', 'parallelism', 'assignment'] as const;
+
+export const classViewsOf = ({ classes }: ManagerOptions) =>
+  new Map(
+    Object.entries(classes).map(([name, { priority = 0, goal }]) => [
+      name,
+      Object.freeze({ priority, goal: goal && Object.freeze({ ...goal }) }),
+    ]),
+  );
+
+function choicesOf(choices: ManagerOptions['policies'] = {}, kinds: readonly string[]): PolicyChoices {
+  if (typeof choices === 'object') return choices;
+  if (choices === 'auto') return Object.fromEntries(kinds.map((kind) => [kind, choices]));
+  throw new InputError(`got ${describeValue(choices)}; expected auto, or a policy for each decision`);
+}
 
 /** Starts every policy: one instance of each of the manager's, and one of each that a class has for itself. */
 export function createClasses(options: ManagerOptions, random: Random, host: Host) {
@@ -42,10 +56,14 @@ export function createClasses(options: ManagerOptions, random: Random, host: Hos
     return Object.fromEntries(entries) as QueryPolicies;
   };
 
-  const admission = start('admission', options.policies?.admission ?? defaultPolicies.admission, []);
-  const shared = startAll(options.policies ?? {}, []);
+  const common = within(['policies'], () => choicesOf(options.policies, Object.keys(defaultPolicies)));
+  const admission = start('admission', common.admission ?? defaultPolicies.admission, []);
+  const shared = startAll(common, []);
   const classes = new Map<string, QueryClass>();
-  for (const [name, { priority = 0, timeoutSeconds, policies = {} }] of Object.entries(options.classes)) {
+  for (const [name, { priority = 0, timeoutSeconds, ...keys }] of Object.entries(options.classes)) {
+    const policies = within(['classes', name, 'policies'], () =>
+      choicesOf(keys.policies, QUERY_POLICY_KINDS),
+    );
     const own = startAll(policies, ['classes', name], shared);
     checkPartners({ admission, ...own }, (kind) => [
       ...(kind in policies ? ['classes', name] : []),

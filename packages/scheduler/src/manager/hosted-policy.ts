@@ -1,6 +1,6 @@
 import { describeValue, InputError, type Logger, type Query, type Random } from '@mixload/core';
 import type { SchedulerAction, SchedulerLike } from 'rxjs';
-import type { Policies, PolicyDefinition, PolicyKind } from '../policy.js';
+import type { Policies, PolicyContext, PolicyDefinition, PolicyKind } from '../policy.js';
 import type { ResolvedPolicy } from '../resolve-policy.js';
 import { GuardedObservable } from './guarded-observable.js';
 import type { Loop } from './loop.js';
@@ -24,6 +24,9 @@ export interface Host {
   readonly loop: Loop;
   readonly logger: Logger;
   readonly turn: PolicyTurn;
+  readonly classes: PolicyContext<unknown>['classes'];
+  /** What policies share, by the function that made it. */
+  readonly shared: Map<unknown, unknown>;
   /** False if the query was not waiting for admission. */
   reject(query: Query, reason: string): boolean;
   resize(stage: Stage, workers: number, reason: string): void;
@@ -48,7 +51,7 @@ export class HostedPolicy<Kind extends PolicyKind> {
   reason: string;
 
   constructor({ definition, options }: ResolvedPolicy<Kind>, random: Random, host: Host) {
-    const { loop, logger } = host;
+    const { loop } = host;
     this.name = this.reason = definition.name;
     this.requires = definition.requires;
     this.#identity = { kind: definition.kind, name: definition.name };
@@ -56,40 +59,7 @@ export class HostedPolicy<Kind extends PolicyKind> {
     this.#loop = loop;
     try {
       this.#policy = this.#takeTurn(undefined, () =>
-        definition.create({
-          options,
-          random,
-          logger,
-          clock: this.#guardedClock(),
-          events$: new GuardedObservable(loop.events, (call) => this.#guard(call)),
-          explain: (reason) => void (this.reason = reason),
-          reject: (query, reason = this.name) => {
-            if (!host.reject(query, reason))
-              throw this.error(undefined, 'it can only reject a waiting query');
-          },
-          resize: (stage, workers) => {
-            if (stage instanceof Stage && isWorkerCount(workers))
-              return host.resize(stage, workers, this.name);
-            throw this.error(
-              undefined,
-              `it asked for ${describeValue(workers)} workers; expected a stage and a whole number from 1`,
-            );
-          },
-          regrant: (operator, bytes, { maySuspend = false } = {}) => {
-            if (operator instanceof Operator && bytes >= 0)
-              return host.regrant(operator, bytes, maySuspend, this.name);
-            throw this.error(
-              undefined,
-              `it asked to grant ${describeValue(bytes)}; expected an operator and bytes`,
-            );
-          },
-          wake: (afterSeconds = 0) => {
-            if (!(Number.isFinite(afterSeconds) && afterSeconds >= 0)) {
-              throw this.error(undefined, `it asked to be woken after ${describeValue(afterSeconds)} s`);
-            }
-            this.#wakeAfter(afterSeconds, host);
-          },
-        }),
+        definition.create(this.#contextOf(options, random, host)),
       );
     } catch (error) {
       throw error instanceof InputError ? error : this.#blame(undefined, error);
@@ -118,6 +88,48 @@ export class HostedPolicy<Kind extends PolicyKind> {
 
   badAnswer(query: Query | undefined, answer: unknown, expected: string): PolicyError {
     return this.error(query, `it answered ${describeValue(answer)}; expected ${expected}`);
+  }
+
+  #contextOf<Options>(options: Options, random: Random, host: Host): PolicyContext<Options> {
+    const { loop, logger, classes, shared } = host;
+    const context: PolicyContext<Options> = {
+      options,
+      random,
+      logger,
+      classes,
+      shared: <State>(create: (context: PolicyContext<unknown>) => State) => {
+        if (!shared.has(create)) shared.set(create, create(context));
+        return shared.get(create) as State;
+      },
+      clock: this.#guardedClock(),
+      events$: new GuardedObservable(loop.events, (call) => this.#guard(call)),
+      explain: (reason) => void (this.reason = reason),
+      reject: (query, reason = this.name) => {
+        if (!host.reject(query, reason)) throw this.error(undefined, 'it can only reject a waiting query');
+      },
+      resize: (stage, workers) => {
+        if (stage instanceof Stage && isWorkerCount(workers)) return host.resize(stage, workers, this.name);
+        throw this.error(
+          undefined,
+          `it asked for ${describeValue(workers)} workers; expected a stage and a whole number from 1`,
+        );
+      },
+      regrant: (operator, bytes, { maySuspend = false } = {}) => {
+        if (operator instanceof Operator && bytes >= 0)
+          return host.regrant(operator, bytes, maySuspend, this.name);
+        throw this.error(
+          undefined,
+          `it asked to grant ${describeValue(bytes)}; expected an operator and bytes`,
+        );
+      },
+      wake: (afterSeconds = 0) => {
+        if (!(Number.isFinite(afterSeconds) && afterSeconds >= 0)) {
+          throw this.error(undefined, `it asked to be woken after ${describeValue(afterSeconds)} s`);
+        }
+        this.#wakeAfter(afterSeconds, host);
+      },
+    };
+    return context;
   }
 
   /** A policy that polls asks anew at each wake, once for each query. One timer of each length is enough for that. */

@@ -2,14 +2,17 @@ import type { EndedEvent, Executor, Logger, Plan, Query, QueryClient } from '@mi
 import type { SchedulerLike } from 'rxjs';
 import type { PolicyKind } from '../policy.js';
 import type { PolicyChoices } from '../resolve-policy.js';
+import type { Goal } from '../views.js';
 
 export interface ClassOptions {
   /** Higher goes first, where a policy or a resource heeds it. 0 by default. */
   readonly priority?: number;
+  /** For policies that heed it, such as `auto`. */
+  readonly goal?: Goal;
   /** A query is cancelled this long after its arrival. */
   readonly timeoutSeconds?: number;
   /** In place of the manager's. */
-  readonly policies?: Omit<PolicyChoices, 'admission'>;
+  readonly policies?: Omit<PolicyChoices, 'admission'> | 'auto';
   /** Typical queries. They are checked to fit, and their working sets count before any query arrives. */
   readonly plans?: readonly Plan[];
 }
@@ -25,7 +28,8 @@ export interface ManagerOptions {
   readonly clock: SchedulerLike;
   readonly executor: Executor;
   readonly classes: Readonly<Record<string, ClassOptions>>;
-  readonly policies?: PolicyChoices;
+  /** With `auto`, all five are the policies of that name. */
+  readonly policies?: PolicyChoices | 'auto';
   /** For the policies' random streams. 1 by default. */
   readonly seed?: number;
   readonly logger?: Logger;

@@ -2,7 +2,7 @@ import { InputError, Line, Random, unknownName } from '@mixload/core';
 import type { EndedEvent, Logger, Outcome, Plan, Query, QueryEvent, Usage } from '@mixload/core';
 import type { Observable } from 'rxjs';
 import type { ClusterView, Waiting } from '../views.js';
-import { createClasses, type QueryClass } from './classes.js';
+import { classViewsOf, createClasses, type QueryClass } from './classes.js';
 import { Cluster } from './cluster.js';
 import type { HostedPolicy } from './hosted-policy.js';
 import { Job } from './job.js';
@@ -59,6 +59,8 @@ export class WorkloadManager {
       loop,
       logger,
       turn,
+      classes: classViewsOf(options),
+      shared: new Map(),
       reject: (query, reason) => this.#reject(query, reason),
       resize: (stage, workers, reason) => this.#runner.resize(stage, workers, reason),
       regrant: (...change) => this.#runner.regrant(...change),

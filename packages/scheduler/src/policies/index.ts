@@ -7,6 +7,9 @@ import { resourceGroups } from './admission/resource-groups/policy.js';
 import { input, leastScanWork, minTransfer } from './assignment/by-data.js';
 import { availMemory, cpuUtil, diskUtil, random } from './assignment/by-load.js';
 import { disklessNodes, diskNodes, roundRobin } from './assignment/round-robin.js';
+import { autoAdmission } from './auto/admission.js';
+import { autoMemory } from './auto/memory.js';
+import { autoAssignment, autoParallelism, autoTree } from './auto/placement.js';
 import { fluctuating } from './memory/fluctuating.js';
 import { hotSet } from './memory/hot-set.js';
 import { memoryCoefficient } from './memory/memory-coefficient.js';
@@ -29,7 +32,7 @@ function byName<Kind extends PolicyKind>(...definitions: PolicyDefinition<Kind>[
 export const builtInPolicies: {
   readonly [Kind in PolicyKind]: Readonly<Record<string, PolicyDefinition<Kind>>>;
 } = Object.freeze({
-  admission: byName(fcfs, mpl, perNodeMpl, balancePointPolicy, resourceGroups),
+  admission: byName(fcfs, mpl, perNodeMpl, balancePointPolicy, resourceGroups, autoAdmission),
   tree: byName(
     asWritten,
     leftDeep,
@@ -39,6 +42,7 @@ export const builtInPolicies: {
     bushy,
     bushyMinMemory,
     twoPhase,
+    autoTree,
   ),
   memory: byName(
     greedy,
@@ -52,6 +56,7 @@ export const builtInPolicies: {
     memoryCoefficient,
     preemptive,
     fluctuating,
+    autoMemory,
   ),
   parallelism: byName(
     maximumDegree,
@@ -63,6 +68,7 @@ export const builtInPolicies: {
     squareRoot,
     loadScaled,
     bandwidthBound,
+    autoParallelism,
   ),
   assignment: byName(
     roundRobin,
@@ -75,6 +81,7 @@ export const builtInPolicies: {
     leastScanWork,
     diskNodes,
     disklessNodes,
+    autoAssignment,
   ),
 });
 

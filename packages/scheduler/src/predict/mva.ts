@@ -17,6 +17,8 @@ export interface Visits {
   readonly seekSeconds: number;
   /** The mean rest of a visit under way, over the mean visit: 1 if exponential, a half if constant. */
   readonly residualShare: number;
+  /** How many of its servers the query uses at once. */
+  readonly width: number;
 }
 
 export interface Chain {
@@ -40,8 +42,8 @@ export interface Solution {
   readonly lengths: readonly (readonly number[])[];
 }
 
-const MAX_ITERATIONS = 3000;
-const TOLERANCE = 1e-6;
+const EXACTLY = { iterations: 3000, tolerance: 1e-6 };
+const ROUGHLY = { iterations: 60, tolerance: 1e-3 };
 /** Linearizer solves once more for each closed chain, which is not worth it beyond this many. */
 const MAX_CHAINS_CORRECTED = 8;
 
@@ -72,12 +74,29 @@ export function solve(stations: readonly Station[], chains: readonly Chain[]): S
   return solution;
 }
 
+/** By Schweitzer's approximation alone, for a search that solves many like networks. */
+export function solveRoughly(
+  stations: readonly Station[],
+  chains: readonly Chain[],
+  start?: Solution,
+): Solution {
+  return iterate(
+    stations,
+    chains,
+    chains.map((chain) => chain.population),
+    () => 0,
+    start,
+    ROUGHLY,
+  );
+}
+
 function iterate(
   stations: readonly Station[],
   chains: readonly Chain[],
   populations: readonly number[],
   correction: Correction,
   start?: Solution,
+  { iterations, tolerance } = EXACTLY,
 ): Solution {
   const lengths = chains.map((_, at) => stations.map((_, station) => start?.lengths[at]![station] ?? 0));
   const throughputs = chains.map((chain, at) => chain.perSecond ?? start?.throughputs[at] ?? 0);
@@ -113,17 +132,22 @@ function iterate(
       aheadSeconds +=
         (Math.max(0, length - (1 - residualShare) * inService) * demands[at]![station]!) / count;
     }
+    // A query that uses many servers at once gets no more than its share of them.
+    const least = own.width > 1 ? (ahead + own.width) / servers : 0;
     if (kind === 'disk')
-      return (demands[arriving]![station]! + (own.count * aheadSeconds) / servers) / own.seconds;
+      return Math.max(
+        least,
+        (demands[arriving]![station]! + (own.count * aheadSeconds) / servers) / own.seconds,
+      );
     if (servers === 1) return 1 + ahead;
     // With several cores, an arrival waits only if all are busy (Sakasegawa), and then behind the queue.
     const allBusy = Math.min(1, busy) ** (Math.sqrt(2 * (servers + 1)) - 1);
-    return 1 + (allBusy + Math.max(0, ahead - busy * servers)) / servers;
+    return Math.max(least, 1 + (allBusy + Math.max(0, ahead - busy * servers)) / servers);
   };
 
-  for (let step = 0, change = Infinity; step < MAX_ITERATIONS && change > TOLERANCE; step++) {
+  for (let step = 0, change = Infinity; step < iterations && change > tolerance; step++) {
     change = 0;
-    addSwitches(stations, chains, throughputs, lengths, demands);
+    addSwitches(stations, chains, populations, throughputs, lengths, demands);
     for (const [at, chain] of chains.entries()) {
       const stretches = stations.map((_, station) => stretchOf(at, station));
       const response = stretches.includes(Infinity) ? Infinity : chain.responseSeconds(stretches);
@@ -149,6 +173,7 @@ function iterate(
 function addSwitches(
   stations: readonly Station[],
   chains: readonly Chain[],
+  populations: readonly number[],
   throughputs: readonly number[],
   lengths: readonly (readonly number[])[],
   demands: number[][],
@@ -163,12 +188,18 @@ function addSwitches(
     const rate = sumOf(chains.keys(), (at) => throughputs[at]! * batches[at]!);
     for (const [at, { visits }] of chains.entries()) {
       const afterOther = rate > 0 ? 1 - (throughputs[at]! * batches[at]!) / rate : 0;
-      const { seconds, seekSeconds } = visits[station]!;
+      const { seconds, seekSeconds, count, residualShare } = visits[station]!;
       // A sweep through n requests makes each seek an nth as long, and a seek's time goes with the root of that.
       const saved = hasElevator
         ? seekSeconds * (1 - 1 / Math.sqrt(Math.max(1, lengths[at]![station]! / servers)))
         : 0;
-      demands[at]![station] = seconds - saved + batches[at]! * afterOther * switchSeconds;
+      // Scans of one class also take the arm from each other, where they meet on a disk.
+      const isScan = residualShare < 1 && seekSeconds < 0.1 * seconds && populations[at]! > 1;
+      const meeting = isScan
+        ? Math.min(1, ((1 - 1 / populations[at]!) * lengths[at]![station]!) / servers)
+        : 0;
+      const switches = Math.max(batches[at]! * afterOther, count * meeting);
+      demands[at]![station] = seconds - saved + switches * switchSeconds;
     }
   }
 }

@@ -12,13 +12,17 @@ export interface Choices {
   readonly grant?: (operator: OperatorView) => number;
   /** On the first so many nodes. All of them, by default. */
   readonly degree?: (operator: OperatorView) => number;
+  /** In place of the first so many: `count` of the ids of the nodes that it could run on. */
+  readonly choose?: (count: number, ids: readonly number[]) => readonly number[];
+  /** On each node. 1 by default. */
+  readonly workers?: (stage: StageView) => number;
 }
 
 /** A plan as written, with each stage as early as it can be. */
 export function scheduleOf(
   plan: Plan,
   nodes: readonly NodeCapacity[],
-  { grant, degree }: Choices = {},
+  { grant, degree, choose = (count, ids) => ids.slice(0, count), workers }: Choices = {},
 ): Schedule {
   const query = { id: 0, className: '', priority: 0, submittedSeconds: 0, plan };
   const clusterBytes = nodes.reduce((sum, node) => sum + node.memoryBytes, 0);
@@ -30,9 +34,9 @@ export function scheduleOf(
   for (const operator of root.subtree().reverse()) {
     const { inputRows, plan: own } = operator;
     const pool = [...nodes.keys()].filter((id) => own.site !== 'one-disk-node' || nodes[id]!.disks > 0);
-    const ids =
-      operator.nodes ?? pool.slice(0, own.site === 'any-nodes' ? (degree?.(operator) ?? pool.length) : 1);
     operator.grantBytes = grant?.(operator);
+    const ids =
+      operator.nodes ?? choose(own.site === 'any-nodes' ? (degree?.(operator) ?? pool.length) : 1, pool);
     const bytesPerNode = Math.min(operator.wantedAt(ids.length), ...ids.map((id) => nodes[id]!.memoryBytes));
     operator.plan = own.settle?.({ inputRows, degree: ids.length, bytesPerNode }) ?? own;
     operator.placement = { plan: operator.plan, nodes: ids, bytesPerNode, inputRows };
@@ -43,6 +47,7 @@ export function scheduleOf(
   for (const stage of stagesOf(root)) {
     const before = stage.follows ? [...stage.after, stage.follows] : stage.after;
     const step = (stepOf[stage.id] = Math.max(-1, ...before.map(({ id }) => stepOf[id]!)) + 1);
+    stage.workers = workers?.(stage) ?? 1;
     (steps[step] ??= []).push(stage);
   }
   return steps;

@@ -1,8 +1,7 @@
 import { describeValue, findNamed, InputError, read, unknownName, within, type Query } from '@mixload/core';
-import TinyQueue from 'tinyqueue';
 import { workSeconds } from '../../estimate.js';
 import { definePolicy } from '../../policy.js';
-import type { Waiting } from '../../views.js';
+import { ClassQueues } from './class-queues.js';
 
 /** Lower ranks go first. */
 const RANKS = {
@@ -10,13 +9,6 @@ const RANKS = {
   priority: (query: Query) => -query.priority,
   shortest: (query: Query) => workSeconds(query.plan),
 };
-
-interface Ranked {
-  readonly query: Query;
-  readonly rank: number;
-}
-
-const byRank = (a: Ranked, b: Ranked) => a.rank - b.rank || a.query.id - b.query.id;
 
 export const mpl = definePolicy({
   kind: 'admission',
@@ -35,39 +27,16 @@ export const mpl = definePolicy({
     },
   },
   create({ options: { limit, limits, order }, events$, explain }) {
-    // A queue for each class, so that a class at its limit costs nothing to pass over.
-    const queues = new Map<string, TinyQueue<Ranked>>();
-    events$.subscribe(({ type, query }) => {
-      if (type !== 'submitted') return;
-      if (!queues.has(query.className)) queues.set(query.className, new TinyQueue([], byRank));
-      queues.get(query.className)!.push({ query, rank: order(query) });
-    });
-
-    const headOf = (className: string, waiting: Waiting) => {
-      let queue = queues.get(className)!;
-      // Queries that time out behind the head would otherwise stay for good.
-      if (queue.length > 2 * waiting.size + 64) {
-        queue = new TinyQueue(
-          queue.data.filter(({ query }) => waiting.has(query)),
-          byRank,
-        );
-        queues.set(className, queue);
-      }
-      while (queue.length > 0 && !waiting.has(queue.peek()!.query)) queue.pop();
-      return queue.peek();
-    };
-
+    const queues = new ClassQueues(events$, order);
     return {
       next(waiting, cluster) {
-        let best: Ranked | undefined;
-        for (const className of queues.keys()) {
-          const head = headOf(className, waiting);
-          if (!head || cluster.runningCount(className) >= (limits.get(className) ?? Infinity)) continue;
-          if (!best || byRank(head, best) < 0) best = head;
-        }
+        const best = queues.best(
+          waiting,
+          (name) => cluster.runningCount(name) < (limits.get(name) ?? Infinity),
+        );
         if (cluster.runningCount() >= limit) return void explain(`mpl: ${limit} running is the limit`);
         if (!best) explain('mpl: its class is at its limit');
-        return best?.query;
+        return best;
       },
     };
   },

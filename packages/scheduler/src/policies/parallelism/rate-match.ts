@@ -1,7 +1,7 @@
 import { meanOver, sizingOf } from '../../estimate.js';
 import { definePolicy } from '../../policy.js';
 import { rateMatchDegree, type Conditions, type Phase } from '../../rate-match-degree.js';
-import type { OperatorView } from '../../views.js';
+import type { ClusterView, OperatorView } from '../../views.js';
 
 export const rateMatch = definePolicy({
   kind: 'parallelism',
@@ -10,20 +10,23 @@ export const rateMatch = definePolicy({
   options: {},
   create: ({ explain }) => ({
     degree(operator, cluster) {
-      const conditions = {
-        nodes: cluster.nodes.length,
-        bufferPages: cluster.bufferPages,
-        cpuUtilization: meanOver(cluster, (node) => node.cpuUtilization),
-        diskReadSeconds: meanOver(cluster, (node) => node.diskReadSeconds),
-        diskWriteSeconds: meanOver(cluster, (node) => node.diskWriteSeconds),
-      };
-      explain(
-        `rate-match: keeps up with its inputs at ${Math.round(100 * conditions.cpuUtilization)}% CPU use`,
-      );
-      return degreeOf(operator, conditions, new Map());
+      const busy = meanOver(cluster, (node) => node.cpuUtilization);
+      explain(`rate-match: keeps up with its inputs at ${Math.round(100 * busy)}% CPU use`);
+      return matchedDegree(operator, cluster);
     },
   }),
 });
+
+export function matchedDegree(operator: OperatorView, cluster: ClusterView): number {
+  const conditions = {
+    nodes: cluster.nodes.length,
+    bufferPages: cluster.bufferPages,
+    cpuUtilization: meanOver(cluster, (node) => node.cpuUtilization),
+    diskReadSeconds: meanOver(cluster, (node) => node.diskReadSeconds),
+    diskWriteSeconds: meanOver(cluster, (node) => node.diskWriteSeconds),
+  };
+  return degreeOf(operator, conditions, new Map());
+}
 
 /** `known` keeps a deep tree from being worked out once for each operator above. */
 function degreeOf(operator: OperatorView, conditions: Conditions, known: Map<OperatorView, number>): number {

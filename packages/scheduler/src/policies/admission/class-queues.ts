@@ -1,0 +1,50 @@
+import type { Query, QueryEvent } from '@mixload/core';
+import type { Observable } from 'rxjs';
+import TinyQueue from 'tinyqueue';
+import type { Waiting } from '../../views.js';
+
+interface Ranked {
+  readonly query: Query;
+  readonly rank: number;
+}
+
+const byRank = (a: Ranked, b: Ranked) => a.rank - b.rank || a.query.id - b.query.id;
+
+/** The waiting queries, in a queue for each class, so that a class at its limit costs nothing to pass over. */
+export class ClassQueues {
+  readonly #queues = new Map<string, TinyQueue<Ranked>>();
+
+  /** Lower ranks go first, and then earlier arrivals. */
+  constructor(events$: Observable<QueryEvent>, rankOf: (query: Query) => number) {
+    const queues = this.#queues;
+    events$.subscribe(({ type, query }) => {
+      if (type !== 'submitted') return;
+      if (!queues.has(query.className)) queues.set(query.className, new TinyQueue([], byRank));
+      queues.get(query.className)!.push({ query, rank: rankOf(query) });
+    });
+  }
+
+  /** The first in rank among the classes that may start one. */
+  best(waiting: Waiting, mayStart: (className: string) => boolean): Query | undefined {
+    let best: Ranked | undefined;
+    for (const className of this.#queues.keys()) {
+      const head = this.#headOf(className, waiting);
+      if (head && mayStart(className) && (!best || byRank(head, best) < 0)) best = head;
+    }
+    return best?.query;
+  }
+
+  #headOf(className: string, waiting: Waiting): Ranked | undefined {
+    let queue = this.#queues.get(className)!;
+    // Queries that time out behind the head would otherwise stay for good.
+    if (queue.length > 2 * waiting.size + 64) {
+      queue = new TinyQueue(
+        queue.data.filter(({ query }) => waiting.has(query)),
+        byRank,
+      );
+      this.#queues.set(className, queue);
+    }
+    while (queue.length > 0 && !waiting.has(queue.peek()!.query)) queue.pop();
+    return queue.peek();
+  }
+}

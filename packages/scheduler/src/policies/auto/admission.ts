@@ -1,0 +1,47 @@
+import { definePolicy } from '../../policy.js';
+import { ClassQueues } from '../admission/class-queues.js';
+import { Controller } from './controller.js';
+import type { Tenant } from './tenant.js';
+
+export const autoAdmission = definePolicy({
+  kind: 'admission',
+  name: 'auto',
+  about: 'Runs as many of each class at once as is quickest, and fewer where a goal needs that.',
+  options: {},
+  create({ shared, events$, clock, wake }) {
+    const controller = shared(Controller.create);
+    const queues = new ClassQueues(events$, () => 0);
+    const startMs = clock.now();
+    const wakes = new Map<Tenant, number>();
+
+    /** Below a limit of 1, each query is followed by a rest in proportion to its run. */
+    const restSecondsOf = ({ setting: { limit }, lastRun: { fromSeconds, untilSeconds } }: Tenant) =>
+      limit < 1
+        ? untilSeconds + (1 / limit - 1) * (untilSeconds - fromSeconds) - (clock.now() - startMs) / 1000
+        : 0;
+
+    return {
+      next(waiting, cluster) {
+        controller.plannerFor(cluster);
+        return queues.best(waiting, (className) => {
+          const tenant = controller.tenants.ofClass(className);
+          if (tenant.runningIn(cluster) >= tenant.setting.limit) return false;
+          const restSeconds = restSecondsOf(tenant);
+          if (restSeconds <= 1e-6) return true;
+          const [nowMs, dueMs] = [clock.now(), wakes.get(tenant) ?? 0];
+          if (dueMs <= nowMs || nowMs + 1000 * restSeconds < dueMs - 1e-3) {
+            wakes.set(tenant, nowMs + 1000 * restSeconds);
+            wake(restSeconds);
+          }
+          return false;
+        });
+      },
+      whyWaiting(query) {
+        const { limit } = controller.tenants.of(query).setting;
+        return limit < 1
+          ? `auto: its class runs for ${Math.round(100 * limit)}% of the time`
+          : `auto: its class runs ${limit} at a time`;
+      },
+    };
+  },
+});

@@ -1,0 +1,112 @@
+import type { EndedEvent, Query, QueryEvent } from '@mixload/core';
+import type { PolicyContext, TreePolicy } from '../../policy.js';
+import type { ClusterView } from '../../views.js';
+import type { LimitWatch } from './limit-watch.js';
+import type { Outlook } from './measures.js';
+import { CLASSES_PER_PLAN, Planner } from './planner.js';
+import { shapesOf } from './shapes.js';
+import type { Tenant } from './tenant.js';
+import { Tenants } from './tenants.js';
+
+/** The most ends of one class between two plans. Early on there are fewer, since each then tells more. */
+const MAX_ENDS_PER_PLAN = 400;
+/** A change of setting shows only as the longest queries turn over, so a debt is paid over this many of those. */
+const PATIENCE_RUNS = 10;
+
+/** What the five policies share: it watches the events, and keeps a setting for each class up to date. */
+export class Controller {
+  readonly shapes: ReadonlyMap<string, TreePolicy>;
+  readonly tenants: Tenants;
+  #planner: Planner | undefined;
+  #cluster: ClusterView | undefined;
+  #nowSeconds = 0;
+  /** A new plan is due at 1. */
+  #news = 1;
+  readonly #started = new Map<
+    Query,
+    { outlook: Outlook | undefined; atSeconds: number; wasAlone: boolean }
+  >();
+  readonly #told = new Set<LimitWatch>();
+
+  static readonly create = (context: PolicyContext<unknown>) => new Controller(context);
+
+  private constructor(private readonly context: PolicyContext<unknown>) {
+    this.shapes = shapesOf(context);
+    this.tenants = new Tenants(context.classes);
+    context.events$.subscribe((event) => this.#hear(event));
+  }
+
+  /** Plans anew if enough has happened. */
+  plannerFor(cluster: ClusterView): Planner {
+    this.#cluster = cluster;
+    const planner = (this.#planner ??= new Planner(cluster, this.shapes));
+    if (this.#news < 1) return planner;
+    this.#news = 0;
+    const active = this.tenants.all.filter(({ traffic }) => !traffic.isSilent(this.#nowSeconds));
+    const patienceSeconds = PATIENCE_RUNS * Math.max(0, ...active.map((tenant) => tenant.runSeconds));
+    for (const { watches, outlook } of active)
+      for (const watch of watches) watch.patience = patienceSeconds * (outlook?.perSecond ?? 0);
+    planner.plan(active, this.#nowSeconds, this.tenants.areRivals);
+    const classes = active.map(({ name, setting, outlook, watches, measures: { corrections } }) => ({
+      name,
+      ...setting,
+      ...outlook,
+      corrections,
+      allowedSeconds: watches.map((watch) => watch.allowedSeconds),
+    }));
+    this.context.logger.debug({ cache: planner.cache, classes }, 'auto');
+    return planner;
+  }
+
+  #hear(event: QueryEvent): void {
+    const { query, atSeconds } = event;
+    const tenant = this.tenants.of(query);
+    const { traffic } = tenant;
+    const weight = Math.min(1, CLASSES_PER_PLAN / this.tenants.all.length);
+    this.#nowSeconds = atSeconds;
+    if (event.type === 'submitted') {
+      const { peak } = traffic;
+      if (traffic.isSilent(atSeconds)) this.#news = 1;
+      tenant.arrive(query);
+      if (traffic.peak > peak) this.#news += weight * Math.min(1, 4 / traffic.peak);
+    } else if (event.type === 'admitted') {
+      this.#started.set(query, { outlook: tenant.outlook, atSeconds, wasAlone: this.#isAlone(tenant) });
+    } else if (event.type === 'ended') {
+      traffic.leave(atSeconds);
+      this.#news += weight / Math.min(MAX_ENDS_PER_PLAN, 1 + traffic.ended / 16);
+      this.#learn(tenant, event);
+    }
+  }
+
+  #learn(tenant: Tenant, end: EndedEvent): void {
+    const { query, outcome, atSeconds } = end;
+    const start = this.#started.get(query);
+    this.#started.delete(query);
+    const isWhole = outcome === 'completed';
+    if (isWhole && start?.outlook && this.#cluster)
+      tenant.measures.add(end, this.#cluster.usedBy(query), start.outlook);
+    if (start) tenant.lastRun = { fromSeconds: start.atSeconds, untilSeconds: atSeconds };
+    const wasAlone = start?.wasAlone === true && this.#isAlone(tenant);
+    for (const watch of tenant.watches) {
+      watch.add(isWhole ? end.responseSeconds : Infinity, tenant.outlook?.responseSeconds ?? NaN, wasAlone);
+      if (watch.isClearlyMissed && !this.#told.has(watch)) this.#tell(tenant, watch);
+    }
+  }
+
+  #tell({ name, measures: { shortage } }: Tenant, watch: LimitWatch): void {
+    this.#told.add(watch);
+    this.context.logger.warn(
+      { class: name, goal: watch.key, limitSeconds: watch.seconds, shortage },
+      `auto: class "${name}" misses its ${watch.key} goal${shortage ? `, for lack of ${shortage}` : ''}`,
+    );
+  }
+
+  /** Whether nothing runs that would give way to this class. */
+  #isAlone(tenant: Tenant): boolean {
+    const cluster = this.#cluster;
+    if (!tenant.hasGoal || !cluster) return false;
+    return this.tenants.all.every(
+      (other) => (other.hasGoal && other.priority >= tenant.priority) || other.runningIn(cluster) === 0,
+    );
+  }
+}

@@ -1,0 +1,94 @@
+import type { EndedEvent } from '@mixload/core';
+import type { QueryUse } from '../../views.js';
+
+/** What the model expects of a class under the present settings. */
+export interface Outlook {
+  readonly responseSeconds: number;
+  readonly perSecond: number;
+  /** The mean number that run. */
+  readonly running: number;
+  /** For each query, as estimated and before any correction. */
+  readonly cpuSeconds: number;
+  readonly pages: number;
+  /** The correction of CPU time that the outlook rests on. */
+  readonly correction: number;
+}
+
+/** The sums rest on about this share of the queries so far, within these bounds. */
+const MEMORY = { share: 1 / 8, least: 50, most: 2000 };
+const MAX_CORRECTION = 1000;
+
+const NOTHING = {
+  count: 0,
+  cpuSeconds: 0,
+  cpuSquares: 0,
+  pages: 0,
+  tempPages: 0,
+  expectedCpuSeconds: 0,
+  expectedPages: 0,
+  atCpuSeconds: 0,
+  atDiskSeconds: 0,
+  idleSeconds: 0,
+};
+
+/** What a class's latest queries really took, beside what was expected of them. */
+export class Measures {
+  #count = 0;
+  readonly #sums = { ...NOTHING };
+
+  /** Measured over estimated work. */
+  get corrections(): { cpu: number; disk: number } {
+    const { cpuSeconds, pages, expectedCpuSeconds, expectedPages, atDiskSeconds } = this.#sums;
+    const ratioOf = (seen: number, expected: number) =>
+      Math.max(1 / MAX_CORRECTION, Math.min(MAX_CORRECTION, seen / expected));
+    const cpu = cpuSeconds > 0 && expectedCpuSeconds > 0 ? ratioOf(cpuSeconds, expectedCpuSeconds) : 1;
+    // Stated work visits disks but moves no pages, and a live server tells of neither.
+    const arePagesKnown = expectedPages > 0 && this.#sums.atCpuSeconds + atDiskSeconds > 0;
+    return { cpu, disk: arePagesKnown ? ratioOf(pages + 1, expectedPages + 1) : cpu };
+  }
+
+  /** The time in which a running query uses neither CPU nor disk. */
+  get idleSeconds(): number {
+    const { idleSeconds, count } = this.#sums;
+    return count > 0 ? idleSeconds / count : 0;
+  }
+
+  /** Waits for its queries, against waits for exponential work. */
+  get waitFactor(): number {
+    const { count, cpuSeconds, cpuSquares } = this.#sums;
+    return count > 5 && cpuSeconds > 0 ? (cpuSquares * count) / cpuSeconds ** 2 / 2 : 1;
+  }
+
+  /** Where its running time goes, if the executor tells. Disks that mostly move spilled pages stand for memory. */
+  get shortage(): 'CPU' | 'disks' | 'memory' | undefined {
+    const { atCpuSeconds, atDiskSeconds, pages, tempPages } = this.#sums;
+    if (atCpuSeconds + atDiskSeconds === 0) return undefined;
+    return atCpuSeconds >= atDiskSeconds ? 'CPU' : tempPages > pages / 2 ? 'memory' : 'disks';
+  }
+
+  /** `expected` is the outlook as the query started. */
+  add({ responseSeconds, queuedSeconds, usage }: EndedEvent, use: QueryUse, expected: Outlook): void {
+    const { waits, pagesRead } = usage;
+    const runSeconds = responseSeconds - queuedSeconds;
+    const tempPages = usage.tempPagesRead + usage.tempPagesWritten;
+    // Where only the running time is known, the work is what would explain that.
+    const slowdown = (runSeconds * expected.perSecond) / expected.running || 1;
+    const cpuSeconds = waits ? use.cpuSeconds : expected.cpuSeconds * expected.correction * slowdown;
+    const own: typeof NOTHING = {
+      count: 1,
+      cpuSeconds,
+      cpuSquares: cpuSeconds ** 2,
+      pages: pagesRead + tempPages,
+      tempPages,
+      expectedCpuSeconds: expected.cpuSeconds,
+      expectedPages: expected.pages,
+      atCpuSeconds: waits?.cpu ?? 0,
+      atDiskSeconds: waits?.disk ?? 0,
+      idleSeconds: waits ? Math.max(0, runSeconds - waits.cpu - waits.disk - waits.stall) : 0,
+    };
+    const kept = 1 - 1 / Math.max(MEMORY.least, Math.min(MEMORY.most, MEMORY.share * ++this.#count));
+    for (const key of KEYS) this.#sums[key] = kept * this.#sums[key] + own[key];
+  }
+}
+
+const KEYS = Object.keys(NOTHING) as (keyof typeof NOTHING)[];

@@ -1,0 +1,183 @@
+import { sumOf, type MemoryRange, type Plan } from '@mixload/core';
+import { workSeconds } from '../../estimate.js';
+import type { TreePolicy } from '../../policy.js';
+import { cachingOf } from '../../predict/caching.js';
+import { costOf, heldBytesOf, meanOf, type Cost } from '../../predict/cost.js';
+import { solveRoughly, type Solution } from '../../predict/mva.js';
+import { Pools } from '../../predict/pools.js';
+import { scheduleOf, type Schedule } from '../../predict/schedule.js';
+import type { ClusterView, NodeView } from '../../views.js';
+import { degreeOf } from './degree.js';
+import { grantOf, needOf, shareOut } from './share-out.js';
+import { operatorsOf, type Setting, type Tenant } from './tenant.js';
+
+/** A class in the network: so many terminals, of which about `running` have a query running. */
+export interface Member {
+  readonly tenant: Tenant;
+  readonly setting: Setting;
+  readonly population: number;
+  readonly thinkSeconds: number;
+  readonly running: number;
+  readonly isOpen?: boolean;
+}
+
+/** Left on each node, for reading pages into. */
+const SPARE_BYTES = 64 * 1024;
+
+/** The memory on a node that grants leave alone. From 0 to 1 `cache` adds the indexes, and from 1 to 2 the rest. */
+export function spareBytesOf({ memoryBytes, workingSetBytes }: NodeView, cache: number): number {
+  const indexBytes = Math.min(memoryBytes, SPARE_BYTES + Math.min(1, cache) * workingSetBytes);
+  return indexBytes + Math.max(0, cache - 1) * (memoryBytes - indexBytes);
+}
+
+export const grantableBytes = (nodes: readonly NodeView[], cache: number) =>
+  sumOf(nodes, (node) => node.memoryBytes - spareBytesOf(node, cache));
+
+/** Sizes within a few percent of each other share their costs. */
+const stepOf = (bytes: number) => Math.floor(12 * Math.log2(bytes + 1));
+
+function remembered<Value>(known: Map<string, Value>, key: string, workOut: () => Value): Value {
+  return known.get(key) ?? known.set(key, workOut()).get(key)!;
+}
+
+/** What has been worked out from one class's samples. */
+class Notes {
+  readonly shaped = new Map<string, { plans: Plan[]; need: MemoryRange; workSeconds: number }>();
+  readonly placed = new Map<string, { queries: Schedule[]; heldBytes: number[] }>();
+  readonly costs = new Map<string, Cost>();
+}
+
+/** The analytic model of some classes on the cluster, which is quick enough to search with. */
+export class Model {
+  readonly pools: Pools;
+  readonly #notes = new WeakMap<Tenant['samples'], Notes>();
+  /** Where each set of pages lies. */
+  readonly #homes = new Map<string, ReadonlySet<number>>();
+
+  constructor(
+    private readonly cluster: ClusterView,
+    private readonly shapes: ReadonlyMap<string, TreePolicy>,
+    tenants: readonly Tenant[],
+  ) {
+    this.#addHomes(tenants);
+    const homes = [...this.#homes.values()];
+    this.pools = new Pools(cluster.nodes, (id) => {
+      const { cores, disks, memoryBytes } = cluster.nodes[id]!;
+      return `${cores} ${disks} ${memoryBytes} ${homes.map((nodes) => +nodes.has(id)).join('')}`;
+    });
+  }
+
+  /** False once a class reads from nodes that its pools do not tell apart. */
+  covers(tenants: readonly Tenant[]): boolean {
+    const { size } = this.#homes;
+    this.#addHomes(tenants.filter(({ samples }) => !this.#notes.has(samples)));
+    return this.#homes.size === size;
+  }
+
+  shaped(tenant: Tenant, shape: string) {
+    return remembered(this.#notesOf(tenant).shaped, shape, () => {
+      const { cluster } = this;
+      const plans = tenant.samples.map(
+        (query) => this.shapes.get(shape)!.plan?.(query, cluster) ?? query.plan,
+      );
+      const needs = plans.map((plan) => needOf(scheduleOf(plan, cluster.nodes).flat()));
+      return {
+        plans,
+        need: {
+          minBytes: meanOf(needs, (need) => need.minBytes),
+          maxBytes: Math.max(...needs.map((need) => need.maxBytes)),
+        },
+        workSeconds: meanOf(plans, (plan) => workSeconds(plan)),
+      };
+    });
+  }
+
+  solve(members: readonly Member[], cache: number, start?: Solution) {
+    const { nodes } = this.cluster;
+    const claims = members.map(({ tenant, setting, running }) => {
+      const { need, workSeconds } = this.shaped(tenant, setting.shape);
+      return { ...need, workSeconds, count: running };
+    });
+    const totalBytes = grantableBytes(nodes, cache);
+    const budgets = shareOut(claims, totalBytes);
+    const placed = members.map((member, at) =>
+      this.#placed(member, Math.min(budgets[at]!, totalBytes), cache),
+    );
+    const poolBytes = nodes.map(({ memoryBytes }, node) =>
+      Math.max(
+        0,
+        memoryBytes - sumOf(members.keys(), (at) => members[at]!.running * placed[at]!.heldBytes[node]!),
+      ),
+    );
+    const poolKey = `${members.map(({ tenant }) => tenant.name).join()} ${this.#homes.size && stepOf(sumOf(poolBytes, (bytes) => bytes))}`;
+    let caching: ReturnType<typeof cachingOf> | undefined;
+    const costs = members.map(({ tenant }, at) =>
+      remembered(this.#notesOf(tenant).costs, `${placed[at]!.key} ${poolKey}`, () => {
+        caching ??= cachingOf(
+          placed.flatMap(({ queries }) => queries.flat(2).flatMap((stage) => stage.operators)),
+          poolBytes,
+        );
+        return costOf(placed[at]!, this.pools, caching);
+      }),
+    );
+    const chains = members.map(({ tenant, population, thinkSeconds }, at) => {
+      const { corrections, idleSeconds } = tenant.measures;
+      const factors = costs[at]!.visits.map((_, station) =>
+        station % 2 ? corrections.disk : corrections.cpu,
+      );
+      const scaled = [...factors];
+      return {
+        population,
+        thinkSeconds,
+        perSecond: undefined,
+        visits: costs[at]!.visits.map((own, station) => ({
+          ...own,
+          seconds: own.seconds * factors[station]!,
+          count: own.count * factors[station]!,
+          seekSeconds: own.seekSeconds * factors[station]!,
+        })),
+        responseSeconds(stretches: readonly number[]) {
+          for (let at = 0; at < factors.length; at++) scaled[at] = stretches[at]! * factors[at]!;
+          return Math.max(1e-9, idleSeconds + costs[at]!.responseSeconds(scaled));
+        },
+      };
+    });
+    return { ...solveRoughly(this.pools.stations, chains, start), costs };
+  }
+
+  #placed({ tenant, setting: { shape, workers, spread } }: Member, budgetBytes: number, cache: number) {
+    const { cluster } = this;
+    const { plans, need } = this.shaped(tenant, shape);
+    const isAmple = budgetBytes >= need.maxBytes;
+    const key = `${shape} ${workers} ${spread} ${isAmple || stepOf(budgetBytes)}`;
+    const placed = remembered(this.#notesOf(tenant).placed, key, () => {
+      const roomBytes = cluster.nodes
+        .map((node) => node.memoryBytes - spareBytesOf(node, Math.min(1, cache)))
+        .sort((a, b) => b - a);
+      let next = 0;
+      // Work that can run anywhere must be seen to land on each kind of node.
+      const rounds =
+        plans.length === 1 && this.pools.sizes.length > 1 ? Math.min(12, cluster.nodes.length) : 1;
+      const queries = Array.from({ length: rounds * plans.length }, (_, at) =>
+        scheduleOf(plans[at % plans.length]!, cluster.nodes, {
+          grant: (operator) => (isAmple ? operator.maxBytes : grantOf(operator, budgetBytes)),
+          degree: (operator) => degreeOf(operator, cluster, spread, roomBytes),
+          choose: (count, ids) => Array.from({ length: count }, () => ids[next++ % ids.length]!),
+          workers: () => workers,
+        }),
+      );
+      return { queries, heldBytes: heldBytesOf(queries, cluster.nodes.length) };
+    });
+    return { ...placed, key };
+  }
+
+  #notesOf({ samples }: Tenant): Notes {
+    return this.#notes.get(samples) ?? this.#notes.set(samples, new Notes()).get(samples)!;
+  }
+
+  #addHomes(tenants: readonly Tenant[]): void {
+    for (const { plan } of tenants.flatMap(({ samples }) => samples))
+      for (const { reads } of operatorsOf(plan))
+        if (reads && !this.#homes.has(reads.name)) this.#homes.set(reads.name, new Set(reads.nodes));
+  }
+}

@@ -1,0 +1,39 @@
+import { sumOf, type MemoryRange } from '@mixload/core';
+import type { OperatorView, StageView } from '../../views.js';
+
+/** What each of `count` like queries could use, over all nodes. */
+export interface Claim extends MemoryRange {
+  readonly count: number;
+  readonly workSeconds: number;
+}
+
+const BISECTIONS = 40;
+
+/** The most that a query's tables need at one time. */
+export function needOf(stages: readonly StageView[]): MemoryRange {
+  const mostOf = (key: keyof MemoryRange) =>
+    Math.max(0, ...stages.map((stage) => sumOf(stage.operators, (operator) => operator[key])));
+  return { minBytes: mostOf('minBytes'), maxBytes: mostOf('maxBytes') };
+}
+
+/** A budget for each query of each claim. A byte speeds a short query up by a larger share, so those get more. */
+export function shareOut(claims: readonly Claim[], totalBytes: number): number[] {
+  const bytesAt = (level: number, { minBytes, maxBytes, workSeconds }: Claim) =>
+    Math.max(minBytes, Math.min(maxBytes, Math.exp(level) / Math.max(1e-6, workSeconds) ** 2));
+  const fits = (level: number) => sumOf(claims, (claim) => claim.count * bytesAt(level, claim)) <= totalBytes;
+  let [low, high] = [-40, 80];
+  if (fits(high)) return claims.map((claim) => claim.maxBytes);
+  for (let step = 0; step < BISECTIONS; step++) {
+    const middle = (low + high) / 2;
+    if (fits(middle)) low = middle;
+    else high = middle;
+  }
+  return claims.map((claim) => bytesAt(low, claim));
+}
+
+/** An operator's part of its query's budget. */
+export function grantOf(operator: OperatorView, budgetBytes: number): number {
+  const { minBytes, maxBytes } = operator;
+  if (maxBytes === 0) return 0;
+  return Math.max(minBytes, Math.min(maxBytes, Math.ceil(operator.shareOf(budgetBytes) * budgetBytes)));
+}

@@ -1,0 +1,70 @@
+import { sumOf, type Plan, type Query } from '@mixload/core';
+import type { ClassView, ClusterView, Goal } from '../../views.js';
+import { LimitWatch } from './limit-watch.js';
+import { Measures, type Outlook } from './measures.js';
+import { Traffic } from './traffic.js';
+
+/** What is chosen for a class. */
+export interface Setting {
+  /** How many run at once. Below 1, the share of the time for which one does. */
+  readonly limit: number;
+  readonly workers: number;
+  /** Times the degree that just keeps up with an operator's inputs. */
+  readonly spread: number;
+  /** The name of a tree policy. */
+  readonly shape: string;
+}
+
+const SAMPLES = 12;
+
+/** All that `auto` knows of one class, or of some like ones, and what it has chosen for it. */
+export class Tenant {
+  readonly classNames: string[] = [];
+  readonly traffic = new Traffic();
+  readonly measures = new Measures();
+  readonly watches: readonly LimitWatch[];
+  readonly priority: number;
+  setting: Setting = { limit: 1, workers: 1, spread: 1, shape: 'as-written' };
+  outlook: Outlook | undefined;
+  /** Typical queries. The array is replaced when they change. */
+  samples: readonly Query[] = [];
+  /** Of the query that ended last. */
+  lastRun = { fromSeconds: 0, untilSeconds: 0 };
+  #latest: Query[] = [];
+  #arrivals = 0;
+  #sampledArrivals = 0;
+
+  constructor(
+    readonly name: string,
+    { priority, goal = {} }: ClassView,
+  ) {
+    this.priority = priority;
+    this.watches = (Object.entries(goal) as [keyof Goal, number][]).map((limit) => new LimitWatch(...limit));
+  }
+
+  get hasGoal(): boolean {
+    return this.watches.length > 0;
+  }
+
+  /** How long one query is expected to run; 0 until that is known. */
+  get runSeconds(): number {
+    return this.outlook ? this.outlook.running / this.outlook.perSecond || 0 : 0;
+  }
+
+  runningIn(cluster: ClusterView): number {
+    return sumOf(this.classNames, (name) => cluster.runningCount(name));
+  }
+
+  arrive(query: Query): void {
+    this.traffic.arrive(query.submittedSeconds);
+    this.#latest[this.#arrivals++ % SAMPLES] = query;
+    // Working out costs anew is dear, so samples are renewed ever more seldom.
+    if (this.#arrivals < 2 * this.#sampledArrivals && this.#arrivals < this.#sampledArrivals + 20_000) return;
+    this.#sampledArrivals = this.#arrivals;
+    const isSame = this.#latest.every(({ plan }) => plan === query.plan);
+    if (!isSame) this.samples = [...this.#latest];
+    else if (this.samples.length !== 1 || this.samples[0]!.plan !== query.plan) this.samples = [query];
+  }
+}
+
+export const operatorsOf = (plan: Plan): Plan[] => [plan, ...plan.inputs.flatMap(operatorsOf)];

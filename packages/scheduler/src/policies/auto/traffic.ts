@@ -1,0 +1,85 @@
+/** How a class's queries come: from `terminals` that think between them, or if those are Infinity, at a rate. */
+export interface Source {
+  readonly terminals: number;
+  readonly thinkSeconds: number;
+  readonly perSecond: number;
+}
+
+/** A rate rests on about this many arrivals, or on the last part of the class's life if that holds more. */
+const WINDOW = { arrivals: 40, lifeShare: 1 / 25 };
+/** At its peak, an open class would hardly go without this many arrivals. */
+const MISSING_ARRIVALS = 4;
+/** A class has stopped once it stays away for this many usual gaps beyond the longest that chance would give. */
+const SILENT_GAPS = 8;
+
+/** What arrivals and ends tell of a class's load. The past fades, so that it follows a load that shifts. */
+export class Traffic {
+  /** Waiting or running. */
+  present = 0;
+  ended = 0;
+  /** The most that have been present since the class was last silent. */
+  peak = 0;
+  readonly #sums = { seconds: 0, arrivals: 0, presentSeconds: 0, peakSeconds: 0 };
+  #firstSeconds: number | undefined;
+  #lastSeconds = 0;
+  #endedBeforeSilence = 0;
+
+  arrive(nowSeconds: number): void {
+    if (this.isSilent(nowSeconds)) {
+      this.#fade(0);
+      this.#endedBeforeSilence = this.ended;
+      [this.#firstSeconds, this.#lastSeconds, this.peak] = [nowSeconds, nowSeconds, 0];
+    }
+    this.#advance(nowSeconds);
+    this.#sums.arrivals++;
+    if (++this.present > this.peak) [this.peak, this.#sums.peakSeconds] = [this.present, 0];
+  }
+
+  leave(nowSeconds: number): void {
+    this.#advance(nowSeconds);
+    this.present--;
+    this.ended++;
+  }
+
+  isSilent(nowSeconds: number): boolean {
+    if (this.#firstSeconds === undefined) return true;
+    const { seconds, arrivals } = this.#sums;
+    const quietSeconds = nowSeconds - this.#lastSeconds;
+    const gaps = SILENT_GAPS + Math.log(1 + this.ended);
+    return this.present === 0 && arrivals > SILENT_GAPS && quietSeconds * arrivals > gaps * seconds;
+  }
+
+  sourceAt(nowSeconds: number): Source {
+    if (this.present > 0) this.#advance(nowSeconds);
+    const { arrivals, presentSeconds, peakSeconds } = this.#sums;
+    const seconds = this.#sums.seconds + nowSeconds - this.#lastSeconds;
+    const perSecond = arrivals / Math.max(seconds, 1e-9);
+    // Until a class has turned over, its queries could be all the terminals that it has.
+    const isYoung = this.ended - this.#endedBeforeSilence < this.peak;
+    if (isYoung) return { terminals: this.peak, thinkSeconds: 0, perSecond };
+    if (perSecond * peakSeconds < Math.min(MISSING_ARRIVALS, 0.6 * arrivals))
+      return { terminals: Infinity, thinkSeconds: 0, perSecond };
+    const thinkSeconds = Math.max(0, this.peak * seconds - presentSeconds) / arrivals;
+    return { terminals: this.peak, thinkSeconds, perSecond };
+  }
+
+  #advance(nowSeconds: number): void {
+    const sums = this.#sums;
+    const seconds = nowSeconds - this.#lastSeconds;
+    this.#lastSeconds = nowSeconds;
+    sums.seconds += seconds;
+    sums.presentSeconds += seconds * this.present;
+    if (this.present === this.peak) sums.peakSeconds += seconds;
+    const windowSeconds = WINDOW.lifeShare * (nowSeconds - this.#firstSeconds!);
+    if (sums.arrivals > WINDOW.arrivals && sums.seconds > windowSeconds)
+      this.#fade(Math.max(WINDOW.arrivals / sums.arrivals, windowSeconds / sums.seconds));
+  }
+
+  #fade(share: number): void {
+    const sums = this.#sums;
+    sums.seconds *= share;
+    sums.arrivals *= share;
+    sums.presentSeconds *= share;
+    sums.peakSeconds *= share;
+  }
+}
