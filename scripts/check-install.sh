@@ -13,6 +13,6 @@ for source in "$work"/mixload-*.tgz "git+file://$root"; do
   npx mixload init >/dev/null
   npx mixload init --policy memory >/dev/null
   npx mixload run scenario.yaml --set policies.memory=my-memory.ts --set 'run={duration: 1 min}' | grep orders >/dev/null
-  node --input-type=module -e "for (const name of ['', '/core', '/workloads', '/scheduler', '/operators']) await import('mixload' + name)"
+  node --input-type=module -e "for (const name of ['', '/core', '/workloads', '/scheduler', '/operators', '/postgres']) await import('mixload' + name)"
   echo "installs and runs from ${source##*/}"
 done

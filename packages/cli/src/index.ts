@@ -2,6 +2,7 @@
 import { inspect } from 'node:util';
 import { Command, CommanderError, Option } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
+import type { CalibrateFlags } from './calibrate.js';
 import type { ExplainFlags } from './explain.js';
 import type { FitFlags } from './fit.js';
 import type { RunFlags, WorkerFlags } from './run.js';
@@ -38,6 +39,8 @@ program
   .option('--replication <number>', 'the replication to trace; 1 by default')
   .addOption(workersOption())
   .option('--queue <url>', 'run on the workers of this Redis server')
+  .option('--postgres <url>', "run the classes' sql on this server, in real time")
+  .option('--connections <count>', 'the most to open to that server; 32 by default')
   .addOption(timeLimitOption())
   .addOption(
     new Option('--log <level>', 'log to standard error, stamped with virtual time')
@@ -87,6 +90,15 @@ program
   .addOption(setOption())
   .addOption(workersOption())
   .action(async (file: string, flags: FitFlags) => (await import('./fit.js')).fitTo(file, flags));
+
+program
+  .command('calibrate')
+  .description('measure a PostgreSQL server in a scratch schema, and print a preset of it')
+  .requiredOption('--postgres <url>', 'such as postgres://user@host/database')
+  .option('--out <file>', 'write the preset there instead')
+  .option('--rows <count>', 'of the largest scratch table; 500,000 by default')
+  .option('--cores <count>', "the server's cores; measured by default")
+  .action(async (flags: CalibrateFlags) => (await import('./calibrate.js')).measure(flags));
 
 program
   .command('import')

@@ -24,21 +24,23 @@ export interface ScenarioFlags {
 
 export type RunFlags = ScenarioFlags & { readonly log: LogOptions['level'] } & Texts<
     'workers' | 'queue' | 'out' | 'csv' | 'queries' | 'trace' | 'point' | 'replication' | 'policyTimeLimit'
-  >;
+  > &
+  Texts<'postgres' | 'connections'>;
 
 export type WorkerFlags = { readonly queue: string } & Texts<'workers' | 'dir'>;
 
-const noticeOf = (text: string) => `mixload: ${printable(hidePasswords(text))}\n`;
+export const noticeOf = (text: string) => `mixload: ${printable(hidePasswords(text))}\n`;
 
 export async function run(file: string, flags: RunFlags): Promise<void> {
-  const { json, set, log, queue, out, csv, queries, trace } = flags;
+  const { json, set, log, queue, out, csv, queries, trace, postgres } = flags;
   const bar = new ProgressBar(process.stderr);
   const write = (line: string) => {
     bar.clear();
     process.stderr.write(line);
   };
   const options = {
-    ...{ queue, out, csv, queries, trace },
+    ...{ queue, out, csv, queries, trace, postgres },
+    connections: countOf('--connections', flags.connections),
     workers: workersOf(flags.workers),
     point: countOf('--point', flags.point),
     replication: countOf('--replication', flags.replication),
@@ -50,8 +52,8 @@ export async function run(file: string, flags: RunFlags): Promise<void> {
   const scenario = await loadScenario(file, { set });
   const start = (signal?: AbortSignal) =>
     simulate(scenario, { ...options, signal }).finally(() => bar.clear());
-  // Only queued jobs and half-written rows need clearing away. Otherwise Ctrl-C is best left to act at once.
-  print(await ((queue ?? queries) === undefined ? start() : interruptible(start)), json);
+  // Only queued jobs, live queries and half-written rows need clearing away. Otherwise Ctrl-C acts at once.
+  print(await ((queue ?? queries ?? postgres) === undefined ? start() : interruptible(start)), json);
   if (out !== undefined && process.stderr.isTTY) write(noticeOf(`the report is ${join(out, 'report.html')}`));
 }
 

@@ -8,6 +8,7 @@ import { comparedKeys } from './scenario/axes.js';
 import { readModel, type Model } from './scenario/model.js';
 import { childOf, isPlainData, startsWith } from './scenario/paths.js';
 import { PlugIns } from './scenario/plug-ins.js';
+import { checkSimulable } from './scenario/query/sql.js';
 import type { SourceHashes } from './scenario/source-hashes.js';
 import { expandSweep, type SweepPoint } from './scenario/sweep.js';
 import type { Scenario } from './scenario/types.js';
@@ -55,6 +56,7 @@ export async function prepare(
   scenario: Scenario | ScenarioFile,
   watchdog = new Watchdog(),
   expand = expandSweep,
+  mayBeLive = false,
 ): Promise<Experiment> {
   const file = scenario instanceof ScenarioFile ? scenario : undefined;
   const data = file ? file.data : scenario;
@@ -72,6 +74,7 @@ export async function prepare(
       locate = locator(origins);
       const own = await groups.resolve(await presets.resolve(written, directory), locate);
       const model = readModel(await plugIns.resolve(own, watchdog));
+      if (!mayBeLive) checkSimulable(model.classes);
       watchdog.run(() => new Replication(model, 0, { turn: watchdog.turn }));
       const sources = plugIns.hashesFor(own);
       points.push({ params, model, locate, sources, data: isPlainData(own) ? own : undefined });
@@ -97,7 +100,7 @@ export async function validate(
   scenario: Scenario | ScenarioFile,
   { onNotice }: { readonly onNotice?: (text: string) => void } = {},
 ): Promise<{ points: number; runs: number }> {
-  const { points, warnings } = await prepare(scenario);
+  const { points, warnings } = await prepare(scenario, undefined, undefined, true);
   for (const warning of warnings) onNotice?.(warning);
   return { points: points.length, runs: points.reduce((sum, { model }) => sum + model.run.replications, 0) };
 }

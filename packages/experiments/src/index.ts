@@ -1,6 +1,7 @@
 export { simulate, type SimulateOptions } from './simulate.js';
 export { predict } from './predict/predict.js';
 export { fit, type Fit, type FitOptions, type FittedParameter, type FittedRow } from './fit/index.js';
+export { calibrate, type CalibrateOptions } from './live/index.js';
 export type { PresetFile } from './file/preset-file.js';
 export { importScenario, type Imported, type ImportOptions } from './import/index.js';
 export { validate } from './experiment.js';

@@ -123,6 +123,8 @@ export interface Comparison {
 export interface Result {
   readonly version: 1;
   readonly name: string | null;
+  /** Only of a live run: the product and its release. */
+  readonly server?: string;
   /** In sweep order, the last key varying fastest. */
   readonly points: readonly PointResult[];
   /** The sweep's keys whose values are rivals. */

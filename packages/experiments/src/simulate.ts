@@ -1,4 +1,4 @@
-import { read, within } from '@mixload/core';
+import { InputError, read, within } from '@mixload/core';
 import { prepare } from './experiment.js';
 import type { ScenarioFile } from './file/scenario-file.js';
 import { replayOf, type ReplayOptions } from './inspect/replay.js';
@@ -18,6 +18,10 @@ export interface SimulateOptions extends TimeLimit, ReplayOptions {
   readonly workers?: number;
   /** A Redis URL. The replications then run wherever `serveQueue` does. */
   readonly queue?: string;
+  /** A PostgreSQL URL. The classes' `sql` then runs on that server, in real time, and nothing is simulated. */
+  readonly postgres?: string;
+  /** The most connections to open to it. 32 by default. */
+  readonly connections?: number;
   /** A folder for each point as it ends, and then the result and its report. Points found there are not run again. */
   readonly out?: string;
   /** A file for a CSV row for each class at each point. */
@@ -60,7 +64,14 @@ export async function simulate(
   const { signal = new AbortController().signal } = options;
   const workers = within(['workers'], () => read.count(options.workers ?? 1, 1, LIMITS.workers));
   const watchdog = Watchdog.for(options);
-  const experiment = await prepare(scenario, watchdog);
+  const isLive = options.postgres !== undefined;
+  if (!isLive && options.connections !== undefined)
+    throw new InputError('it is for a run on PostgreSQL, and none was named', ['connections']);
+  const prepared = await prepare(scenario, watchdog, undefined, isLive);
+  const live = isLive
+    ? await (await import('./live/server.js')).LiveServer.open(prepared, options)
+    : undefined;
+  const experiment = live?.experiment ?? prepared;
   for (const warning of experiment.warnings) onNotice(warning);
   const traced = replayOf(experiment, options);
 
@@ -80,14 +91,23 @@ export async function simulate(
   try {
     const timeLimitSeconds = watchdog.limitSeconds;
     const settings = { workers, queue, folder, table, log, signal, timeLimitSeconds, onNotice, onProgress };
-    const points = await new Sweep(experiment, settings).run();
+    const points = await new Sweep(experiment, { ...settings, live }).run();
     const { name, compared } = experiment;
-    const result: Result = { version: 1, name, points, compared, comparisons: compare(points, compared) };
+    const comparisons = compare(points, compared);
+    const result: Result = {
+      version: 1,
+      name,
+      ...(live && { server: live.name }),
+      points,
+      compared,
+      comparisons,
+    };
     await folder?.finish(result);
     await table?.finish(points);
     if (csv !== undefined) writeWhole(csv, (await import('./report/csv.js')).toCsv(result));
     return result;
   } finally {
+    await live?.settled();
     await table?.discardParts();
   }
 }

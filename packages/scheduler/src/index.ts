@@ -25,3 +25,10 @@ export { scheduleOf, type Choices, type Schedule } from './predict/schedule.js';
 export { workSeconds } from './estimate.js';
 /** @internal For the reader and the importer of Trino's files. */
 export { readResourceGroups } from './policies/admission/resource-groups/config.js';
+
+export { Governor, type GovernorOptions, type Grant, type JobOptions } from './governor/governor.js';
+export { RejectedError } from './governor/ticket.js';
+/** @internal For the PostgreSQL pool. */
+export type { Task, Ticket } from './governor/ticket.js';
+/** @internal The same. */
+export { opaquePlan } from './governor/opaque-plan.js';

@@ -47,6 +47,11 @@ export class VirtualClock implements SchedulerLike {
     return this.#pending;
   }
 
+  /** @internal No event is due before this. */
+  get nextSeconds(): number {
+    return Math.min(this.#services.firstTime(), this.#timers.firstTime());
+  }
+
   now(): number {
     return this.#nowSeconds * 1000;
   }

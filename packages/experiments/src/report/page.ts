@@ -76,13 +76,13 @@ ${sections}<section id="figures"><h2>Figures</h2><p class="note">${notes.filter(
 ${tables.map(tableOf)}</section></body></html>\n`.text;
 }
 
-function methodOf({ points }: Result): string {
+function methodOf({ points, server }: Result): string {
   const runs = points.flatMap(({ run }) => run ?? []);
   const count = `${points.length} ${points.length === 1 ? 'point' : 'points'}`;
   if (runs.length === 0) return `${count}, predicted by mixload.`;
   const rangeOf = (valueOf: (run: RunSummary) => number, format: (value: number) => string) =>
     [...new Set([Math.min, Math.max].map((pick) => format(pick(...runs.map(valueOf)))))].join(' to ');
-  return `${count}, simulated by mixload. Replications: ${rangeOf((run) => run.replications, String)}. Warm-up: ${rangeOf((run) => run.warmup, formatSeconds)}.`;
+  return `${count}, ${server ? `run on ${server}` : 'simulated'} by mixload. Replications: ${rangeOf((run) => run.replications, String)}. Warm-up: ${rangeOf((run) => run.warmup, formatSeconds)}.`;
 }
 
 function tableOf({ title, keyColumns, headings, rows }: Table): Markup {

@@ -13,7 +13,7 @@ export interface LogOptions {
 /** A pino logger whose `time` is virtual, in seconds. Most runs log nothing, so pino is loaded at the first line. */
 export function createLogger(
   { level, destination = process.stderr }: LogOptions,
-  clock: VirtualClock,
+  clock: Pick<VirtualClock, 'nowSeconds'>,
   base: object,
 ): Logger {
   const formatters = { level: (label: string) => ({ level: label }) };

@@ -5,6 +5,7 @@ import { LIMITS } from '../limits.js';
 import { readDelete, readInsert, readLookup, readScan, readUpdate } from './query/access.js';
 import { withOptions } from './query/named.js';
 import { readAggregate, readCustom, readJoin, readSort, readStore, readWork } from './query/operators.js';
+import { asPart, readSql } from './query/sql.js';
 import { readSteps } from './query/steps.js';
 import type { Estimates, QueryTemplate, Reader } from './query/template.js';
 import { list, mapping, oneOf, optional, required, text, type Mapping } from './schema.js';
@@ -75,7 +76,8 @@ class QueryReader implements Reader {
     delete: this.#costed(readDelete),
     update: this.#costed(readUpdate),
     work: (value: Mapping) => mapping({ work: required((keys) => readWork(keys, this)) })(value).work,
-    steps: (value: Mapping) => readSteps(value, this, (step) => this.read(step)),
+    steps: (value: Mapping) => readSteps(value, this, (step) => asPart(this.read(step))),
+    sql: (value: Mapping) => readSql(value, (like) => asPart(this.read(like))),
     use: (value: Mapping) => this.#use(value),
     mix: (value: Mapping) => mapping({ mix: required((choices) => this.#mix(choices)) })(value).mix,
   };
@@ -95,7 +97,7 @@ class QueryReader implements Reader {
   }
 
   readonly input = (value: unknown): QueryTemplate => {
-    const input = this.read(value);
+    const input = asPart(this.read(value));
     const last = input.samples.find((plan) => plan.keepsRows);
     if (!last) return input;
     if (last.kind === 'steps')
@@ -163,6 +165,13 @@ class QueryReader implements Reader {
     return {
       plan: (random, errors) => pick(random).plan(random, errors),
       samples: choices.flatMap(({ value }) => value.samples),
+      isLiveOnly: choices.some(({ value }) => value.isLiveOnly),
+      sql: choices.every(({ value }) => value.sql)
+        ? {
+            draw: (random) => pick(random).sql!.draw(random),
+            samples: choices.flatMap(({ value }) => value.sql!.samples),
+          }
+        : undefined,
     };
   }
 }

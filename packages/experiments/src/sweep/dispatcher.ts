@@ -15,6 +15,8 @@ export interface Settings {
   readonly onNotice: (text: string) => void;
   /** Hears how far the calling thread is with its own job. */
   readonly onSlice: (doneShare: number) => void;
+  /** Runs the jobs, one at a time, in place of the simulator. */
+  readonly live?: { run(job: Job, settings: Settings): Promise<Sample> } | undefined;
 }
 
 /** A run that is over sooner than a thread could start needs none. */
@@ -43,18 +45,20 @@ export class Dispatcher {
   }
 
   static local(experiment: Experiment, settings: Settings): Dispatcher {
-    const { log, signal, onSlice } = settings;
-    const canShare = !logsQueries(log) && experiment.points.every(({ data }) => data !== undefined);
+    const { log, signal, onSlice, live } = settings;
+    const canShare = !live && !logsQueries(log) && experiment.points.every(({ data }) => data !== undefined);
     const threads = canShare ? settings.workers - 1 : 0;
     const dispatcher = new Dispatcher(experiment, settings, new Threads(threads), threads + 1);
-    dispatcher.#lanes.add((job) =>
-      runJob(experiment.points[job.point]!.model, job, log, {
-        sliceMs: threads > 0 ? SHARED_SLICE_MS : undefined,
-        onSlice(share) {
-          signal.throwIfAborted();
-          onSlice(share);
-        },
-      }),
+    dispatcher.#lanes.add(
+      (job) =>
+        live?.run(job, settings) ??
+        runJob(experiment.points[job.point]!.model, job, log, {
+          sliceMs: threads > 0 ? SHARED_SLICE_MS : undefined,
+          onSlice(share) {
+            signal.throwIfAborted();
+            onSlice(share);
+          },
+        }),
     );
     dispatcher.#headStart = setTimeout(() => dispatcher.#addLanes(threads), HEAD_START_MS);
     return dispatcher;

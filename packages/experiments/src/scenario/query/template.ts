@@ -3,6 +3,7 @@ import type { Operator } from '@mixload/operators';
 import { LIMITS } from '../../limits.js';
 import { worstOf } from '../random-values.js';
 import { count, optional } from '../schema.js';
+import type { SqlTemplate } from './sql.js';
 
 /** A class's query, from which each arrival gets a plan. */
 export interface QueryTemplate {
@@ -10,6 +11,10 @@ export interface QueryTemplate {
   readonly plan: (random: Random, errors?: Random) => Operator;
   /** Plans to check before the run: at least one for each branch of a mix, with random sizes at their worst. */
   readonly samples: readonly Operator[];
+  /** What a live run sends, if it is `sql` in every branch. */
+  readonly sql?: SqlTemplate | undefined;
+  /** Whether any branch is `sql` with no `like`, so that its plans are only stand-ins. */
+  readonly isLiveOnly?: boolean;
 }
 
 /** Estimated over true sizes. */

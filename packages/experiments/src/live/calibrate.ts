@@ -1,0 +1,84 @@
+import { randomBytes } from 'node:crypto';
+import { formatBytes, read, within } from '@mixload/core';
+import { GovernedPool } from '@mixload/postgres';
+import type pg from 'pg';
+import { stringify } from 'yaml';
+import type { PresetFile } from '../file/preset-file.js';
+import { LIMITS } from '../limits.js';
+import { RunError } from '../run/run-error.js';
+import { checkOutputs, writeWhole } from '../saved/files.js';
+import { causeOf, configOf, nameOf, withClient } from './connection.js';
+import type { CalibrateOptions } from './index.js';
+import { measureCapacity, measureCosts, tablesOf, type Session } from './probes.js';
+
+const DEFAULT_ROWS = 500_000;
+/** With fewer, the cost of a statement hides that of its rows. */
+const LEAST_ROWS = 10_000;
+
+export async function calibrateAt(url: string, options: CalibrateOptions) {
+  const { out, signal, onNotice = () => {} } = options;
+  const config = configOf(url);
+  const rows = within(['rows'], () => read.count(options.rows ?? DEFAULT_ROWS, LEAST_ROWS, 2 ** 31 - 1));
+  const statedCores =
+    options.cores === undefined
+      ? undefined
+      : within(['cores'], () => read.count(options.cores, 1, LIMITS.coresOrDisksPerNode));
+  checkOutputs(out === undefined ? [] : [out], []);
+  const { name, memoryBytes, mostSessions } = await withClient(config, describe);
+
+  const schema = `mixload_${randomBytes(6).toString('hex')}`;
+  // The pool is for its cancelling: an interrupted statement would hold its locks, and the schema could not go.
+  const pool = new GovernedPool({
+    ...config,
+    max: mostSessions,
+    classes: { calibration: { explain: false } },
+    // eslint-disable-next-line @typescript-eslint/no-misused-promises -- the pool awaits it, though its type does not say so
+    onConnect: (client) =>
+      client.query(`set search_path = ${schema}; set max_parallel_workers_per_gather = 0; set jit = off`),
+  });
+  const session: Session = (text, values) => pool.query({ text, values, signal });
+  let mayExist = true;
+  try {
+    await session(`create schema ${schema}`).catch((error: NodeJS.ErrnoException) => {
+      // Only the server's own refusal shows that it was not made.
+      mayExist = !('severity' in error);
+      throw error;
+    });
+    onNotice(`measuring ${name} in the schema ${schema}`);
+    for (const statement of tablesOf(rows)) await session(statement);
+    const costs = await measureCosts(session, rows);
+    const capacity = statedCores ?? (await measureCapacity(session, mostSessions));
+    const cores = Math.max(1, Math.round(capacity));
+    if (statedCores === undefined && 2 * cores > mostSessions)
+      onNotice(`with ${mostSessions} connections, more than ${cores} cores would not show; see --cores`);
+    const cluster = { preset: 'postgres-15', memory: formatBytes(memoryBytes), cpu: { cores }, costs };
+    const preset: PresetFile = { version: 1, name, cluster };
+    const yaml = stringify(preset);
+    if (out !== undefined) writeWhole(out, yaml);
+    return { preset, yaml };
+  } catch (error) {
+    throw signal?.aborted ? error : new RunError(`calibration failed: ${causeOf(error)}`);
+  } finally {
+    await pool.end();
+    if (mayExist) await drop(schema, config);
+  }
+}
+
+async function describe(client: pg.Client) {
+  const { rows } = await client.query<{ bytes: string; free: string }>(`select
+    pg_size_bytes(current_setting('effective_cache_size')) as bytes,
+    current_setting('max_connections')::int - (select count(*) from pg_stat_activity where datid is not null) as free`);
+  // Half of the connections are left for others.
+  const mostSessions = Math.max(1, Math.floor(Number(rows[0]!.free) / 2));
+  return { name: await nameOf(client), memoryBytes: Number(rows[0]!.bytes), mostSessions };
+}
+
+async function drop(schema: string, config: pg.ClientConfig): Promise<void> {
+  try {
+    await withClient(config, (client) => client.query(`drop schema if exists ${schema} cascade`));
+  } catch (error) {
+    throw new RunError(
+      `${causeOf(error)}; the scratch schema is left, so run: drop schema ${schema} cascade`,
+    );
+  }
+}

@@ -1,0 +1,120 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { sumOf, type Costs } from '@mixload/core';
+
+/** Runs a statement on any free connection. */
+export type Session = (text: string, values?: unknown[]) => Promise<unknown>;
+
+const ROUNDS = 5;
+/** A join's probe input over its build input. */
+const SIZE_RATIO = 10;
+const LOOKUPS_PER_ROUND = 60;
+/** Queries seldom follow each other at once, and one that finds the server asleep takes longer. */
+const LOOKUP_GAP_MS = 5;
+/** Twice the sessions must give this much more, to show that there were cores for them. */
+const TELLING_GAIN = 1.15;
+
+/** Rows of about 100 bytes. Unlogged tables send nothing to replicas. */
+export const tablesOf = (rows: number) => [
+  `create unlogged table large as select g as id, (random() * ${Math.floor(rows / SIZE_RATIO) - 1})::int + 1 as small_id,
+    (random() * ${rows - 1})::int + 1 as k, repeat('x', 60) as pad from generate_series(1, ${rows}) g`,
+  `create unlogged table small as select * from large where id <= ${Math.floor(rows / SIZE_RATIO)}`,
+  'create unlogged table sink (like small)',
+  'create index on large (id)',
+  'vacuum analyze large, small',
+];
+
+const only = (method: string) =>
+  ['hashjoin', 'mergejoin', 'nestloop']
+    .map((each) => `set local enable_${each} = ${each === method};`)
+    .join(' ');
+
+/** Each text is one transaction, so its settings end with it. */
+const PROBES = {
+  nothing: 'select 1',
+  scan: 'select 1 from large where k < 0',
+  sum: 'select sum(k) from large where k > 0',
+  join: `${only('hashjoin')} select sum(l.k) from large l join small s on s.id = l.small_id`,
+  search: `${only('nestloop')} select sum(l.k) from small s, lateral (select k from large where id = s.k offset 0) l`,
+  sort: 'select k from large order by k offset 1e10',
+  insert: 'truncate sink; insert into sink select * from small',
+};
+
+async function nanosecondsOf(work: () => Promise<unknown>): Promise<number> {
+  const startMs = performance.now();
+  await work();
+  return 1e6 * (performance.now() - startMs);
+}
+
+const median = (values: number[]) => values.sort((a, b) => a - b)[values.length >> 1]!;
+
+async function meanLookupNanoseconds(session: Session, rows: number): Promise<number> {
+  const times = [];
+  for (let count = 0; count < LOOKUPS_PER_ROUND; count++) {
+    await sleep(LOOKUP_GAP_MS);
+    const id = 1 + Math.floor(Math.random() * rows);
+    times.push(await nanosecondsOf(() => session('select * from large where id = $1', [id])));
+  }
+  return sumOf(times, (time) => time) / times.length;
+}
+
+/** In nanoseconds, which at the preset's 1,000 MIPS are instructions. Each is a difference of two probes. */
+export async function measureCosts(session: Session, rows: number): Promise<Partial<Costs>> {
+  const names = [...Object.keys(PROBES), 'lookup'] as (keyof typeof PROBES | 'lookup')[];
+  const times = new Map(names.map((name) => [name, [] as number[]]));
+  // Round by round, so that a busy moment spoils one reading of each, and not all of one.
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const name of names) {
+      const time = await (name === 'lookup'
+        ? meanLookupNanoseconds(session, rows)
+        : nanosecondsOf(() => session(`set local work_mem = '256MB'; ${PROBES[name]}`)));
+      times.get(name)!.push(time);
+    }
+  }
+  const of = (name: (typeof names)[number]) => median(times.get(name)!) - median(times.get('nothing')!);
+  const smallRows = Math.floor(rows / SIZE_RATIO);
+  const levels = Math.log2(rows);
+  const row = of('scan') / rows;
+  const aggregateRow = of('sum') / rows - row;
+  const hashRow = (of('join') - of('sum')) / (rows + smallRows) - (row * smallRows) / (rows + smallRows);
+  const search = of('search') / smallRows - row - aggregateRow;
+  const writeRow = of('insert') / smallRows - row;
+  const costs = {
+    startQuery: median(times.get('lookup')!) - search,
+    testRow: row,
+    testIndexEntry: search / levels,
+    aggregateRow,
+    insertRow: hashRow,
+    probeRow: hashRow,
+    compareRows: (of('sort') / rows - row) / levels,
+    // As in the preset, each takes the measured work that is most like it.
+    ...{ storeRow: writeRow, updateRow: writeRow, updateIndexEntry: writeRow },
+    ...{ mergeRow: row, spillRow: row, filterRow: aggregateRow, splitRow: aggregateRow },
+  };
+  const rounded = Object.entries(costs).map(([name, cost]) => [
+    name,
+    Math.max(0, Number(cost.toPrecision(3))),
+  ]);
+  return Object.fromEntries(rounded) as Partial<Costs>;
+}
+
+/** How many times as much as one session all the cores can do. The sessions double until they gain no more. */
+export async function measureCapacity(session: Session, mostSessions: number): Promise<number> {
+  const rateOf = async (sessions: number) => {
+    const times = [];
+    // The first round also opens the connections.
+    for (let round = 0; round < ROUNDS; round++)
+      times.push(
+        await nanosecondsOf(() => Promise.all(Array.from({ length: sessions }, () => session(PROBES.sum)))),
+      );
+    return sessions / Math.min(...times);
+  };
+  const alone = await rateOf(1);
+  let best = alone;
+  for (let sessions = 2; sessions <= mostSessions; sessions *= 2) {
+    const rate = await rateOf(sessions);
+    const hasGained = rate > TELLING_GAIN * best;
+    best = Math.max(best, rate);
+    if (!hasGained) break;
+  }
+  return best / alone;
+}

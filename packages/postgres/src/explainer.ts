@@ -1,0 +1,87 @@
+import pg from 'pg';
+import { footprintOf, inTurn, unknownFootprint } from './footprint.js';
+import type { ExplainedNode, Footprint, MemorySettings } from './footprint.js';
+import type { Statement } from './options.js';
+
+const MAX_ENTRIES = 1000;
+const MAX_AGE_MS = 60_000;
+/** EXPLAIN waits for the locks that its statement would, and is not governed. */
+const TIME_LIMIT = '1s';
+const SYNTAX_ERROR = '42601';
+
+const COMMENTS = /--.*|\/\*[^]*?(\*\/|$)/g;
+const EXPLAINABLE = /^[\s(]*(select|with|insert|update|delete|merge|values|table)\b/i;
+const UNKNOWN: Statement = { text: '' };
+
+// There is no hash_mem_multiplier before PostgreSQL 13.
+const READ_SETTINGS = `select pg_size_bytes(current_setting('work_mem'))::text,
+  coalesce(current_setting('hash_mem_multiplier', true), '1')`;
+
+/** The pool's users may have chosen their own parsers, or binary results. */
+export const AS_TEXT = { rowMode: 'array', types: { getTypeParser: () => String } } as const;
+
+const ignore = () => {};
+
+/** Estimates statements with EXPLAIN, and remembers the answers by their text. */
+export class Explainer {
+  /** In order of their last use. */
+  readonly #entries = new Map<string, { footprint: Promise<Footprint>; untilMs: number }>();
+
+  constructor(
+    private readonly connect: () => Promise<pg.PoolClient>,
+    private readonly cores: number,
+  ) {}
+
+  async footprintOf(statements: readonly Statement[]): Promise<Footprint> {
+    const known = statements.length > 0 ? statements : [UNKNOWN];
+    return inTurn(await Promise.all(known.map((statement) => this.#remembered(statement))));
+  }
+
+  #remembered(statement: Statement): Promise<Footprint> {
+    const entries = this.#entries;
+    const { text } = statement;
+    let entry = entries.get(text);
+    if (!entry || entry.untilMs < performance.now()) {
+      if (!EXPLAINABLE.test(text.replace(COMMENTS, ' ')) && statement !== UNKNOWN)
+        return this.#remembered(UNKNOWN);
+      entry = { footprint: this.#explain(statement), untilMs: performance.now() + MAX_AGE_MS };
+      entry.footprint.catch(() => entries.delete(text));
+    }
+    entries.delete(text);
+    entries.set(text, entry);
+    if (entries.size > MAX_ENTRIES) entries.delete(entries.keys().next().value!);
+    return entry.footprint;
+  }
+
+  async #explain(statement: Statement): Promise<Footprint> {
+    const client = (await this.connect()).on('error', ignore);
+    let isSound = false;
+    try {
+      await client.query(`begin read only; set local statement_timeout = '${TIME_LIMIT}';
+        set local max_parallel_workers_per_gather = ${this.cores - 1}`);
+      const { rows } = await client.query<[string, string]>({ text: READ_SETTINGS, ...AS_TEXT });
+      const settings: MemorySettings = { workMemBytes: +rows[0]![0], hashMultiplier: +rows[0]![1] };
+      const root = statement === UNKNOWN ? undefined : await this.#rootOf(statement, client);
+      await client.query('rollback');
+      isSound = true;
+      return root ? footprintOf(root, settings) : unknownFootprint(settings);
+    } finally {
+      client.off('error', ignore).release(!isSound);
+    }
+  }
+
+  /** Undefined if the server will not say. Any fault in the statement is for its own run to report. */
+  async #rootOf({ text, values }: Statement, client: pg.PoolClient): Promise<ExplainedNode | undefined> {
+    // The simple protocol would run whatever follows a semicolon.
+    const config = { text: `explain (format json) ${text}`, values, queryMode: 'extended', ...AS_TEXT };
+    try {
+      const { rows } = await client.query<[string]>(config);
+      return (JSON.parse(rows[0]![0]) as { Plan?: ExplainedNode }[])[0]?.Plan;
+    } catch (error) {
+      if (!(error instanceof pg.DatabaseError) || error.code?.startsWith('57P')) throw error;
+      // A lock, a missing table or a bad value may be gone by next time.
+      if (error.code !== SYNTAX_ERROR) this.#entries.delete(text);
+      return undefined;
+    }
+  }
+}

@@ -1,0 +1,3 @@
+export { GovernedPool } from './governed-pool.js';
+export type { GovernedPoolConfig, PoolClassOptions, TransactionOptions, WorkOptions } from './options.js';
+export { RejectedError } from '@mixload/scheduler';

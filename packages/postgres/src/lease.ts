@@ -1,0 +1,123 @@
+import type { PlacedStage, Plan } from '@mixload/core';
+import { opaquePlan, type Task, type Ticket } from '@mixload/scheduler';
+import pg from 'pg';
+import { cancel, type Backend } from './cancel.js';
+import { AS_TEXT } from './explainer.js';
+import type { Footprint } from './footprint.js';
+import { planOf, settingsOf, type Settings } from './grants.js';
+import type { WorkOptions } from './options.js';
+
+export type Connection = pg.PoolClient & Backend & Pick<pg.Client, 'connection'> & { readyForQuery: boolean };
+
+/** The pool, as its leases need it. */
+export interface Lessor {
+  readonly cores: number;
+  connect(callback: (error: Error | undefined, client: pg.PoolClient | undefined) => void): void;
+  /** The pool does not end before this does. */
+  track(cancelling: Promise<void>): void;
+}
+
+/** What a lease is for. It gets one of these calls, or `use` and later `fail`. */
+export interface Tenant {
+  use(connection: Connection, lease: Lease): void;
+  fail(error: unknown): void;
+}
+
+const UNEXPLAINED = opaquePlan({}, { label: 'sql' });
+
+/** Gives the values as they were, since RESET would undo what a `connect` listener has set. */
+const SWAP_SETTINGS = `select old.*, set_config('work_mem', coalesce($1, memory), false),
+  set_config('max_parallel_workers_per_gather', $2, false)
+  from (select current_setting('work_mem') as memory, current_setting('max_parallel_workers_per_gather') offset 0) old`;
+
+const swap = (connection: Connection, values: (string | null)[]) =>
+  connection.query<string[]>({ text: SWAP_SETTINGS, values, ...AS_TEXT });
+
+/** One piece of work's hold on a connection, from its arrival until the connection is as it was found. */
+export class Lease implements Task {
+  readonly plan: Plan | Promise<Plan>;
+  readonly client: Task['client'];
+  readonly signal: Task['signal'];
+  readonly onEnd: Task['onEnd'];
+  #footprint: Footprint | undefined;
+  #ticket: Ticket | undefined;
+  #connection: Connection | undefined;
+  #giveBack!: pg.PoolClient['release'];
+  #oldSettings: string[] | undefined;
+  #isWaiting = true;
+
+  constructor(
+    readonly className: string,
+    options: WorkOptions,
+    footprint: Promise<Footprint> | undefined,
+    private readonly queue: { waiting: number },
+    private readonly pool: Lessor,
+    private readonly tenant: Tenant,
+  ) {
+    ({ client: this.client, signal: this.signal, onEnd: this.onEnd } = options);
+    this.plan = footprint?.then((known) => planOf((this.#footprint = known))) ?? UNEXPLAINED;
+    queue.waiting++;
+  }
+
+  start(stage: PlacedStage, ticket: Ticket): void {
+    this.#ticket = ticket;
+    const settings = this.#footprint && settingsOf(this.#footprint, stage, this.pool.cores);
+    this.pool.connect((error, client) => {
+      if (!client) return ticket.fail(error);
+      if (ticket.isOver) return client.release();
+      this.#stopWaiting();
+      const connection = (this.#connection = client.on('error', this.fail) as Connection);
+      // eslint-disable-next-line @typescript-eslint/unbound-method -- it is a closure, made for each checkout
+      this.#giveBack = client.release;
+      if (settings) this.#apply(settings, connection).catch(this.fail);
+      else this.tenant.use(connection, this);
+    });
+  }
+
+  readonly fail = (error: unknown): void => this.#ticket!.fail(error);
+
+  /** Frees its place at once, and its connection once that is fit for another. */
+  complete(rows?: number): void {
+    const connection = this.#connection;
+    if (!connection) return;
+    this.#connection = undefined;
+    const giveBack = (isSpoilt: boolean) => {
+      connection.off('error', this.fail);
+      this.#giveBack(isSpoilt || undefined);
+    };
+    // Closing it rolls back a transaction that was left open.
+    if (connection.getTransactionStatus() !== 'I') giveBack(true);
+    else if (!this.#oldSettings) giveBack(false);
+    else
+      swap(connection, this.#oldSettings).then(
+        () => giveBack(false),
+        () => giveBack(true),
+      );
+    this.#ticket!.complete(rows);
+  }
+
+  stop(error: unknown): void {
+    this.#stopWaiting();
+    const connection = this.#connection;
+    this.#connection = undefined;
+    if (connection) {
+      const isBusy = !connection.readyForQuery && !(error instanceof pg.DatabaseError);
+      if (isBusy) this.pool.track(cancel(connection));
+      // Statements under way then fail with the true cause, and `error` is not raised on the pool.
+      if (isBusy) connection.connection.emit('error', error);
+      this.#giveBack(true);
+    }
+    this.tenant.fail(error);
+  }
+
+  async #apply({ workMemKilobytes, workersPerGather }: Settings, connection: Connection): Promise<void> {
+    const { rows } = await swap(connection, [workMemKilobytes?.toString() ?? null, `${workersPerGather}`]);
+    this.#oldSettings = rows[0]!.slice(0, 2);
+    if (this.#connection) this.tenant.use(connection, this);
+  }
+
+  #stopWaiting(): void {
+    if (this.#isWaiting) this.queue.waiting--;
+    this.#isWaiting = false;
+  }
+}

@@ -1,0 +1,111 @@
+import type { EndedEvent, PlacedStage, Plan, Query, QueryClient } from '@mixload/core';
+import type { Subscriber, Subscription } from 'rxjs';
+import type { WorkloadManager } from '../manager/workload-manager.js';
+
+/** The work was turned away, and never started. */
+export class RejectedError extends Error {
+  override readonly name = 'RejectedError';
+
+  constructor(
+    readonly className: string,
+    readonly reason: string,
+  ) {
+    super(`work of class "${className}" was rejected: ${reason}`);
+  }
+}
+
+/** Real work, which runs as one stage. */
+export interface Task {
+  readonly className: string;
+  readonly plan: Plan | Promise<Plan>;
+  readonly client?: QueryClient | undefined;
+  readonly signal?: AbortSignal | undefined;
+  /** It owes the ticket a `complete` or a `fail`, unless it is stopped first. */
+  start(stage: PlacedStage, ticket: Ticket): void;
+  /** Called once, whether or not it has started, unless it completes. */
+  stop(error: unknown): void;
+  readonly onEnd?: ((event: EndedEvent) => void) | undefined;
+}
+
+export const timeoutOf = (className: string) =>
+  new DOMException(`work of class "${className}" reached its timeout`, 'TimeoutError');
+
+/** One listener for each signal, since Node warns of more than ten, and many tasks may share one. */
+const watchers = new WeakMap<AbortSignal, Set<Ticket>>();
+
+function watchersOf(signal: AbortSignal): Set<Ticket> {
+  const known = watchers.get(signal);
+  if (known) return known;
+  const tickets = new Set<Ticket>();
+  watchers.set(signal, tickets);
+  // The last goes first, so that none of them is started in the place of another.
+  signal.addEventListener('abort', () =>
+    [...tickets].reverse().forEach((each) => each.cancel(signal.reason)),
+  );
+  return tickets;
+}
+
+/** Ends a task once, whichever of the task, its signal and the manager asks first. */
+export class Ticket {
+  isOver = false;
+  running: Subscriber<number> | undefined;
+  timeout: Subscription | undefined;
+  #query: Query | undefined;
+
+  constructor(
+    readonly task: Task,
+    private readonly id: number,
+    private readonly manager: WorkloadManager,
+    private readonly forget: (id: number) => void,
+  ) {
+    if (task.signal) watchersOf(task.signal).add(this);
+  }
+
+  submit(plan: Plan): void {
+    if (this.isOver) return;
+    const { className, client } = this.task;
+    try {
+      // Real work draws nothing, so its seed is free to tell the executor which task it is.
+      const onEnd = (event: EndedEvent) => this.#ended(event);
+      this.#query = this.manager.submit({ className, plan, client, seed: this.id, onEnd });
+      if (this.isOver) this.manager.cancel(this.#query);
+    } catch (error) {
+      this.cancel(error);
+    }
+  }
+
+  complete(rows = 0): void {
+    if (!this.#close()) return;
+    this.running!.next(rows);
+    this.running!.complete();
+  }
+
+  fail(error: unknown): void {
+    if (!this.#close()) return;
+    this.task.stop(error);
+    this.running!.error(error);
+  }
+
+  cancel(error: unknown): void {
+    if (!this.#close()) return;
+    this.task.stop(error);
+    if (this.#query) this.manager.cancel(this.#query);
+  }
+
+  #ended(event: EndedEvent): void {
+    const { task } = this;
+    task.onEnd?.(event);
+    if (!this.#close()) return;
+    if (event.outcome === 'rejected') task.stop(new RejectedError(task.className, event.reason!));
+    else task.stop(event.outcome === 'failed' ? event.error : timeoutOf(task.className));
+  }
+
+  #close(): boolean {
+    if (this.isOver) return false;
+    this.isOver = true;
+    this.timeout?.unsubscribe();
+    if (this.task.signal) watchersOf(this.task.signal).delete(this);
+    this.forget(this.id);
+    return true;
+  }
+}
