@@ -9,7 +9,7 @@ import { RunError } from '../run/run-error.js';
 import { checkOutputs, writeWhole } from '../saved/files.js';
 import { causeOf, configOf, nameOf, withClient } from './connection.js';
 import type { CalibrateOptions } from './index.js';
-import { measureCapacity, measureCosts, tablesOf, type Session } from './probes.js';
+import { measureCapacity, measureCosts, measureLookupSeconds, tablesOf, type Session } from './probes.js';
 
 const DEFAULT_ROWS = 500_000;
 /** With fewer, the cost of a statement hides that of its rows. */
@@ -36,7 +36,7 @@ export async function calibrateAt(url: string, options: CalibrateOptions) {
     onConnect: (client) =>
       client.query(`set search_path = ${schema}; set max_parallel_workers_per_gather = 0; set jit = off`),
   });
-  const session: Session = (text, values) => pool.query({ text, values, signal });
+  const session: Session = (text) => pool.query({ text, signal });
   let mayExist = true;
   try {
     await session(`create schema ${schema}`).catch((error: NodeJS.ErrnoException) => {
@@ -46,7 +46,8 @@ export async function calibrateAt(url: string, options: CalibrateOptions) {
     });
     onNotice(`measuring ${name} in the schema ${schema}`);
     for (const statement of tablesOf(rows)) await session(statement);
-    const costs = await measureCosts(session, rows);
+    const lookupSeconds = await measureLookupSeconds(schema, rows, { postgres: url, signal });
+    const costs = await measureCosts(session, rows, lookupSeconds);
     const capacity = statedCores ?? (await measureCapacity(session, mostSessions));
     const cores = Math.max(1, Math.round(capacity));
     if (statedCores === undefined && 2 * cores > mostSessions)

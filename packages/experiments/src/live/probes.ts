@@ -1,15 +1,12 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { sumOf, type Costs } from '@mixload/core';
+import type { Costs } from '@mixload/core';
+import { simulate, type SimulateOptions } from '../simulate.js';
 
 /** Runs a statement on any free connection. */
-export type Session = (text: string, values?: unknown[]) => Promise<unknown>;
+export type Session = (text: string) => Promise<unknown>;
 
 const ROUNDS = 5;
 /** A join's probe input over its build input. */
 const SIZE_RATIO = 10;
-const LOOKUPS_PER_ROUND = 60;
-/** Queries seldom follow each other at once, and one that finds the server asleep takes longer. */
-const LOOKUP_GAP_MS = 5;
 /** Twice the sessions must give this much more, to show that there were cores for them. */
 const TELLING_GAIN = 1.15;
 
@@ -47,39 +44,49 @@ async function nanosecondsOf(work: () => Promise<unknown>): Promise<number> {
 
 const median = (values: number[]) => values.sort((a, b) => a - b)[values.length >> 1]!;
 
-async function meanLookupNanoseconds(session: Session, rows: number): Promise<number> {
-  const times = [];
-  for (let count = 0; count < LOOKUPS_PER_ROUND; count++) {
-    await sleep(LOOKUP_GAP_MS);
-    const id = 1 + Math.floor(Math.random() * rows);
-    times.push(await nanosecondsOf(() => session('select * from large where id = $1', [id])));
-  }
-  return sumOf(times, (time) => time) / times.length;
+/** As a live run sees it. Queries seldom follow each other at once, and one that finds the server asleep takes longer. */
+export async function measureLookupSeconds(
+  schema: string,
+  rows: number,
+  options: SimulateOptions,
+): Promise<number> {
+  const query = {
+    sql: `select * from ${schema}.large where id = $1`,
+    params: [{ uniform: [1, rows] }],
+    explain: false,
+  };
+  const { points } = await simulate(
+    {
+      classes: { lookups: { arrivals: { terminals: 1, think: { exponential: '5 ms' } }, query } },
+      run: { duration: '3 s', warmup: '1 s', replications: 1 },
+    },
+    options,
+  );
+  return points[0]!.classes.lookups!.response.mean!;
 }
 
 /** In nanoseconds, which at the preset's 1,000 MIPS are instructions. Each is a difference of two probes. */
-export async function measureCosts(session: Session, rows: number): Promise<Partial<Costs>> {
-  const names = [...Object.keys(PROBES), 'lookup'] as (keyof typeof PROBES | 'lookup')[];
-  const times = new Map(names.map((name) => [name, [] as number[]]));
+export async function measureCosts(
+  session: Session,
+  rows: number,
+  lookupSeconds: number,
+): Promise<Partial<Costs>> {
+  const times = new Map(Object.keys(PROBES).map((name) => [name, [] as number[]]));
   // Round by round, so that a busy moment spoils one reading of each, and not all of one.
   for (let round = 0; round < ROUNDS; round++) {
-    for (const name of names) {
-      const time = await (name === 'lookup'
-        ? meanLookupNanoseconds(session, rows)
-        : nanosecondsOf(() => session(`set local work_mem = '256MB'; ${PROBES[name]}`)));
-      times.get(name)!.push(time);
-    }
+    for (const [name, text] of Object.entries(PROBES))
+      times.get(name)!.push(await nanosecondsOf(() => session(`set local work_mem = '256MB'; ${text}`)));
   }
-  const of = (name: (typeof names)[number]) => median(times.get(name)!) - median(times.get('nothing')!);
+  const of = (name: keyof typeof PROBES) => median(times.get(name)!) - median(times.get('nothing')!);
   const smallRows = Math.floor(rows / SIZE_RATIO);
   const levels = Math.log2(rows);
   const row = of('scan') / rows;
   const aggregateRow = of('sum') / rows - row;
-  const hashRow = (of('join') - of('sum')) / (rows + smallRows) - (row * smallRows) / (rows + smallRows);
+  const hashRow = (of('join') - of('sum') - row * smallRows) / (rows + smallRows);
   const search = of('search') / smallRows - row - aggregateRow;
   const writeRow = of('insert') / smallRows - row;
   const costs = {
-    startQuery: median(times.get('lookup')!) - search,
+    startQuery: 1e9 * lookupSeconds - search,
     testRow: row,
     testIndexEntry: search / levels,
     aggregateRow,
