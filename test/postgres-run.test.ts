@@ -113,7 +113,7 @@ withPostgres('a statement that the server refuses is bad input, and a failed log
 });
 
 withPostgres('calibration writes a preset that a scenario can name, and removes its schema', async () => {
-  const scenario = parse(readFileSync(join(root, 'bench/postgres/load.yaml'), 'utf8'));
+  const scenario = parse(readFileSync(join(root, 'bench/postgres/joins.yaml'), 'utf8'));
   const folder = folderWith({ 's.yaml': stringify({ ...scenario, cluster: { preset: './mine.yaml' } }) });
   const run = startMixload(
     folder,

@@ -10,9 +10,9 @@ import { parse } from 'yaml';
 import { startPostgres } from '../../test/postgres-server.js';
 
 const textOf = (name) => readFileSync(new URL(name, import.meta.url), 'utf8');
-const load = parse(textOf('load.yaml'));
-const [POINT, REPORT] = ['orders', 'reports'].map((name) => load.classes[name].query.sql);
-const [ACCOUNTS, STREAMS, ORDERS_PER_SECOND] = [load.relations.account.rows, 8, 100];
+const loads = { joins: parse(textOf('joins.yaml')), rankings: parse(textOf('rankings.yaml')) };
+const [POINT, REPORT] = ['orders', 'reports'].map((name) => loads.joins.classes[name].query.sql);
+const [ACCOUNTS, STREAMS, ORDERS_PER_SECOND] = [loads.joins.relations.account.rows, 8, 100];
 const cores = availableParallelism();
 /** Live means that lie closer than this are a tie, which the simulator may break either way. */
 const TIE = 1.1;
@@ -120,18 +120,15 @@ const SECTIONS = {
   async prediction(url) {
     const { cluster } = (await calibrate(url)).preset;
     print('calibrated', JSON.stringify(cluster));
-    const sweeps = {
-      'reports at once': (reports) => ({ use: 'mpl', limits: { reports } }),
-      'queries at once': (limit) => ({ use: 'mpl', limit }),
-    };
     const limits = [1, 2, 4];
-    for (const [what, policyOf] of Object.entries(sweeps)) {
-      const scenario = { ...load, cluster, sweep: { 'policies.admission': limits.map(policyOf) } };
+    const admissions = limits.map((reports) => ({ use: 'mpl', limits: { reports } }));
+    for (const [what, load] of Object.entries(loads)) {
+      const scenario = { ...load, cluster, sweep: { 'policies.admission': admissions } };
       const results = [await simulate(scenario, { postgres: url }), await simulate(scenario)];
       print(what, 'live', 'simulated', 'error');
       for (const name of Object.keys(load.classes)) {
         const [live, simulated] = results.map(({ points }) =>
-          points.map((point) => 1000 * point.classes[name].response.mean),
+          points.map((point) => 1000 * (point.classes[name].response.mean ?? Infinity)),
         );
         for (const [at, limit] of limits.entries()) {
           const error = `${(100 * (simulated[at] / live[at] - 1)).toFixed(0)}%`;

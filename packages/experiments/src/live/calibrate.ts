@@ -46,12 +46,13 @@ export async function calibrateAt(url: string, options: CalibrateOptions) {
     });
     onNotice(`measuring ${name} in the schema ${schema}`);
     for (const statement of tablesOf(rows)) await session(statement);
-    const lookupSeconds = await measureLookupSeconds(schema, rows, { postgres: url, signal });
-    const costs = await measureCosts(session, rows, lookupSeconds);
     const capacity = statedCores ?? (await measureCapacity(session, mostSessions));
     const cores = Math.max(1, Math.round(capacity));
     if (statedCores === undefined && 2 * cores > mostSessions)
       onNotice(`with ${mostSessions} connections, more than ${cores} cores would not show; see --cores`);
+    const load = { schema, rows, cores, scans: Math.min(cores, mostSessions - 1) };
+    const lookupSeconds = await measureLookupSeconds(load, { postgres: url, signal });
+    const costs = await measureCosts(session, rows, lookupSeconds);
     const cluster = { preset: 'postgres-15', memory: formatBytes(memoryBytes), cpu: { cores }, costs };
     const preset: PresetFile = { version: 1, name, cluster };
     const yaml = stringify(preset);
@@ -69,8 +70,8 @@ async function describe(client: pg.Client) {
   const { rows } = await client.query<{ bytes: string; free: string }>(`select
     pg_size_bytes(current_setting('effective_cache_size')) as bytes,
     current_setting('max_connections')::int - (select count(*) from pg_stat_activity where datid is not null) as free`);
-  // Half of the connections are left for others.
-  const mostSessions = Math.max(1, Math.floor(Number(rows[0]!.free) / 2));
+  // Two pools may each have this many, which leaves a third of the free connections for others.
+  const mostSessions = Math.max(1, Math.floor(Number(rows[0]!.free) / 3));
   return { name: await nameOf(client), memoryBytes: Number(rows[0]!.bytes), mostSessions };
 }
 

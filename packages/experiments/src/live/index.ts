@@ -5,7 +5,7 @@ export interface CalibrateOptions {
   readonly out?: string;
   /** Of the largest scratch table. 500,000 by default, which take about 65 MB. */
   readonly rows?: number;
-  /** The server's, where you know them. Measuring them keeps them all busy for some seconds. */
+  /** The server's, where you know them. Other load on it would make them seem fewer. */
   readonly cores?: number;
   readonly signal?: AbortSignal;
   readonly onNotice?: (text: string) => void;

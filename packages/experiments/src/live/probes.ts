@@ -44,25 +44,29 @@ async function nanosecondsOf(work: () => Promise<unknown>): Promise<number> {
 
 const median = (values: number[]) => values.sort((a, b) => a - b)[values.length >> 1]!;
 
-/** As a live run sees it. Queries seldom follow each other at once, and one that finds the server asleep takes longer. */
+/**
+ * The demand of a look-up, as a live run sees it while scans keep the cores busy. That is when policies matter,
+ * and it then takes longer than its share of a core explains, since its caches are cold and it has to be woken.
+ */
 export async function measureLookupSeconds(
-  schema: string,
-  rows: number,
+  { schema, rows, cores, scans }: { schema: string; rows: number; cores: number; scans: number },
   options: SimulateOptions,
 ): Promise<number> {
-  const query = {
-    sql: `select * from ${schema}.large where id = $1`,
-    params: [{ uniform: [1, rows] }],
-    explain: false,
-  };
-  const { points } = await simulate(
-    {
-      classes: { lookups: { arrivals: { terminals: 1, think: { exponential: '5 ms' } }, query } },
-      run: { duration: '3 s', warmup: '1 s', replications: 1 },
+  const [table, params] = [`${schema}.large`, [{ uniform: [1, rows] }]];
+  const scenario = {
+    cluster: { preset: 'postgres-15' },
+    classes: {
+      lookups: {
+        arrivals: { terminals: 1, think: { exponential: '5 ms' } },
+        query: { sql: `select * from ${table} where id = $1`, params, explain: false },
+      },
+      scans: { arrivals: { terminals: scans }, query: { sql: `select sum(k) from ${table}` } },
     },
-    options,
-  );
-  return points[0]!.classes.lookups!.response.mean!;
+    run: { duration: '5 s', replications: 1 },
+  };
+  const { points } = await simulate(scenario, { ...options, connections: scans + 1 });
+  // The simulator will share the cores out again.
+  return points[0]!.classes.lookups!.response.mean! / Math.max(1, (scans + 1) / cores);
 }
 
 /** In nanoseconds, which at the preset's 1,000 MIPS are instructions. Each is a difference of two probes. */

@@ -96,11 +96,12 @@ export class Governor {
     if (!Object.hasOwn(this.#classes, className))
       throw new InputError(unknownName('class', String(className), Object.keys(this.#classes)));
     signal?.throwIfAborted();
-    const ticket = new Ticket(task, ++this.#lastId, this.#manager, this.#forget);
+    const ticket = new Ticket(task, ++this.#lastId, this.#manager, this.#clock, this.#forget);
     this.#open.set(this.#lastId, ticket);
     if (!(plan instanceof Promise)) return ticket.submit(plan);
     // The manager's own timeout would leave out the wait for the plan.
     const { timeoutSeconds } = this.#classes[className]!;
+    this.#clock.tick();
     if (timeoutSeconds !== undefined)
       ticket.timeout = this.#clock.schedule(() => ticket.cancel(timeoutOf(className)), 1000 * timeoutSeconds);
     plan.then(

@@ -8,19 +8,25 @@ type Work<T> = (this: SchedulerAction<T>, state: T) => void;
 
 /** Real time. Unlike RxJS's own scheduler it counts fractions of a millisecond, never steps back, and can stop. */
 export class RealClock implements SchedulerLike {
-  readonly #pending = new Set<Subscription>();
+  readonly pending = new Set<Subscription>();
+  #nowMs = performance.now();
 
+  /** As of the last `tick`. All that follows from one event is then at one instant, as it is in a simulation. */
   now(): number {
-    return performance.now();
+    return this.#nowMs;
+  }
+
+  tick(): void {
+    this.#nowMs = performance.now();
   }
 
   schedule<T>(work: Work<T>, delayMs = 0, state?: T): Subscription {
-    return new Timer(work, this.#pending).schedule(state, delayMs);
+    return new Timer(work, this).schedule(state, delayMs);
   }
 
   /** A policy's timers would otherwise keep the process alive. */
   stop(): void {
-    for (const timer of this.#pending) timer.unsubscribe();
+    for (const timer of this.pending) timer.unsubscribe();
   }
 }
 
@@ -29,23 +35,25 @@ class Timer<T> extends Subscription implements SchedulerAction<T> {
 
   constructor(
     private readonly work: Work<T>,
-    private readonly pending: Set<Subscription>,
+    private readonly clock: RealClock,
   ) {
     super(() => {
       clearTimeout(this.#handle);
-      pending.delete(this);
+      clock.pending.delete(this);
     });
   }
 
   schedule(state?: T, delayMs = 0): Subscription {
     if (this.closed) return this;
     clearTimeout(this.#handle);
-    this.pending.add(this);
-    const dueMs = performance.now() + delayMs;
+    const { clock } = this;
+    clock.pending.add(this);
+    const dueMs = clock.now() + delayMs;
     const fire = () => {
-      const leftMs = dueMs - performance.now();
+      clock.tick();
+      const leftMs = dueMs - clock.now();
       if (leftMs > 0) return void this.schedule(state, leftMs);
-      this.pending.delete(this);
+      clock.pending.delete(this);
       this.work(state as T);
     };
     this.#handle = setTimeout(fire, Math.min(delayMs, MAX_DELAY_MS));

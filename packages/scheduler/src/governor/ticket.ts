@@ -1,6 +1,7 @@
 import type { EndedEvent, PlacedStage, Plan, Query, QueryClient } from '@mixload/core';
 import type { Subscriber, Subscription } from 'rxjs';
 import type { WorkloadManager } from '../manager/workload-manager.js';
+import type { RealClock } from './real-clock.js';
 
 /** The work was turned away, and never started. */
 export class RejectedError extends Error {
@@ -56,6 +57,7 @@ export class Ticket {
     readonly task: Task,
     private readonly id: number,
     private readonly manager: WorkloadManager,
+    private readonly clock: RealClock,
     private readonly forget: (id: number) => void,
   ) {
     if (task.signal) watchersOf(task.signal).add(this);
@@ -64,6 +66,7 @@ export class Ticket {
   submit(plan: Plan): void {
     if (this.isOver) return;
     const { className, client } = this.task;
+    this.clock.tick();
     try {
       // Real work draws nothing, so its seed is free to tell the executor which task it is.
       const onEnd = (event: EndedEvent) => this.#ended(event);
@@ -103,6 +106,7 @@ export class Ticket {
   #close(): boolean {
     if (this.isOver) return false;
     this.isOver = true;
+    this.clock.tick();
     this.timeout?.unsubscribe();
     if (this.task.signal) watchersOf(this.task.signal).delete(this);
     this.forget(this.id);
