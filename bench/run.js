@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import * as cases from './cases.js';
 import { measure } from './measure.js';
+import { tuneRows } from './tune.js';
 
 const SERVICES_PER_QUERY = 20;
 const POLICIES = ['rate-match', 'min-dp', 'max-dp', 'maximum'];
@@ -139,6 +140,8 @@ const SECTIONS = {
     yield ['a sweep on one worker', `${count(one.seconds)} s`];
     yield ['on two', `${count(two.seconds)} s`, `${times(one.seconds, two.seconds)} as fast`];
   },
+
+  tune: tuneRows,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
@@ -148,6 +151,6 @@ if (!names.every((name) => Object.hasOwn(SECTIONS, name))) {
 }
 for (const name of names) {
   console.log(name);
-  for (const [label, ...cells] of SECTIONS[name]())
+  for await (const [label, ...cells] of SECTIONS[name]())
     console.log(`  ${label.padEnd(36)}${cells.map((cell) => cell.padEnd(28)).join('')}`.trimEnd());
 }

@@ -6,6 +6,7 @@ import type { ExplainFlags } from './explain.js';
 import type { FitFlags } from './fit.js';
 import type { RunFlags, WorkerFlags } from './run.js';
 import { printable } from './text.js';
+import type { TuneFlags } from './tune.js';
 
 const EXIT = { failedRun: 1, badInput: 2 };
 const collect = (value: string, earlier: string[] = []) => [...earlier, value];
@@ -77,6 +78,17 @@ program
   .option('--json', 'print the whole result as JSON')
   .addOption(setOption())
   .action(async (file: string, flags: RunFlags) => (await import('./run.js')).workOut(file, flags));
+
+program
+  .command('tune')
+  .description("search a scenario's sweep for the cheapest point that meets every goal")
+  .argument('<file>', 'a scenario with goals and a sweep')
+  .option('--all', 'simulate every point in full, with no short cut')
+  .option('--json', 'print the whole search as JSON')
+  .addOption(setOption())
+  .addOption(workersOption())
+  .addOption(timeLimitOption())
+  .action(async (file: string, flags: TuneFlags) => (await import('./tune.js')).search(file, flags));
 
 program
   .command('fit')

@@ -28,7 +28,7 @@ export type RunFlags = ScenarioFlags & { readonly log: LogOptions['level'] } & T
 
 export type WorkerFlags = { readonly queue: string } & Texts<'workers' | 'dir'>;
 
-const noticeOf = (text: string) => `mixload: ${printable(hidePasswords(text))}\n`;
+export const noticeOf = (text: string) => `mixload: ${printable(hidePasswords(text))}\n`;
 
 export async function run(file: string, flags: RunFlags): Promise<void> {
   const { json, set, log, queue, out, csv, queries, trace } = flags;

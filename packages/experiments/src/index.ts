@@ -1,6 +1,7 @@
 export { simulate, type SimulateOptions } from './simulate.js';
 export { predict } from './predict/predict.js';
 export { fit, type Fit, type FitOptions, type FittedParameter, type FittedRow } from './fit/index.js';
+export { tune, type TunedPoint, type TuneOptions, type Tuning } from './tune/index.js';
 export type { PresetFile } from './file/preset-file.js';
 export { importScenario, type Imported, type ImportOptions } from './import/index.js';
 export { validate } from './experiment.js';

@@ -47,6 +47,11 @@ export class VirtualClock implements SchedulerLike {
     return this.#pending;
   }
 
+  /** @internal How many events it has been given, which measures a run's work on any machine. */
+  get scheduled(): number {
+    return this.#nextOrder;
+  }
+
   now(): number {
     return this.#nowSeconds * 1000;
   }

@@ -26,7 +26,10 @@ export async function predict(scenario: Scenario | ScenarioFile): Promise<Result
   return { version: 1, name, points: results, compared, comparisons: [] };
 }
 
-function predictPoint(model: Model, watchdog: Watchdog): Omit<PointResult, 'params' | 'run' | 'timeline'> {
+export function predictPoint(
+  model: Model,
+  watchdog: Watchdog,
+): Omit<PointResult, 'params' | 'run' | 'timeline'> {
   const specs = [...model.classes];
   const arrivals = specs.map(([name, { arrivals }]) => {
     if (arrivals.steady) return arrivals.steady;

@@ -21,11 +21,14 @@ export interface Sample {
   readonly network: number | null;
   /** Of the first replication alone. */
   readonly timeline: Timeline | null;
+  readonly events: number;
 }
 
 export interface ReplicationOptions {
   readonly createLogger?: (clock: VirtualClock) => Logger;
   readonly turn?: PolicyTurn;
+  /** Whether it is only the start of a run, in which a stage may not have had its turn yet. */
+  readonly isCutShort?: boolean;
 }
 
 const EVENTS_PER_STEP = 256;
@@ -46,6 +49,7 @@ export class Replication implements RunState {
   unfinished = 0;
   readonly #drivers: readonly ClassDriver[];
   readonly #turn: PolicyTurn;
+  readonly #isCutShort: boolean;
   readonly #timeline: TimelineRecorder | undefined;
   #steps = 0;
   #sources: Subscription | undefined;
@@ -58,10 +62,11 @@ export class Replication implements RunState {
   constructor(
     readonly model: Model,
     number: number,
-    { createLogger, turn = { isOver: true } }: ReplicationOptions = {},
+    { createLogger, turn = { isOver: true }, isCutShort = false }: ReplicationOptions = {},
   ) {
     const { clock } = this;
     this.#turn = turn;
+    this.#isCutShort = isCutShort;
     if (number === 0) this.#timeline = new TimelineRecorder(model, () => this.#busySeconds());
     const random = new Random(model.run.seed).stream(`replication ${number}`);
     const relations = [...model.relations.values()];
@@ -122,7 +127,7 @@ export class Replication implements RunState {
       this.#linksAtWarmup = this.executor.linkSeconds();
     }
     if (!isWarm && end === 'reached') return undefined;
-    this.#checkTreePolicies();
+    if (!this.#isCutShort) this.#checkTreePolicies();
     this.#sources.unsubscribe();
     return this.#sample(durationSeconds < Infinity ? durationSeconds : this.#lastEndSeconds);
   }
@@ -208,6 +213,7 @@ export class Replication implements RunState {
       network,
       ...(migration && { migration }),
       timeline: this.#timeline?.finish(endSeconds) ?? null,
+      events: this.clock.scheduled,
     };
   }
 

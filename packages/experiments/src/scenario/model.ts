@@ -7,6 +7,7 @@ import { readArrivals, type Arrivals } from './arrivals.js';
 import { readClient, type DrawClient } from './client.js';
 import { readCluster } from './cluster.js';
 import { readMigration } from './migration.js';
+import { readPrices, type Prices } from './prices.js';
 import { checkNamedQuery, readQuery, RIGHT_ESTIMATES } from './queries.js';
 import type { Catalog, Estimates, QueryTemplate } from './queries.js';
 import { randomAmount } from './random-values.js';
@@ -49,6 +50,7 @@ export interface Model extends Catalog {
   readonly policies: PolicyChoices | undefined;
   readonly migration: MigrationOptions | undefined;
   readonly run: RunSettings;
+  readonly prices: Prices | undefined;
   readonly warnings: readonly string[];
 }
 
@@ -80,6 +82,7 @@ const readTop = mapping({
   run: later,
   sweep: later,
   fit: later,
+  prices: optional(readPrices),
   name: optional(text),
   version: optional((value) => {
     if (value !== 1 && value !== '1') throw mismatch(value, '1, the only version that this release reads');
@@ -135,6 +138,7 @@ export function readModel(scenario: unknown): Model {
     policies: top.policies,
     migration: top.migration,
     run,
+    prices: top.prices,
     warnings: traced.warnings,
   };
 }

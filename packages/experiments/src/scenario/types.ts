@@ -31,6 +31,7 @@ export interface Scenario {
   readonly migration?: Choice<MigrationDefinition>;
   readonly estimates?: number | Keys;
   readonly run?: Keys;
+  readonly prices?: Keys;
   readonly fit?: Keys;
   readonly sweep?: Readonly<Record<string, readonly unknown[]>>;
 }

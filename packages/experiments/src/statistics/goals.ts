@@ -4,7 +4,7 @@ import { PERCENTILE_ERROR } from '../run/percentiles.js';
 import { ROUNDING, type ClassSample } from '../run/tally.js';
 
 /** The share of queries that each percentile lets be late. */
-const LATE_SHARE = { p50: 0.5, p95: 0.05, p99: 0.01 };
+export const LATE_SHARE = { p50: 0.5, p95: 0.05, p99: 0.01 };
 
 /**
  * Whether a class met all its limits; null if nothing shows either way. Queries that were lost, or were still

@@ -9,6 +9,8 @@ export interface Job {
   readonly point: number;
   readonly replication: number;
   readonly warmupSeconds: number;
+  /** Ends the run before the scenario would. */
+  readonly durationSeconds?: number;
   readonly timeLimitSeconds: number;
   /** Where to write a row for each query, and the cells that start each. */
   readonly rows?: { readonly file: string; readonly cells: readonly (string | number)[] };
@@ -19,7 +21,14 @@ export type RunJob = (job: Job) => Promise<Sample>;
 /** Runs a job in this thread, in slices of real time. `onSlice` may throw to stop it. */
 export async function runJob(
   model: Model,
-  { point, replication, warmupSeconds, timeLimitSeconds, rows }: Job,
+  {
+    point,
+    replication,
+    warmupSeconds,
+    durationSeconds = model.run.durationSeconds,
+    timeLimitSeconds,
+    rows,
+  }: Job,
   log: LogOptions,
   { onSlice, sliceMs }: { onSlice?: (doneShare: number) => void; sliceMs?: number } = {},
 ): Promise<Sample> {
@@ -27,8 +36,9 @@ export async function runJob(
   let logger!: Logger;
   const run = watchdog.run(
     () =>
-      new Replication({ ...model, run: { ...model.run, warmupSeconds } }, replication, {
+      new Replication({ ...model, run: { ...model.run, warmupSeconds, durationSeconds } }, replication, {
         turn: watchdog.turn,
+        isCutShort: durationSeconds < model.run.durationSeconds,
         createLogger: (clock) => (logger = createLogger(log, clock, { point, replication })),
       }),
   );
