@@ -13,8 +13,8 @@ const MARGIN = { short: 1.5, whole: 1.1 };
 const PARTS = 5;
 /** With responses in fewer parts, a run says nothing of its own noise. */
 const MIN_PARTS = 4;
-/** Parts are not independent, and a percentile varies more than a mean, so their interval counts this often. */
-const INTERVALS = 3;
+/** Parts are not independent, so their interval counts this many times. */
+const INTERVALS = 1.5;
 /** The standard deviations by which a count of late queries must pass what is allowed. */
 const DEVIATIONS = 3;
 
