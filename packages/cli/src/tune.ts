@@ -21,6 +21,12 @@ const TALLIES = {
   dearer: 'no cheaper than the answer',
 };
 
+const OUTCOMES: Partial<Record<TunedGoal['verdict'], string>> = {
+  met: 'met',
+  'too close': TALLIES['too close'],
+  'no queries': 'unknown; none ended after the warm-up',
+};
+
 export async function search(file: string, flags: TuneFlags): Promise<void> {
   const bar = new ProgressBar(process.stderr);
   const tuning = await tune(await loadScenario(file, { set: flags.set }), {
@@ -80,7 +86,7 @@ function findingOf({ points, answer, closest, isPriced }: Tuning): string[] {
     `  ${nameOf(goal)}`,
     figureOf(goal),
     `limit ${formatSeconds(goal.limit)}`,
-    goal.verdict === 'met' || goal.verdict === 'too close' ? TALLIES[goal.verdict] : 'MISSED',
+    OUTCOMES[goal.verdict] ?? 'MISSED',
   ]);
   const close = points.filter(({ verdict, cost }) => verdict === 'too close' && cost < point.cost);
   const cheapestClose = answer === null ? undefined : close.sort((a, b) => a.cost - b.cost)[0];

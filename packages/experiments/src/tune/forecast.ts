@@ -59,7 +59,7 @@ export function isForeseen({ model, data, sources }: Point): boolean {
     !hasCode &&
     !JSON.stringify(data).includes('"plannedRows"') &&
     isSteady(model) &&
-    areForeseen({ ...defaultPolicies, ...policies }) &&
+    areForeseen(policies, defaultPolicies) &&
     classes.every((each) => areForeseen(each.policies) && each.estimates === RIGHT_ESTIMATES) &&
     classes.every((each) => each.timeoutSeconds === undefined && !each.priority) &&
     [...relations.values()].every(({ popularity }) => !popularity) &&
@@ -69,8 +69,10 @@ export function isForeseen({ model, data, sources }: Point): boolean {
   );
 }
 
-const areForeseen = (policies: PolicyChoices = {}) =>
-  Object.entries<unknown>(policies).every(([kind, choice]) =>
+/** A whole set that is chosen by name, as `auto` is, follows the load. */
+const areForeseen = (policies: unknown = {}, defaults: PolicyChoices = {}) =>
+  isMapping(policies) &&
+  Object.entries<unknown>({ ...defaults, ...policies }).every(([kind, choice]) =>
     FORESEEN[kind as PolicyKind].includes(isMapping(choice) ? choice.use : choice),
   );
 
