@@ -26,6 +26,8 @@ export class Trial {
   replications = 0;
   events = 0;
   isConfirmed = false;
+  /** Whether its responses changed level after the warm-up. */
+  drifts = false;
   /** The points that `run` measures together with it, and itself. */
   batch: readonly Trial[] = [this];
   readonly #samples = new Map<string, Promise<Sample>>();
@@ -56,7 +58,8 @@ export class Trial {
       batch.map(({ point }) => point),
       (member, replication, warmupSeconds) => batch[member]!.#sample({ replication, warmupSeconds }),
     );
-    const { replications, warmup: warmupSeconds } = results[batch.indexOf(this)]!.run!;
+    const { replications, warmup: warmupSeconds, settled } = results[batch.indexOf(this)]!.run!;
+    this.drifts = settled === false;
     const first = Math.max(MIN_REPLICATIONS, replications);
     for (let count = first; ; count *= 2) {
       count = Math.min(count, Math.max(MAX_REPLICATIONS, 2 * first));

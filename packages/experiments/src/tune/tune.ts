@@ -11,6 +11,9 @@ import { Pruner } from './pruner.js';
 import { answerIn, closestIn, search } from './search.js';
 import { Trial } from './trial.js';
 
+const DRIFT_NOTICE =
+  "the answer's response times did not keep one level after the warm-up; unless the load is meant to change, try run.warmup: auto, or a longer run";
+
 export async function tune(scenario: Scenario | ScenarioFile, options: TuneOptions): Promise<Tuning> {
   const { onNotice = () => {}, onProgress } = options;
   const workers = within(['workers'], () => read.count(options.workers ?? 1, 1, LIMITS.workers));
@@ -43,6 +46,7 @@ export async function tune(scenario: Scenario | ScenarioFile, options: TuneOptio
     await dispatcher.close();
   }
   onProgress?.(1);
+  if (answerIn(ranked)?.drifts) onNotice(DRIFT_NOTICE);
   return tuningOf(experiment, trials, ranked);
 }
 
