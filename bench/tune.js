@@ -1,12 +1,17 @@
 // `tune` beside the plain run of every point, on sweeps of 100 points or more.
-import { loadScenario, simulate, tune } from 'mixload';
+import { readFileSync } from 'node:fs';
+import { simulate, tune } from 'mixload';
 import { VirtualClock } from 'mixload/core';
+import { parse } from 'yaml';
+
+/** The search's margins were set on seeds below this. */
+const FIRST_SEED = 2001;
 
 const upTo = (count, step = 1) => Array.from({ length: count }, (_, at) => step * (at + 1));
 const exponential = (mean) => ({ exponential: mean });
 const work = (demands) => ({ work: demands });
 
-/** Each has a goal for the cheap end, the middle and the dear end, and one that no point meets. */
+/** Most have a goal for the cheap end, the middle and the dear end, and one that no point meets. */
 const SWEEPS = {
   'open, mean': {
     goals: [{ mean: '1 s' }, { mean: '72 ms' }, { mean: '63 ms' }, { mean: '40 ms' }],
@@ -82,6 +87,21 @@ const SWEEPS = {
       },
     }),
   },
+  'joins, mean': {
+    goals: [{ mean: '500 ms' }],
+    scenario: (goal) => ({
+      prices: { node: 10, gb: 4096 },
+      relations: { r: { size: '256 KB', copies: 50 }, s: { size: '256 KB', copies: 50 } },
+      classes: { reports: { arrivals: { terminals: 3 }, query: { join: ['r', 's'] }, goal } },
+      run: { duration: '10 s', grain: 8 },
+      sweep: {
+        'cluster.nodes': upTo(6),
+        'cluster.memory': ['256 KB', '512 KB', '1 MB'],
+        'policies.memory': ['greedy', 'minimum', 'responsible'],
+        'policies.parallelism': ['maximum', { use: 'fixed', degree: 1 }],
+      },
+    }),
+  },
 };
 
 /** Counts on the clocks themselves, so that the predictor's dry runs count too. */
@@ -95,41 +115,54 @@ async function counted(start) {
     seen.set(this, this.scheduled);
     return end;
   };
-  const startMs = performance.now();
+  const cpu = process.cpuUsage();
   const result = await start().finally(() => (VirtualClock.prototype.run = run));
-  return { ...result, events, ms: performance.now() - startMs };
+  return { ...result, events, cpuMicroseconds: process.cpuUsage(cpu).user };
 }
 
-async function row(name, scenario) {
+/** Whether the plain run leaves no doubt, so that `all` would stop at the same replications. */
+const isClearMiss = ({ classes }) =>
+  Object.values(classes).some(({ goal, overloaded, ...figures }) =>
+    Object.entries(goal?.limits ?? {}).some(([key, limitSeconds]) => {
+      const { mean, ci95 } = figures[key === 'mean' ? 'response' : key];
+      return overloaded || (ci95 !== null && mean - ci95 > 1.01 * limitSeconds);
+    }),
+  );
+
+/** The answer of `tune --all`, without simulating again what the plain run has settled. */
+async function answerOfAll(scenario, points, ranked) {
+  for (const at of ranked.filter((each) => !isClearMiss(points[each]))) {
+    const sweep = Object.fromEntries(Object.entries(points[at].params).map(([key, value]) => [key, [value]]));
+    if ((await tune({ ...scenario, sweep }, { all: true })).answer === 0) return at;
+  }
+  return null;
+}
+
+async function row(name, written, seed) {
+  const scenario = { ...written, run: { ...written.run, seed } };
   const full = await counted(() => simulate(scenario));
   const tuned = await counted(() => tune(scenario));
   const ranked = [...tuned.points.keys()].sort((a, b) => tuned.points[a].cost - tuned.points[b].cost);
   const meets = (at) => Object.values(full.points[at].classes).every(({ goal }) => !goal || goal.met);
-  const answer = ranked.find(meets) ?? null;
-  const place = (at) => (at === null ? 'none' : `${ranked.indexOf(at) + 1} of ${ranked.length}`);
-  const there = tuned.points[answer];
+  const ofRun = ranked.find(meets) ?? null;
+  const ofAll = await answerOfAll(scenario, full.points, ranked);
+  const place = (at) => (at === null ? 'none' : ranked.indexOf(at) + 1);
+  const there = tuned.points[ofRun];
   const share = (key) => `${((100 * tuned[key]) / full[key]).toFixed(1)}%`;
   const pruned = tuned.points.filter(({ verdict }) => verdict === 'ruled out').length;
   return [
     name,
-    `run: ${place(answer)}`,
-    `tune: ${tuned.answer === answer ? 'the same' : place(tuned.answer)}`,
-    `${share('events')} events, ${share('ms')} time`,
-    `${pruned} ruled out`,
+    `tune ${place(tuned.answer)}, all ${place(ofAll)}, run ${place(ofRun)} `,
+    `${share('events')} events, ${share('cpuMicroseconds')} CPU`,
+    `${pruned} of ${ranked.length} ruled out`,
     there && there.verdict !== 'met' ? `run's is ${there.verdict} after ${there.replications}` : '',
   ];
 }
 
 export async function* tuneRows() {
-  yield await row('examples/tune.yaml', await loadScenario('examples/tune.yaml'));
-  let seed = 100;
-  for (const [name, { goals, scenario }] of Object.entries(SWEEPS)) {
-    for (const goal of goals) {
-      const written = scenario(goal);
-      yield await row(`${name} ${Object.values(goal)}`, {
-        ...written,
-        run: { ...written.run, seed: ++seed },
-      });
-    }
-  }
+  let seed = FIRST_SEED;
+  const example = readFileSync(new URL('../examples/tune.yaml', import.meta.url), 'utf8');
+  yield await row('examples/tune.yaml', parse(example), seed++);
+  for (const [name, { goals, scenario }] of Object.entries(SWEEPS))
+    for (const goal of goals) yield await row(`${name} ${Object.values(goal)}`, scenario(goal), seed++);
 }

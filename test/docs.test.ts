@@ -56,7 +56,9 @@ test.each(pages.filter((page) => /^```(yaml|js)$/m.test(textOf(page))))('the exa
 });
 
 test.each(filesIn('examples', '.yaml'))('%s runs', (file) => {
-  expect(completedIn(resultOf(root, file, '--set', 'run.replications=1'))).toBeGreaterThan(0);
+  // That sweep is meant to be searched, and takes long to run whole.
+  const pins = basename(file) === 'tune.yaml' ? ['--set=cluster.nodes=2', '--set=cluster.memory=1 MB'] : [];
+  expect(completedIn(resultOf(root, file, '--set', 'run.replications=1', ...pins))).toBeGreaterThan(0);
 });
 
 test('the README shows what npm start prints', () => {
