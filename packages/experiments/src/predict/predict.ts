@@ -31,7 +31,10 @@ const isAuto = (policies: Model['policies'] = {}) =>
   policies === 'auto' ||
   Object.values(policies).some((choice) => choice === 'auto' || childOf(choice, 'use') === 'auto');
 
-function predictPoint(model: Model, watchdog: Watchdog): Omit<PointResult, 'params' | 'run' | 'timeline'> {
+export function predictPoint(
+  model: Model,
+  watchdog: Watchdog,
+): Omit<PointResult, 'params' | 'run' | 'timeline'> {
   const specs = [...model.classes];
   if (isAuto(model.policies) || specs.some(([, { policies }]) => isAuto(policies)))
     throw new InputError('auto learns as it runs, so it cannot be predicted; simulate it', ['policies']);
