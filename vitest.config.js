@@ -1,12 +1,14 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
-const sourceOf = (name) => fileURLToPath(new URL(`packages/${name}/src/index.ts`, import.meta.url));
+const sourceOf = (name, file = 'index') =>
+  fileURLToPath(new URL(`packages/${name}/src/${file}.ts`, import.meta.url));
 
 export default defineConfig({
   resolve: {
     alias: [
       { find: /^@?mixload\/(\w+)$/, replacement: sourceOf('$1') },
+      { find: /^@mixload\/(\w+)\/internal$/, replacement: sourceOf('$1', 'internal') },
       { find: /^mixload$/, replacement: sourceOf('experiments') },
     ],
   },

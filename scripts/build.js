@@ -1,5 +1,5 @@
 // Builds the root package, which bundles them all, and each package on its own.
-import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
@@ -32,9 +32,14 @@ await build({
 });
 await buildCommand(entryOf('cli'));
 for (const name of names) {
+  const internal = `packages/${name}/src/internal.ts`;
   await build({
     ...shared,
-    entryPoints: { index: entryOf(name), ...(name === 'experiments' && thread) },
+    entryPoints: {
+      index: entryOf(name),
+      ...(existsSync(internal) && { internal }),
+      ...(name === 'experiments' && thread),
+    },
     outdir: `packages/${name}/dist`,
     external: ['@mixload/*'],
   });
@@ -57,12 +62,15 @@ const emit = {
 ts.createProgram(fileNames, { ...options, ...emit }).emit(undefined, (file, text) => {
   const [name, , ...rest] = relative('dist/types', file).split(/[/\\]/);
   if (name === 'cli') return;
-  const toSibling = (other) =>
-    relative(dirname(file), `dist/types/${other}/src/index.js`).replaceAll('\\', '/');
+  const toSibling = (other, entry = 'index') =>
+    relative(dirname(file), `dist/types/${other}/src/${entry}.js`).replaceAll('\\', '/');
   write(join('packages', name, 'dist', ...rest), text);
   write(
     file,
-    text.replace(/(["'])@mixload\/(\w+)\1/g, (_, quote, other) => quote + toSibling(other) + quote),
+    text.replace(
+      /(["'])@mixload\/(\w+)(?:\/(internal))?\1/g,
+      (_, quote, other, entry) => quote + toSibling(other, entry) + quote,
+    ),
   );
 });
 

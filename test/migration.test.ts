@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
 import { simulate } from 'mixload';
 import { Disk, Random, VirtualClock } from 'mixload/core';
-import { migrationPolicies, scan, SimulatedExecutor } from 'mixload/operators';
+import { builtInMigrationPolicies, scan, SimulatedExecutor } from 'mixload/operators';
 import { WorkloadManager } from 'mixload/scheduler';
 import { Piece } from '../packages/operators/src/migration/piece.js';
 import { clusterOf, PAGE, relationOf } from '../packages/operators/test/rig.js';
@@ -168,7 +168,7 @@ function answerOf(name, speeds, lists, change = () => {}) {
     return Object.assign(disk, { fragments, bytesPerSecond, accessSeconds: seconds, copySeconds: seconds });
   });
   change(disks);
-  const move = migrationPolicies[name].create({}).next({ seconds: 1, disks });
+  const move = builtInMigrationPolicies[name].create({}).next({ seconds: 1, disks });
   return move && [move.fragment.requests, move.to.node];
 }
 
@@ -325,7 +325,7 @@ test('however moves and queries are cut short, every fragment is whole, no space
   };
   const cases = fc.record({
     seed: fc.nat(),
-    definition: fc.constantFrom(restless, restless, ...Object.values(migrationPolicies)),
+    definition: fc.constantFrom(restless, restless, ...Object.values(builtInMigrationPolicies)),
     bufferPages: fc.integer({ min: 1, max: 9 }),
     grainPages: fc.constantFrom(1, 4),
     queue: fc.constantFrom('elevator', 'fcfs', 'none'),

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { explain, simulate } from 'mixload';
-import { joinMethods } from 'mixload/operators';
+import { builtInJoinMethods } from 'mixload/operators';
 
 const alone = (query, rest) => ({
   relations: { r: { size: '4 MB' }, s: { size: '16 MB' } },
@@ -10,8 +10,8 @@ const alone = (query, rest) => ({
 });
 
 test('in each grant, cheapest is within a twentieth of the best of its rivals', async () => {
-  const rivals = joinMethods.cheapest.options.among.default.filter(
-    (name) => !joinMethods[name].indexedInputs,
+  const rivals = builtInJoinMethods.cheapest.options.among.default.filter(
+    (name) => !builtInJoinMethods[name].indexedInputs,
   );
   for (const size of ['512 KB', '2 MB', '5 MB']) {
     const rest = {

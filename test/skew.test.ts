@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { simulate } from 'mixload';
-import { drawKeys, powerWeights, Random, zipfWeights } from 'mixload/core';
+import { Random } from 'mixload/core';
+import { drawKeys, powerWeights, zipfWeights } from '@mixload/core/internal';
 import { builtInPolicies } from 'mixload/scheduler';
 
 /** Each point's figures for one query, alone on the cluster. */

@@ -1,6 +1,6 @@
-import { defineJoinMethod, joinMethods } from 'mixload/operators';
+import { defineJoinMethod, builtInJoinMethods } from 'mixload/operators';
 
-const sortMerge = joinMethods['sort-merge']!;
+const sortMerge = builtInJoinMethods['sort-merge']!;
 
 export default defineJoinMethod({
   ...sortMerge,

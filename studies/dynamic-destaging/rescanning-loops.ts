@@ -1,5 +1,5 @@
 import type { Steps } from 'mixload/core';
-import { BUILD, defineJoinMethod, joinMethods, loopOver, PROBE, Spill } from 'mixload/operators';
+import { BUILD, defineJoinMethod, builtInJoinMethods, loopOver, PROBE, Spill } from 'mixload/operators';
 import type { Task, TempFile } from 'mixload/operators';
 
 export default defineJoinMethod({
@@ -9,7 +9,7 @@ export default defineJoinMethod({
     'Stores both inputs, and runs hash loops over the copies. Its reads are those of a loop over base relations.',
   options: {},
   create: (context) => ({
-    ...joinMethods['hash-loops']!.create(context),
+    ...builtInJoinMethods['hash-loops']!.create(context),
     start(work, lot) {
       const inputs: TempFile[] = [];
       function* store(task: Task, input: number): Steps {

@@ -1,11 +1,11 @@
-import { defineJoinMethod, HybridPass, inPasses, joinMethods, type Pass } from 'mixload/operators';
+import { defineJoinMethod, HybridPass, inPasses, builtInJoinMethods, type Pass } from 'mixload/operators';
 
 export default defineJoinMethod({
   kind: 'join',
   name: 'timed-hybrid',
   about: 'The built-in hybrid hash join, counting its waits for the disk in the first probe and after it.',
   create: (context) => ({
-    ...joinMethods['hybrid-hash']!.create({ ...context, options: { clusterSize: 0, compression: 1 } }),
+    ...builtInJoinMethods['hybrid-hash']!.create({ ...context, options: { clusterSize: 0, compression: 1 } }),
     start(work, lot, [expectedRows = 0]) {
       const first = timed(new HybridPass(work, lot, expectedRows), 'buildWrites', 'probeWrites');
       return inPasses(work, first, {

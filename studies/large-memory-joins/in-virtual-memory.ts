@@ -2,7 +2,7 @@ import {
   defineJoinMethod,
   HybridPass,
   inPasses,
-  joinMethods,
+  builtInJoinMethods,
   type Pass,
   type Stored,
 } from 'mixload/operators';
@@ -19,7 +19,7 @@ export default defineJoinMethod({
   about:
     "The built-in hybrid hash join, but its buckets stay allocated to the end, as in the paper's virtual memory.",
   create: (context) => ({
-    ...joinMethods['hybrid-hash']!.create({ ...context, options: { clusterSize: 0, compression: 1 } }),
+    ...builtInJoinMethods['hybrid-hash']!.create({ ...context, options: { clusterSize: 0, compression: 1 } }),
     start(work, lot, [expectedRows = 0]) {
       const pass = new HybridPass(work, lot, expectedRows);
       const first: Pass = {

@@ -1,5 +1,5 @@
 import { sumOf, type Steps } from 'mixload/core';
-import { BUILD, defineJoinMethod, joinMethods, loopOver, Lot, PROBE, Spill } from 'mixload/operators';
+import { BUILD, defineJoinMethod, builtInJoinMethods, loopOver, Lot, PROBE, Spill } from 'mixload/operators';
 import type { JoinRun, Task, TempFile, Workspace } from 'mixload/operators';
 
 const BUCKETS = 25;
@@ -36,7 +36,7 @@ export default defineJoinMethod({
   about: 'A Grace join whose 25 buckets go to the instances in turn, with memory for a bucket of any size.',
   options: {},
   create: (context) => ({
-    ...joinMethods['grace-hash']!.create(context),
+    ...builtInJoinMethods['grace-hash']!.create(context),
     memory() {
       const pages = context.cluster.nodes[0]!.memoryBytes / context.cluster.pageBytes / 2;
       return { minPages: pages, maxPages: pages };

@@ -1,7 +1,7 @@
 import { pagesOf } from 'mixload/core';
-import { defineJoinMethod, joinMethods } from 'mixload/operators';
+import { defineJoinMethod, builtInJoinMethods } from 'mixload/operators';
 
-const sortMerge = joinMethods['sort-merge']!;
+const sortMerge = builtInJoinMethods['sort-merge']!;
 const SETTINGS = {
   runs: 'replacement-selection',
   mergePlan: 'optimized',

@@ -1,9 +1,9 @@
 import { sumOf } from 'mixload/core';
-import { balancePoint, type Capacity, type Chore } from 'mixload/scheduler';
+import { balancePoint, type BalanceCapacity, type StageDemand } from 'mixload/scheduler';
 
 /** When the last chore ends if degrees can be fractions, and a disk-bound one always runs beside a CPU-bound one. */
-export function fluidSeconds(chores: readonly Chore[], capacity: Capacity): number {
-  const isDiskBound = (chore: Chore) =>
+export function fluidSeconds(chores: readonly StageDemand[], capacity: BalanceCapacity): number {
+  const isDiskBound = (chore: StageDemand) =>
     chore.diskSeconds / chore.cpuSeconds > capacity.disks / capacity.cores;
   const queues = [chores.filter(isDiskBound), chores.filter((chore) => !isDiskBound(chore))] as const;
   let seconds = 0;

@@ -1,4 +1,5 @@
-import { formatAmount, formatSeconds, InputError } from '@mixload/core';
+import { formatSeconds, InputError } from '@mixload/core';
+import { formatAmount } from '@mixload/core/internal';
 import { fit, loadScenario, RunError, type Fit, type FittedRow } from '@mixload/experiments';
 import { workersOf } from './flags.js';
 import type { ScenarioFlags } from './run.js';

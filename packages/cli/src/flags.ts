@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
-import { InputError, read, within } from '@mixload/core';
+import { InputError, read } from '@mixload/core';
+import { within } from '@mixload/core/internal';
 
 export const workersOf = (flag: string | undefined) =>
   within(['--workers'], () => read.count(flag ?? availableParallelism(), 1));

@@ -152,7 +152,7 @@ async function report(error: unknown): Promise<number> {
   const isUsage = error instanceof CommanderError;
   if (isUsage && (error.exitCode === 0 || error.code === 'commander.help'))
     return error.exitCode && EXIT.badInput;
-  const { hidePasswords } = await import('@mixload/core');
+  const { hidePasswords } = await import('@mixload/core/internal');
   const { name, message } = error instanceof Error ? error : new Error(String(error));
   const lines = hidePasswords(isUsage ? message.replace(/^error: /, '') : message).split('\n');
   process.stderr.write(`mixload: ${lines.map(printable).join('\n')}\n`);

@@ -1,5 +1,10 @@
 import { presets, type PlugIn } from '@mixload/core';
-import { aggregateMethods, joinMethods, migrationPolicies, spatialHash } from '@mixload/operators';
+import {
+  builtInAggregateMethods,
+  builtInJoinMethods,
+  builtInMigrationPolicies,
+  spatialHash,
+} from '@mixload/operators';
 import { builtInPolicies, defaultPolicies, type PolicyDefinition, type PolicyKind } from '@mixload/scheduler';
 import { builtInWorkloads } from '@mixload/workloads';
 import { columns } from './text.js';
@@ -41,16 +46,18 @@ export function list(): void {
     ),
     section(
       'migration policies',
-      Object.values(migrationPolicies).flatMap((policy) => plugInRows(policy, 'no-migration')),
+      Object.values(builtInMigrationPolicies).flatMap((policy) => plugInRows(policy, 'no-migration')),
     ),
     section('operators', QUERIES),
     section(
       'join methods',
-      [...Object.values(joinMethods), spatialHash].flatMap((method) => plugInRows(method, 'hybrid-hash')),
+      [...Object.values(builtInJoinMethods), spatialHash].flatMap((method) =>
+        plugInRows(method, 'hybrid-hash'),
+      ),
     ),
     section(
       'aggregate methods',
-      Object.entries(aggregateMethods).flatMap(([name, { about }]) =>
+      Object.entries(builtInAggregateMethods).flatMap(([name, { about }]) =>
         plugInRows({ name, about }, 'two-phase'),
       ),
     ),

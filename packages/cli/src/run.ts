@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { hidePasswords } from '@mixload/core';
+import { hidePasswords } from '@mixload/core/internal';
 import {
   loadScenario,
   predict,

@@ -1,4 +1,5 @@
-import { formatFigure, formatSeconds } from '@mixload/core';
+import { formatSeconds } from '@mixload/core';
+import { formatFigure } from '@mixload/core/internal';
 import { loadScenario, tune, type TunedPoint, type Tuning } from '@mixload/experiments';
 import { timeLimitOf, workersOf } from './flags.js';
 import { ProgressBar } from './progress-bar.js';

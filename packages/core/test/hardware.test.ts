@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { BufferPool, createCpu, Disk, PagedFile, presets, Random, spawn, VirtualClock } from '@mixload/core';
+import { createCpu, Disk, presets, Random, spawn, VirtualClock } from '@mixload/core';
+import { BufferPool, PagedFile } from '@mixload/core/internal';
 
 const round = (value) => +value.toFixed(9);
 

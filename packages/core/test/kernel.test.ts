@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { bufferTime, interval, take, timer } from 'rxjs';
 import { expect, test } from 'vitest';
-import { Line, spawn, VirtualClock } from '@mixload/core';
+import { spawn, VirtualClock } from '@mixload/core';
+import { Line } from '@mixload/core/internal';
 
 test('events fire by time, and ties in the order of scheduling, whatever is cancelled', () => {
   const event = fc.record({ delay: fc.nat(20), cancelled: fc.boolean() });

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { BufferPool, PagedFile, VirtualClock } from '@mixload/core';
+import { VirtualClock } from '@mixload/core';
+import { BufferPool, PagedFile } from '@mixload/core/internal';
 
 const HINTS = ['hate', 'plain', 'love'];
 

@@ -1,4 +1,5 @@
-import { InputError, read, within } from '@mixload/core';
+import { InputError, read } from '@mixload/core';
+import { within } from '@mixload/core/internal';
 import { prepare } from './experiment.js';
 import type { ScenarioFile } from './file/scenario-file.js';
 import { replayOf, type ReplayOptions } from './inspect/replay.js';

@@ -1,8 +1,8 @@
-import { InputError, pagesOf, resolveChoice, shareOf, sumOf } from '@mixload/core';
+import { InputError, pagesOf, sumOf } from '@mixload/core';
+import { resolveChoice, shareOf, type Chosen } from '@mixload/core/internal';
 import type {
   AnyOptions,
   Choice,
-  Chosen,
   ClusterSpec,
   Demand,
   MemoryRange,

@@ -1,5 +1,6 @@
-import { findNamed, InputError, shareOf } from '@mixload/core';
-import type { ClusterSpec, Index, PagedFile, Relation, Steps, Wait } from '@mixload/core';
+import { InputError } from '@mixload/core';
+import { findNamed, shareOf, type PagedFile } from '@mixload/core/internal';
+import type { ClusterSpec, Index, Relation, Steps, Wait } from '@mixload/core';
 import { BTree } from './machine/btree.js';
 import { ReadAhead } from './runtime/read-ahead.js';
 import type { Task } from './runtime/task.js';

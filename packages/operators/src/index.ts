@@ -3,10 +3,10 @@ export type { Operator } from './operator.js';
 export { scan, type ScanOptions } from './scan.js';
 export { lookup } from './lookup.js';
 export { join, type JoinOptions, type Predicate } from './join/build-join.js';
-export { joinMethods } from './join/methods.js';
+export { builtInJoinMethods } from './join/methods.js';
 export { spatialHash } from './spatial/spatial-hash.js';
 export { sort, type SortOptions } from './sort/sort.js';
-export { aggregate, aggregateMethods, type AggregateOptions } from './aggregate/aggregate.js';
+export { aggregate, builtInAggregateMethods, type AggregateOptions } from './aggregate/aggregate.js';
 export { store, type StoreOptions } from './store.js';
 export { steps } from './steps.js';
 export { deleteRow, insertRow, updateRow } from './update/update.js';
@@ -34,11 +34,11 @@ export { hashInstructions } from './join/hash/hash-costs.js';
 export { HybridPass, type HybridSettings } from './join/hash/hybrid-pass.js';
 export { loopOver } from './join/hash/loops.js';
 export { Partitions, type Partition, type PartitionRules } from './join/hash/partitions.js';
-export { inPasses, pairOfAll, type Pair, type Pass, type Recursion } from './join/hash/passes.js';
+export { inPasses, type Pair, type Pass, type Recursion } from './join/hash/passes.js';
 export { TableSizes, type Partitioning } from './join/hash/table-sizes.js';
 
 // For moving fragments between disks.
 export type { Migration, MigrationOptions } from './migration/migrator.js';
-export { migrationPolicies } from './migration/policies.js';
+export { builtInMigrationPolicies } from './migration/policies.js';
 export { defineMigrationPolicy } from './migration/policy.js';
 export type * from './migration/policy.js';

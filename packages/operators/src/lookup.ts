@@ -1,4 +1,5 @@
-import { InputError, pagesOf, rowsPerPage, shareOf } from '@mixload/core';
+import { InputError, pagesOf, rowsPerPage } from '@mixload/core';
+import { shareOf } from '@mixload/core/internal';
 import type { ClusterSpec, Demand, Random, Relation, Sizing, Steps, WorkingSet } from '@mixload/core';
 import { pickCopy } from './copies.js';
 import { IndexSearch } from './index-search.js';

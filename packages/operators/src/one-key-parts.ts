@@ -1,4 +1,5 @@
-import { shareOf, type Random, type Relation } from '@mixload/core';
+import type { Random, Relation } from '@mixload/core';
+import { shareOf } from '@mixload/core/internal';
 import type { ScanPart } from './scan-parts.js';
 
 /** Routes a search for one row, by the key that places it and with no index. Each node asked reads all that it holds. */

@@ -1,4 +1,5 @@
-import { apportion, shareOf, sumOf, type Index, type Random, type Relation } from '@mixload/core';
+import { sumOf, type Index, type Random, type Relation } from '@mixload/core';
+import { apportion, shareOf } from '@mixload/core/internal';
 import { Quota } from './runtime/quota.js';
 
 /** What a scan does on one node. */

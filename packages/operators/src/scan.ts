@@ -1,4 +1,5 @@
-import { InputError, pagesOf, Random, shareOf, sumOf } from '@mixload/core';
+import { InputError, pagesOf, Random, sumOf } from '@mixload/core';
+import { shareOf } from '@mixload/core/internal';
 import type {
   ClusterSpec,
   Demand,

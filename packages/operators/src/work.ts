@@ -3,7 +3,6 @@ import type {
   ClusterSpec,
   Demand,
   Distribution,
-  Errand,
   KeyCounts,
   KeyOrder,
   Wait,
@@ -12,6 +11,7 @@ import type {
   Site,
   Steps,
 } from '@mixload/core';
+import type { Errand } from '@mixload/core/internal';
 import { scaled } from './keys/counts.js';
 import { ACTUAL_ROWS, KEYS, Operator, type Behaviour } from './operator.js';
 import type { Task } from './runtime/task.js';

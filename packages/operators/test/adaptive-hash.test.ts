@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { join, joinMethods, scan } from '@mixload/operators';
+import { join, builtInJoinMethods, scan } from '@mixload/operators';
 import { changing, expectSoundJoin, joinCases } from './join-rig.js';
 import { clusterOf, PAGE, relationOf, runAlone } from './rig.js';
 
@@ -62,7 +62,7 @@ test('a least buffer above the first is refused', () => {
 
 /** The method, telling how things stand at each read where its excess over its grant grows. */
 function watched(onExcess) {
-  const method = joinMethods['adaptive-hash'];
+  const method = builtInJoinMethods['adaptive-hash'];
   function watch(work, rowBytes) {
     const read = work.read.bind(work);
     let [input, probePages] = [0, undefined];

@@ -1,13 +1,14 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { apportion, defineRelation, Random, sumOf, zipfWeights } from '@mixload/core';
-import { aggregate, aggregateMethods, scan } from '@mixload/operators';
+import { defineRelation, Random, sumOf } from '@mixload/core';
+import { apportion, zipfWeights } from '@mixload/core/internal';
+import { aggregate, builtInAggregateMethods, scan } from '@mixload/operators';
 import { Grouping } from '../src/aggregate/grouping.js';
 import { sampleRowsFor } from '../src/aggregate/sample.js';
 import { changing } from './join-rig.js';
 import { clusterOf, PAGE, runAlone } from './rig.js';
 
-const METHODS = Object.keys(aggregateMethods);
+const METHODS = Object.keys(builtInAggregateMethods);
 const [SEED, SCALE] = [Number(process.env.SEED ?? 1), Number(process.env.SCALE ?? 1)];
 
 const zipfCounts = (skew, distinct) => (rows) => apportion(rows, zipfWeights(skew, distinct));

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { defineRelation, drawKeys, Random, zipfWeights } from '@mixload/core';
+import { defineRelation, Random } from '@mixload/core';
+import { drawKeys, zipfWeights } from '@mixload/core/internal';
 import { join, scan } from '@mixload/operators';
 import { planByHistogram } from '../src/join/hash/histogram-plan.js';
 import { changing, expectSoundJoin, expectTrueEstimates, joinCases } from './join-rig.js';

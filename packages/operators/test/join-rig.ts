@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
-import { defineRelation, drawKeys, Random, zipfWeights } from '@mixload/core';
-import { join, joinMethods, scan } from '@mixload/operators';
+import { defineRelation, Random } from '@mixload/core';
+import { drawKeys, zipfWeights } from '@mixload/core/internal';
+import { join, builtInJoinMethods, scan } from '@mixload/operators';
 import { clusterOf, PAGE, runAlone } from './rig.js';
 
 /** Grants a share of the way from least to most memory, and then each of the next shares after its gap. */
@@ -30,7 +31,7 @@ const side = fc.record({
   order: fc.constantFrom('random', 'random', 'sorted', 'reversed'),
 });
 
-const usesIndexes = (method) => joinMethods[method.use]?.indexedInputs !== undefined;
+const usesIndexes = (method) => builtInJoinMethods[method.use]?.indexedInputs !== undefined;
 
 /** An index of a kind that the method can use, and a placement, both by a number. Other methods get none. */
 function indexingFor(method, number) {

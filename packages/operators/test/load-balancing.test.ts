@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { apportion, defineRelation } from '@mixload/core';
+import { defineRelation } from '@mixload/core';
+import { apportion } from '@mixload/core/internal';
 import { join, scan, store } from '@mixload/operators';
 import { firstFitDecreasing } from '../src/join/balance/schedule.js';
 import { expectSoundJoin, joinCases } from './join-rig.js';

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { joinMethods } from '@mixload/operators';
+import { builtInJoinMethods } from '@mixload/operators';
 import { expectSoundJoin, expectTrueEstimates, joinCases } from './join-rig.js';
 
 const METHODS = [
-  ...Object.keys(joinMethods).map((use) => ({ use })),
+  ...Object.keys(builtInJoinMethods).map((use) => ({ use })),
   { use: 'hybrid-hash', clusterSize: '32 KB', levels: 3, roleReversal: true },
   { use: 'hybrid-hash', clusterSize: 'optimal', filterBits: 64, compression: 2.5 },
   { use: 'adaptive-hash', clusters: 3, bucketsPerCluster: 8 },

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { constant, Disk, Random, spawn, VirtualClock } from '@mixload/core';
-import { join, joinMethods, scan, SimulatedExecutor, sort, store, work } from '@mixload/operators';
+import { join, builtInJoinMethods, scan, SimulatedExecutor, sort, store, work } from '@mixload/operators';
 import { WorkloadManager } from '@mixload/scheduler';
 import { clusterOf, PAGE, relationOf, runAlone } from './rig.js';
 
@@ -148,7 +148,9 @@ describe('the temporary cache', () => {
 
   test('any operator reads the same pages with it, from the disk or from memory', () => {
     const cases = fc.record({
-      method: fc.constantFrom(...Object.keys(joinMethods).filter((name) => !joinMethods[name].indexedInputs)),
+      method: fc.constantFrom(
+        ...Object.keys(builtInJoinMethods).filter((name) => !builtInJoinMethods[name].indexedInputs),
+      ),
       rule: fc.constantFrom('lru', 'aging'),
       memoryPages: fc.integer({ min: 80, max: 500 }),
       isDiskless: fc.boolean(),

@@ -1,4 +1,5 @@
-import { InputError, read, sumOf, unknownName, within, type QueryEvent } from '@mixload/core';
+import { InputError, read, sumOf, unknownName, type QueryEvent } from '@mixload/core';
+import { within } from '@mixload/core/internal';
 import { Governor, RejectedError } from '@mixload/scheduler';
 import pg from 'pg';
 import type { Observable } from 'rxjs';

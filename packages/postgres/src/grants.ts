@@ -1,5 +1,5 @@
 import { sumOf, type PlacedStage, type Plan } from '@mixload/core';
-import { opaquePlan } from '@mixload/scheduler';
+import { opaquePlan } from '@mixload/scheduler/internal';
 import { multipleAt, type Footprint, type Holder } from './footprint.js';
 
 /** What the server is told, for one piece of work. */

@@ -1,5 +1,5 @@
 import type { PlacedStage, Plan } from '@mixload/core';
-import { opaquePlan, type Task, type Ticket } from '@mixload/scheduler';
+import { opaquePlan, type Task, type Ticket } from '@mixload/scheduler/internal';
 import pg from 'pg';
 import { cancel, type Backend } from './cancel.js';
 import { AS_TEXT } from './explainer.js';

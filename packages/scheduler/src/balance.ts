@@ -1,25 +1,26 @@
 /** Work that can be split among workers: its time for one of them, and its disk time. */
-export interface Chore {
+export interface StageDemand {
   readonly cpuSeconds: number;
   readonly diskSeconds: number;
 }
 
-export interface Capacity {
+export interface BalanceCapacity {
   readonly cores: number;
   readonly disks: number;
 }
 
 /** How many disks each worker keeps busy. */
-export const diskRateOf = ({ cpuSeconds, diskSeconds }: Chore) =>
+export const diskRateOf = ({ cpuSeconds, diskSeconds }: StageDemand) =>
   diskSeconds > 0 ? diskSeconds / cpuSeconds : 0;
 
-export const isDiskBound = (chore: Chore, { cores, disks }: Capacity) => diskRateOf(chore) > disks / cores;
+export const isDiskBound = (chore: StageDemand, { cores, disks }: BalanceCapacity) =>
+  diskRateOf(chore) > disks / cores;
 
 /** The workers beyond which it goes no faster alone. */
-export const workersAlone = (chore: Chore, { cores, disks }: Capacity) =>
+export const workersAlone = (chore: StageDemand, { cores, disks }: BalanceCapacity) =>
   isDiskBound(chore, { cores, disks }) ? disks / diskRateOf(chore) : cores;
 
-const secondsAlone = ({ cpuSeconds, diskSeconds }: Chore, { cores, disks }: Capacity) =>
+const secondsAlone = ({ cpuSeconds, diskSeconds }: StageDemand, { cores, disks }: BalanceCapacity) =>
   Math.max(cpuSeconds / cores, diskSeconds > 0 ? diskSeconds / disks : 0);
 
 export interface Balance {
@@ -36,9 +37,9 @@ export interface Balance {
  * streams interleave, over that for one.
  */
 export function balancePoint(
-  diskBound: Chore,
-  cpuBound: Chore,
-  capacity: Capacity,
+  diskBound: StageDemand,
+  cpuBound: StageDemand,
+  capacity: BalanceCapacity,
   randomShare = 1,
 ): Balance {
   const { cores, disks } = capacity;

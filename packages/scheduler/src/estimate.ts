@@ -1,14 +1,14 @@
 import { sumOf, type Plan, type Sizing } from '@mixload/core';
-import type { Capacity, Chore } from './balance.js';
+import type { BalanceCapacity, StageDemand } from './balance.js';
 import type { ClusterView, NodeView, OperatorView, StageView } from './views.js';
 
-const addUp = (chores: readonly Chore[]): Chore => ({
+const addUp = (chores: readonly StageDemand[]): StageDemand => ({
   cpuSeconds: sumOf(chores, (chore) => chore.cpuSeconds),
   diskSeconds: sumOf(chores, (chore) => chore.diskSeconds),
 });
 
 /** What a whole plan is expected to take, if each operator can have this much memory. */
-export function totalDemand(plan: Plan, bytes = Infinity): Chore {
+export function totalDemand(plan: Plan, bytes = Infinity): StageDemand {
   const inputRows = plan.inputs.map((input) => input.rows);
   const degree = typeof plan.site === 'string' ? 1 : plan.site.length;
   const { minBytes = 0, maxBytes = 0 } = plan.memory?.(inputRows, degree) ?? {};
@@ -60,7 +60,7 @@ export function partsOf(
 }
 
 /** What a stage is expected to take. */
-export function choreOf(stage: StageView): Chore {
+export function choreOf(stage: StageView): StageDemand {
   return addUp(
     partsOf(stage).map(({ demand, share }) => ({
       cpuSeconds: share * demand.cpuSeconds,
@@ -70,7 +70,7 @@ export function choreOf(stage: StageView): Chore {
 }
 
 /** The mean node's. */
-export function capacityOf(cluster: ClusterView): Capacity {
+export function capacityOf(cluster: ClusterView): BalanceCapacity {
   return {
     cores: Math.round(meanOver(cluster, (node) => node.cores)),
     disks: meanOver(cluster, (node) => node.disks),

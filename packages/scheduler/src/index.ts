@@ -1,5 +1,5 @@
 export { WorkloadManager } from './manager/workload-manager.js';
-export type { ClassOptions, ManagerOptions, PolicyTurn, Submission } from './manager/options.js';
+export type { ClassOptions, ManagerOptions, Submission } from './manager/options.js';
 export { PolicyError } from './manager/policy-error.js';
 
 export { definePolicy } from './policy.js';
@@ -17,18 +17,12 @@ export type {
 export type * from './views.js';
 export type { PolicyChoice, PolicyChoices } from './resolve-policy.js';
 export { builtInPolicies, defaultPolicies } from './policies/index.js';
-export { rateMatchDegree, type Conditions, type Phase } from './rate-match-degree.js';
-export { balancePoint, type Balance, type Capacity, type Chore } from './balance.js';
+export { rateMatchDegree, type RateMatchConditions, type RateMatchPhase } from './rate-match-degree.js';
+export { balancePoint, type Balance, type BalanceCapacity, type StageDemand } from './balance.js';
 export { splitByCoefficient } from './policies/memory/memory-coefficient.js';
-export { predict, type Load, type Prediction } from './predict/predict.js';
-export { scheduleOf, type Choices, type Schedule } from './predict/schedule.js';
+export { predictLoads, type ClassLoad, type Prediction } from './predict/predict.js';
+export { scheduleOf, type ScheduleChoices, type Schedule } from './predict/schedule.js';
 export { workSeconds } from './estimate.js';
-/** @internal For the reader and the importer of Trino's files. */
-export { readResourceGroups } from './policies/admission/resource-groups/config.js';
 
 export { Governor, type GovernorOptions, type Grant, type JobOptions } from './governor/governor.js';
 export { RejectedError } from './governor/ticket.js';
-/** @internal For the PostgreSQL pool. */
-export type { Task, Ticket } from './governor/ticket.js';
-/** @internal The same. */
-export { opaquePlan } from './governor/opaque-plan.js';

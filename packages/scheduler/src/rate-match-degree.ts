@@ -1,7 +1,7 @@
 import type { Pace } from '@mixload/core';
 
 /** The state of the cluster that a degree is chosen for. */
-export interface Conditions {
+export interface RateMatchConditions {
   readonly nodes: number;
   /** The pages that each instance can have waiting for it. */
   readonly bufferPages: number;
@@ -12,7 +12,7 @@ export interface Conditions {
 }
 
 /** One input flowing into the operator. */
-export interface Phase {
+export interface RateMatchPhase {
   /** The operators of the pipeline that feeds it. The slowest sets the rate. */
   readonly producers: readonly { readonly degree: number; readonly pace: Pace }[];
   readonly consumer: Pace;
@@ -25,7 +25,7 @@ const MAX_UTILIZATION = 0.99;
  * The least degree at which an operator's producers never stall on full buffers: RateMatch, from Mehta and
  * DeWitt, "Managing Intra-operator Parallelism in Parallel Database Systems".
  */
-export function rateMatchDegree(phases: readonly Phase[], conditions: Conditions): number {
+export function rateMatchDegree(phases: readonly RateMatchPhase[], conditions: RateMatchConditions): number {
   const slowdown = 1 / (1 - Math.min(MAX_UTILIZATION, conditions.cpuUtilization));
   // Reading ahead overlaps the work on a page, and writing adds to it.
   const secondsPerPage = ({ cpuSeconds, reads = 0, writes = 0, startIoSeconds = 0 }: Pace) =>

@@ -1,4 +1,5 @@
-import { resolveChoice, type Choice, type Chosen } from '@mixload/core';
+import type { Choice } from '@mixload/core';
+import { resolveChoice, type Chosen } from '@mixload/core/internal';
 import { builtInPolicies } from './policies/index.js';
 import type { PolicyDefinition, PolicyKind } from './policy.js';
 

@@ -1,5 +1,6 @@
 import type { PolicyChoice, PolicyChoices, PolicyDefinition } from '@mixload/scheduler';
-import { InputError, read, within, type EndedEvent } from '@mixload/core';
+import { InputError, read, type EndedEvent } from '@mixload/core';
+import { within } from '@mixload/core/internal';
 import fc from 'fast-check';
 import { stringify } from 'yaml';
 import { prepare } from '../experiment.js';

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { aggregateMethods, joinMethods } from '@mixload/operators';
+import { builtInAggregateMethods, builtInJoinMethods } from '@mixload/operators';
 import { builtInPolicies, type PolicyKind } from '@mixload/scheduler';
 import type { Scenario } from '../scenario/types.js';
 
@@ -26,7 +26,7 @@ const queries = (maxDepth: number) =>
       { aggregate: tie('input') },
       {
         groups: fc.constantFrom<unknown>(2, 7, 300, 5000, { zipf: 1, distinct: 900 }),
-        method: fc.constantFrom(...Object.keys(aggregateMethods)),
+        method: fc.constantFrom(...Object.keys(builtInAggregateMethods)),
         rowSize: fc.constantFrom('16 B', '3 KB'),
       },
     ),
@@ -52,7 +52,7 @@ const queries = (maxDepth: number) =>
         graph: fc.constant('star'),
         fanout: fc.constantFrom(0, 0.1, 1.5),
         method: fc.constantFrom(
-          ...Object.keys(joinMethods).filter((name) => !joinMethods[name]!.indexedInputs),
+          ...Object.keys(builtInJoinMethods).filter((name) => !builtInJoinMethods[name]!.indexedInputs),
         ),
       },
     ),

@@ -1,4 +1,5 @@
-import { describeValue, InputError, unknownName } from '@mixload/core';
+import { InputError, unknownName } from '@mixload/core';
+import { describeValue } from '@mixload/core/internal';
 import { isMapping, mismatch, type Mapping } from '../scenario/schema.js';
 import { parseJsonValues } from './json.js';
 import type { RectangleList } from './rectangle-list.js';

@@ -1,6 +1,8 @@
 import { resolve } from 'node:path';
-import { InputError, within } from '@mixload/core';
-import { builtInPolicies, readResourceGroups } from '@mixload/scheduler';
+import { InputError } from '@mixload/core';
+import { within } from '@mixload/core/internal';
+import { builtInPolicies } from '@mixload/scheduler';
+import { readResourceGroups } from '@mixload/scheduler/internal';
 import { childOf, withValue } from '../scenario/paths.js';
 import { isMapping, mismatch, type Mapping } from '../scenario/schema.js';
 import { readText } from './scenario-file.js';

@@ -1,5 +1,5 @@
 import { InputError } from '@mixload/core';
-import { readResourceGroups } from '@mixload/scheduler';
+import { readResourceGroups } from '@mixload/scheduler/internal';
 import type { Mapping } from '../scenario/schema.js';
 import { JsonSource } from './json-source.js';
 

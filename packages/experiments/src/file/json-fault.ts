@@ -1,4 +1,4 @@
-import { describeValue } from '@mixload/core';
+import { describeValue } from '@mixload/core/internal';
 import { printParseErrorCode, visit, type ParseErrorCode } from 'jsonc-parser';
 
 export const STRICT_JSON = { disallowComments: true };

@@ -1,4 +1,5 @@
-import { describeValue, InputError, type KeyPath } from '@mixload/core';
+import { InputError, type KeyPath } from '@mixload/core';
+import { describeValue } from '@mixload/core/internal';
 import { parseTree, type Node } from 'jsonc-parser';
 import { LIMITS } from '../limits.js';
 import { jsonFault, STRICT_JSON } from './json-fault.js';

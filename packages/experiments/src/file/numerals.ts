@@ -1,4 +1,5 @@
-import { describeValue, InputError } from '@mixload/core';
+import { InputError } from '@mixload/core';
+import { describeValue } from '@mixload/core/internal';
 
 /** What a file writes before the fraction. Undefined if none of its numbers tells. */
 export type DecimalMark = '.' | ',' | undefined;

@@ -1,5 +1,6 @@
 import { dirname, resolve } from 'node:path';
-import { InputError, within } from '@mixload/core';
+import { InputError } from '@mixload/core';
+import { within } from '@mixload/core/internal';
 import { readCluster } from '../scenario/cluster.js';
 import { childOf, withValue } from '../scenario/paths.js';
 import { mapping, mismatch, optional, required, text, type Mapping } from '../scenario/schema.js';

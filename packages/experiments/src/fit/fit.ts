@@ -1,4 +1,5 @@
-import { InputError, read, sumOf, unknownName, within } from '@mixload/core';
+import { InputError, read, sumOf, unknownName } from '@mixload/core';
+import { within } from '@mixload/core/internal';
 import { stringify } from 'yaml';
 import { directoryOf, locatorOf, prepare } from '../experiment.js';
 import { PresetFiles } from '../file/preset-file.js';

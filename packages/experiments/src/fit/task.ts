@@ -1,4 +1,5 @@
-import { describeValue, InputError, read, within } from '@mixload/core';
+import { InputError, read } from '@mixload/core';
+import { describeValue, within } from '@mixload/core/internal';
 import { childOf } from '../scenario/paths.js';
 import {
   count,

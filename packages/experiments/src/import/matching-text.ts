@@ -1,5 +1,5 @@
 import { Random } from '@mixload/core';
-import type { readResourceGroups } from '@mixload/scheduler';
+import type { readResourceGroups } from '@mixload/scheduler/internal';
 import { RE2JS } from 're2js';
 
 export type Selector = ReturnType<typeof readResourceGroups>['selectors'][number];

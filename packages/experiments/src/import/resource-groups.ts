@@ -1,4 +1,5 @@
-import { formatAmount, InputError } from '@mixload/core';
+import { InputError } from '@mixload/core';
+import { formatAmount } from '@mixload/core/internal';
 import { readGroupsSource } from '../file/groups-source.js';
 import { LIMITS } from '../limits.js';
 import type { Mapping } from '../scenario/schema.js';

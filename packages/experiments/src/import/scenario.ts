@@ -1,5 +1,6 @@
 import { parse, resolve } from 'node:path';
-import { formatBytes, formatSeconds, InputError, presets, read, sumOf, within } from '@mixload/core';
+import { formatBytes, formatSeconds, InputError, presets, read, sumOf } from '@mixload/core';
+import { within } from '@mixload/core/internal';
 import { LIMITS } from '../limits.js';
 import { OTHERS, type Group } from '../trace/summary.js';
 import type { Imported, ImportOptions } from './index.js';

@@ -1,12 +1,5 @@
-import {
-  findNamed,
-  InputError,
-  read,
-  within,
-  type Outcome,
-  type Query,
-  type QueryEvent,
-} from '@mixload/core';
+import { InputError, read, type Outcome, type Query, type QueryEvent } from '@mixload/core';
+import { findNamed, within } from '@mixload/core/internal';
 import { prepare } from '../experiment.js';
 import type { ScenarioFile } from '../file/scenario-file.js';
 import type { TimeSpent } from '../result.js';

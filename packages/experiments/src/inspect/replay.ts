@@ -1,4 +1,5 @@
-import { read, within } from '@mixload/core';
+import { read } from '@mixload/core';
+import { within } from '@mixload/core/internal';
 import type { Experiment, Point } from '../experiment.js';
 import { LIMITS } from '../limits.js';
 import { formatParams } from '../report/words.js';

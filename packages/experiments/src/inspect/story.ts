@@ -1,4 +1,5 @@
-import { formatAmount, formatBytes, type QueryEvent } from '@mixload/core';
+import { formatBytes, type QueryEvent } from '@mixload/core';
+import { formatAmount } from '@mixload/core/internal';
 
 const counted = (count: number, noun: string) => `${formatAmount(count)} ${noun}${count === 1 ? '' : 's'}`;
 

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { formatBytes, read, within } from '@mixload/core';
+import { formatBytes, read } from '@mixload/core';
+import { within } from '@mixload/core/internal';
 import { GovernedPool } from '@mixload/postgres';
 import type pg from 'pg';
 import { stringify } from 'yaml';

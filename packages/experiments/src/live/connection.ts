@@ -1,4 +1,5 @@
-import { hidePasswords, InputError } from '@mixload/core';
+import { InputError } from '@mixload/core';
+import { hidePasswords } from '@mixload/core/internal';
 import pg from 'pg';
 import { RunError } from '../run/run-error.js';
 

@@ -1,4 +1,5 @@
-import { InputError, read, within } from '@mixload/core';
+import { InputError, read } from '@mixload/core';
+import { within } from '@mixload/core/internal';
 import pg from 'pg';
 import type { Experiment, Point } from '../experiment.js';
 import type { Sample } from '../run/replication.js';

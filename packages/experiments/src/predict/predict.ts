@@ -1,5 +1,5 @@
 import { InputError, sumOf, type Figure } from '@mixload/core';
-import { predict as predictLoads, type Load, type Prediction, type Schedule } from '@mixload/scheduler';
+import { predictLoads, type ClassLoad, type Prediction, type Schedule } from '@mixload/scheduler';
 import { prepare } from '../experiment.js';
 import type { ScenarioFile } from '../file/scenario-file.js';
 import type { ClassResult, Goal, PointResult, Result } from '../result.js';
@@ -44,7 +44,7 @@ export function predictPoint(
   });
   const solveWith = (present: readonly number[]) => {
     const { nodes, classes } = dryRun(model, present, watchdog);
-    const loads = classes.map(({ queries, limit }, at): Load => ({
+    const loads = classes.map(({ queries, limit }, at): ClassLoad => ({
       ...arrivals[at],
       queries,
       limit: limit < present[at]! ? limit : Infinity,
@@ -79,7 +79,7 @@ const figure = (mean: number | null = null): Figure => ({
 
 function classResult(
   predicted: Prediction['classes'][number],
-  { queries, isCold }: Load,
+  { queries, isCold }: ClassLoad,
   goal: Goal | undefined,
 ): ClassResult {
   const { responseSeconds, waitSeconds, perSecond, pagesRead, peakBytes } = predicted;

@@ -1,4 +1,5 @@
-import { formatAmount, formatFigure, formatSeconds } from '@mixload/core';
+import { formatSeconds } from '@mixload/core';
+import { formatAmount, formatFigure } from '@mixload/core/internal';
 import type { ClassResult, Comparison, PointResult, Result, Standing } from '../result.js';
 import { classNamesOf, groupPoints, lostShare } from '../statistics/compare.js';
 import type { Layout } from './layout.js';

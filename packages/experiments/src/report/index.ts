@@ -1,4 +1,4 @@
-import { findNamed } from '@mixload/core';
+import { findNamed } from '@mixload/core/internal';
 import type { Result } from '../result.js';
 
 // The chart library is large, so it is loaded only to draw.

@@ -1,4 +1,5 @@
-import { formatAmount, formatBytes, formatFigure, formatSeconds, type Figure } from '@mixload/core';
+import { formatBytes, formatSeconds, type Figure } from '@mixload/core';
+import { formatAmount, formatFigure } from '@mixload/core/internal';
 import type { ClassResult, PointResult, Result } from '../result.js';
 import { classNamesOf } from '../statistics/compare.js';
 import { formatGoal, formatParam, standingsOf, warningsOf } from './words.js';

@@ -1,11 +1,5 @@
-import {
-  describeValue,
-  InputError,
-  within,
-  type EndedEvent,
-  type Random,
-  type VirtualClock,
-} from '@mixload/core';
+import { InputError, type EndedEvent, type Random, type VirtualClock } from '@mixload/core';
+import { describeValue, within } from '@mixload/core/internal';
 import type { WorkloadManager } from '@mixload/scheduler';
 import { Terminal } from '@mixload/workloads';
 import { isObservable, takeWhile, type Subscription } from 'rxjs';

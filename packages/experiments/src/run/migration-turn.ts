@@ -1,5 +1,5 @@
 import type { MigrationOptions } from '@mixload/operators';
-import type { PolicyTurn } from '@mixload/scheduler';
+import type { PolicyTurn } from '@mixload/scheduler/internal';
 
 /** Notes when the migration policy is at work, so that it is the one blamed if it never returns. */
 export function inTurn(migration: MigrationOptions, turn: PolicyTurn): MigrationOptions {

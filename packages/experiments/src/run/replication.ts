@@ -1,6 +1,7 @@
 import { Random, sumOf, VirtualClock, type Logger } from '@mixload/core';
 import { SimulatedExecutor } from '@mixload/operators';
-import { WorkloadManager, type PolicyTurn } from '@mixload/scheduler';
+import { WorkloadManager } from '@mixload/scheduler';
+import type { PolicyTurn } from '@mixload/scheduler/internal';
 import { Subscription } from 'rxjs';
 import type { Migrated, Timeline, Utilization } from '../result.js';
 import type { Model } from '../scenario/model.js';

@@ -1,6 +1,7 @@
-import { findNamed, InputError, presets, read, sumOf } from '@mixload/core';
+import { InputError, presets, read, sumOf } from '@mixload/core';
+import { findNamed } from '@mixload/core/internal';
 import type { ClusterSpec, Costs, NodeSpec, Preset } from '@mixload/core';
-import { joinMethods } from '@mixload/operators';
+import { builtInJoinMethods } from '@mixload/operators';
 import { LIMITS } from '../limits.js';
 import { readNetwork } from './network.js';
 import {
@@ -82,7 +83,7 @@ const readKeys = mapping({
   rowSize: optional(positive(read.bytes)),
   hashedIndexes: optional(read.flag),
   hashTableFactor: optional(positive(read.number)),
-  joinMethod: optional(choice('join method', Object.keys(joinMethods))),
+  joinMethod: optional(choice('join method', Object.keys(builtInJoinMethods))),
   rowOverhead: optional(
     mapping({ sort: optional(read.bytes), run: optional(read.bytes), group: optional(read.bytes) }),
   ),

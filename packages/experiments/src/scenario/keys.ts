@@ -1,14 +1,5 @@
-import {
-  apportion,
-  drawKeys,
-  InputError,
-  powerWeights,
-  Random,
-  read,
-  resolveChoice,
-  sumOf,
-  zipfWeights,
-} from '@mixload/core';
+import { InputError, Random, read, sumOf } from '@mixload/core';
+import { apportion, drawKeys, powerWeights, resolveChoice, zipfWeights } from '@mixload/core/internal';
 import type { AnyOptions, KeyCounts, PlugIn } from '@mixload/core';
 import { LIMITS } from '../limits.js';
 import {

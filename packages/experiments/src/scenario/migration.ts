@@ -1,12 +1,17 @@
-import { InputError, read, resolveChoice, within } from '@mixload/core';
-import { migrationPolicies, type MigrationDefinition, type MigrationOptions } from '@mixload/operators';
+import { InputError, read } from '@mixload/core';
+import { resolveChoice, within } from '@mixload/core/internal';
+import {
+  builtInMigrationPolicies,
+  type MigrationDefinition,
+  type MigrationOptions,
+} from '@mixload/operators';
 import { isMapping, mapping, optional, positive } from './schema.js';
 
 const FAMILY = {
   kind: 'migration',
   noun: 'policy',
   fullNoun: 'migration policy',
-  builtIns: migrationPolicies,
+  builtIns: builtInMigrationPolicies,
 } as const;
 
 const anything = optional((value) => value);

@@ -1,4 +1,5 @@
-import { InputError, read, sumOf, within } from '@mixload/core';
+import { InputError, read, sumOf } from '@mixload/core';
+import { within } from '@mixload/core/internal';
 import type { MigrationOptions } from '@mixload/operators';
 import { workSeconds, type PolicyChoices } from '@mixload/scheduler';
 import { LIMITS } from '../limits.js';

@@ -1,5 +1,6 @@
-import { InputError, read, resolveChoice } from '@mixload/core';
-import type { Chosen, NetworkModel, NetworkSpec } from '@mixload/core';
+import { InputError, read } from '@mixload/core';
+import { resolveChoice, type Chosen } from '@mixload/core/internal';
+import type { NetworkModel, NetworkSpec } from '@mixload/core';
 import { count, isMapping, mapping, optional, override, positive, type Mapping } from './schema.js';
 
 const speed = optional(positive(read.bytesPerSecond));

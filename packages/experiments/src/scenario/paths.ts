@@ -1,4 +1,5 @@
-import { describeValue, InputError, type KeyPath } from '@mixload/core';
+import { InputError, type KeyPath } from '@mixload/core';
+import { describeValue } from '@mixload/core/internal';
 import { builtInPolicies } from '@mixload/scheduler';
 import { LIMITS } from '../limits.js';
 import { isMapping, type Mapping } from './schema.js';

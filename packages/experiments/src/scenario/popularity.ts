@@ -1,4 +1,5 @@
-import { InputError, read, zipfWeights } from '@mixload/core';
+import { InputError, read } from '@mixload/core';
+import { zipfWeights } from '@mixload/core/internal';
 import { list, mapping, oneOf, positive, required, type Mapping } from './schema.js';
 
 /** The weight of each of so many copies. Undefined if they are alike. */

@@ -1,4 +1,5 @@
-import { constant, InputError, read, unknownName, within } from '@mixload/core';
+import { constant, InputError, read, unknownName } from '@mixload/core';
+import { within } from '@mixload/core/internal';
 import type { ClusterSpec, Costs, Relation } from '@mixload/core';
 import { mix } from '@mixload/workloads';
 import { LIMITS } from '../limits.js';

@@ -1,4 +1,5 @@
-import { drawRectangles, InputError, Random, read, resolveChoice, within } from '@mixload/core';
+import { drawRectangles, InputError, Random, read } from '@mixload/core';
+import { resolveChoice, within } from '@mixload/core/internal';
 import type { AnyOptions, PlugIn, Rectangles } from '@mixload/core';
 import { checkCount, RectangleList } from '../file/rectangle-list.js';
 import { choice, count, integer, list, mapping, mismatch, oneOf, optional, required } from './schema.js';

@@ -1,4 +1,5 @@
-import { defineRelation, InputError, read, rowsPerPage, unknownName, within } from '@mixload/core';
+import { defineRelation, InputError, read, rowsPerPage, unknownName } from '@mixload/core';
+import { within } from '@mixload/core/internal';
 import type { ClusterSpec, Relation } from '@mixload/core';
 import { LIMITS } from '../limits.js';
 import { readKeys, readOrder } from './keys.js';

@@ -1,4 +1,5 @@
-import { describeValue, InputError, read, unknownName, within } from '@mixload/core';
+import { InputError, read, unknownName } from '@mixload/core';
+import { describeValue, within } from '@mixload/core/internal';
 import * as z from 'zod/mini';
 
 // zod, made to give one error at a time, in words that name the key and what was expected.

@@ -1,4 +1,5 @@
-import { hidePasswords, InputError, unknownName, within, type KeyPath } from '@mixload/core';
+import { InputError, unknownName, type KeyPath } from '@mixload/core';
+import { hidePasswords, within } from '@mixload/core/internal';
 import { LIMITS } from '../limits.js';
 import { childOf, mapTexts, parsePath, withValue } from './paths.js';
 import { isMapping, list, mismatch, named, type Mapping } from './schema.js';

@@ -1,4 +1,5 @@
-import { constant, InputError, read, sumOf, unknownName, within, type ClusterSpec } from '@mixload/core';
+import { constant, InputError, read, sumOf, unknownName, type ClusterSpec } from '@mixload/core';
+import { within } from '@mixload/core/internal';
 import { work, type Operator } from '@mixload/operators';
 import { LIMITS } from '../limits.js';
 import type { Group } from '../trace/summary.js';

@@ -1,4 +1,5 @@
-import { InputError, resolveChoice, within, type Family } from '@mixload/core';
+import { InputError } from '@mixload/core';
+import { resolveChoice, within, type Family } from '@mixload/core/internal';
 import { builtInWorkloads, type WorkloadDefinition } from '@mixload/workloads';
 import { isMapping, mapping, mismatch, optional, type Mapping } from './schema.js';
 

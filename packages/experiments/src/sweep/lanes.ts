@@ -1,4 +1,4 @@
-import { Line } from '@mixload/core';
+import { Line } from '@mixload/core/internal';
 import type { Sample } from '../run/replication.js';
 import type { Job, RunJob } from './job.js';
 

@@ -1,7 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { createContext, Script } from 'node:vm';
-import { describeValue, formatSeconds, InputError } from '@mixload/core';
-import type { PolicyTurn } from '@mixload/scheduler';
+import { formatSeconds, InputError } from '@mixload/core';
+import { describeValue } from '@mixload/core/internal';
+import type { PolicyTurn } from '@mixload/scheduler/internal';
 import type { Replication, Sample } from '../run/replication.js';
 import { RunError } from '../run/run-error.js';
 

@@ -1,4 +1,5 @@
-import { describeValue, InputError } from '@mixload/core';
+import { InputError } from '@mixload/core';
+import { describeValue } from '@mixload/core/internal';
 
 const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
 /** Hours ahead of UTC. Only differences matter, so the zones listed are those that a file may change between. */

@@ -1,4 +1,5 @@
-import { InputError, read, sumOf, within } from '@mixload/core';
+import { InputError, read, sumOf } from '@mixload/core';
+import { within } from '@mixload/core/internal';
 import { locatorOf, prepare, type Experiment } from '../experiment.js';
 import type { ScenarioFile } from '../file/scenario-file.js';
 import { LIMITS } from '../limits.js';

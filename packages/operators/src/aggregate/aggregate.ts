@@ -1,4 +1,5 @@
-import { findNamed, Random, read, within, type ClusterSpec, type KeyCounts } from '@mixload/core';
+import { Random, read, type ClusterSpec, type KeyCounts } from '@mixload/core';
+import { findNamed, within } from '@mixload/core/internal';
 import { ACTUAL_ROWS, type Operator } from '../operator.js';
 import { Scan } from '../scan.js';
 import { FinalAggregate } from './final-aggregate.js';
@@ -58,7 +59,7 @@ const METHODS: Readonly<Record<string, AggregateMethod>> = {
   sampled: { about: 'Two-phase if a sample shows few groups, and otherwise repartition.', plan: sampled },
 };
 
-export const aggregateMethods: Readonly<Record<string, { readonly about: string }>> = METHODS;
+export const builtInAggregateMethods: Readonly<Record<string, { readonly about: string }>> = METHODS;
 
 type GroupCounts = (rows: number) => KeyCounts;
 

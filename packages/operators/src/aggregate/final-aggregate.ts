@@ -1,4 +1,5 @@
-import { apportion, pagesOf, sumOf } from '@mixload/core';
+import { pagesOf, sumOf } from '@mixload/core';
+import { apportion } from '@mixload/core/internal';
 import type { ClusterSpec, Demand, Placement, Site, Sizing } from '@mixload/core';
 import { ACTUAL_ROWS, type Behaviour, type Operator } from '../operator.js';
 import { price } from '../price.js';

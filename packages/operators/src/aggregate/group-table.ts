@@ -1,4 +1,5 @@
-import { shareOf, type Costs, type Steps } from '@mixload/core';
+import type { Costs, Steps } from '@mixload/core';
+import { shareOf } from '@mixload/core/internal';
 import { batchesPerStep } from '../coarse/step.js';
 import { batchOf } from '../runtime/dealer.js';
 import { Spill } from '../runtime/spill.js';

@@ -1,4 +1,5 @@
-import { shareOf, sumOf, type KeyCounts } from '@mixload/core';
+import { sumOf, type KeyCounts } from '@mixload/core';
+import { shareOf } from '@mixload/core/internal';
 
 /** Groups of one size, and the rows that they have together. */
 interface Band {

@@ -1,4 +1,5 @@
-import { apportion, pagesOf, sumOf } from '@mixload/core';
+import { pagesOf, sumOf } from '@mixload/core';
+import { apportion } from '@mixload/core/internal';
 import type { ClusterSpec, Costs, Demand, Pace, Sizing, Steps } from '@mixload/core';
 import { ACTUAL_ROWS, Operator, type Behaviour } from '../operator.js';
 import { price } from '../price.js';

@@ -1,4 +1,5 @@
-import { PagedFile, type Client, type Wait, type Withdrawable } from '@mixload/core';
+import type { Client, Wait } from '@mixload/core';
+import { PagedFile, type Withdrawable } from '@mixload/core/internal';
 import type { Fragment } from '../machine/layout.js';
 import type { Task } from '../runtime/task.js';
 import type { ReadStream } from './read-stream.js';

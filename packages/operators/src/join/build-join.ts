@@ -1,4 +1,5 @@
-import { InputError, unknownName, within, type ClusterSpec } from '@mixload/core';
+import { InputError, unknownName, type ClusterSpec } from '@mixload/core';
+import { within } from '@mixload/core/internal';
 import type { Split } from '../keys/key-table.js';
 import { ACTUAL_ROWS, KEYS, type Operator } from '../operator.js';
 import { spatialHash, spatialJoin } from '../spatial/spatial-hash.js';

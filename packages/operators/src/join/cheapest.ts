@@ -1,4 +1,5 @@
-import { describeValue, InputError, within, type Chosen } from '@mixload/core';
+import { InputError } from '@mixload/core';
+import { describeValue, within, type Chosen } from '@mixload/core/internal';
 import { price } from '../price.js';
 import { defineJoinMethod, type JoinMethod, type MethodChoice } from './method.js';
 

@@ -1,4 +1,5 @@
-import type { AnyOptions, Choice, Chosen, ClusterSpec, KeyOrder, PlugIn, Steps } from '@mixload/core';
+import type { AnyOptions, Choice, ClusterSpec, KeyOrder, PlugIn, Steps } from '@mixload/core';
+import type { Chosen } from '@mixload/core/internal';
 import type { Lot } from '../keys/lot.js';
 import type { Bill } from '../price.js';
 import type { Task } from '../runtime/task.js';

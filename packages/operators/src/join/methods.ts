@@ -1,4 +1,4 @@
-import { resolveChoice, type Chosen } from '@mixload/core';
+import { resolveChoice, type Chosen } from '@mixload/core/internal';
 import { spatialHash } from '../spatial/spatial-hash.js';
 import { loadBalancing } from './balance/load-balancing.js';
 import { cheapestOf } from './cheapest.js';
@@ -37,7 +37,7 @@ const cheapest = cheapestOf(
   resolveMethod,
 );
 
-export const joinMethods: Readonly<Record<string, JoinMethod>> = Object.freeze(
+export const builtInJoinMethods: Readonly<Record<string, JoinMethod>> = Object.freeze(
   Object.fromEntries(
     [...RIVALS, adaptiveHash, nWayHash, postgresHash, loadBalancing, hashedSemijoin, cheapest].map(
       (method) => [method.name, method as JoinMethod],
@@ -48,7 +48,7 @@ export const joinMethods: Readonly<Record<string, JoinMethod>> = Object.freeze(
 /** The first is the default. An optimizer that searches join orders as well would be slow with more. */
 export const GENERAL_METHODS: readonly string[] = [hybridHash.name, graceHash.name, sortMerge.name];
 
-const ALL_METHODS = { ...joinMethods, [spatialHash.name]: spatialHash as JoinMethod };
+const ALL_METHODS = { ...builtInJoinMethods, [spatialHash.name]: spatialHash as JoinMethod };
 
 export function resolveMethod(choice: unknown): Chosen<JoinMethod> {
   return resolveChoice(

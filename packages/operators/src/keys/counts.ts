@@ -1,4 +1,5 @@
-import { apportion, type KeyCounts, Random } from '@mixload/core';
+import { type KeyCounts, Random } from '@mixload/core';
+import { apportion } from '@mixload/core/internal';
 
 // Each query walks its keys many times, and plain loops are several times quicker than a typed array's methods.
 

@@ -1,4 +1,5 @@
-import { scramble, shareOf, sumOf, type KeyCounts } from '@mixload/core';
+import { sumOf, type KeyCounts } from '@mixload/core';
+import { scramble, shareOf } from '@mixload/core/internal';
 import { joined, picked, rowsOf, scaled } from './counts.js';
 
 /** How keys are told apart: by a hash that is new at each cut, or by equal ranges of their values. */

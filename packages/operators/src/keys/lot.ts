@@ -1,4 +1,5 @@
-import { apportion, shareOf, sumOf, type KeyCounts } from '@mixload/core';
+import { sumOf, type KeyCounts } from '@mixload/core';
+import { apportion, shareOf } from '@mixload/core/internal';
 import { Quota } from '../runtime/quota.js';
 import { scaled } from './counts.js';
 import { KeyTable, type Split } from './key-table.js';

@@ -1,4 +1,5 @@
-import { PagedFile, pagesOf, sumOf } from '@mixload/core';
+import { pagesOf, sumOf } from '@mixload/core';
+import { PagedFile } from '@mixload/core/internal';
 import type { Disk, Client, Index, Relation, Wait, WorkingSet } from '@mixload/core';
 import { Blocks } from '../coarse/blocks.js';
 

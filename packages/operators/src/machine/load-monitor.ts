@@ -1,4 +1,5 @@
-import type { ClusterSpec, NodeLoad, Sleeper, VirtualClock } from '@mixload/core';
+import type { ClusterSpec, NodeLoad, VirtualClock } from '@mixload/core';
+import type { Sleeper } from '@mixload/core/internal';
 import { Subject } from 'rxjs';
 import { pricesOf } from '../price.js';
 import type { Node } from './node.js';

@@ -1,4 +1,5 @@
-import { BufferPool, createCpu, Disk } from '@mixload/core';
+import { createCpu, Disk } from '@mixload/core';
+import { BufferPool } from '@mixload/core/internal';
 import type { ClusterSpec, Cpu, NodeSpec, Random, Relation, VirtualClock } from '@mixload/core';
 import { accessPagesOf } from '../price.js';
 import { Layout } from './layout.js';

@@ -1,4 +1,5 @@
-import { PageableFile, type BufferPool, type Client } from '@mixload/core';
+import type { Client } from '@mixload/core';
+import { PageableFile, type BufferPool } from '@mixload/core/internal';
 import type { Task } from '../runtime/task.js';
 import type { Extents } from './temp-space.js';
 

@@ -1,4 +1,5 @@
-import type { Client, Steps, VirtualClock, Wait, Withdrawable } from '@mixload/core';
+import type { Client, Steps, VirtualClock, Wait } from '@mixload/core';
+import type { Withdrawable } from '@mixload/core/internal';
 
 /** Goes through the steps of one request in its client's place. `onEnd` is called once, however it ends. */
 export class Access implements Client, Withdrawable {

@@ -1,5 +1,6 @@
-import { InputError, within } from '@mixload/core';
-import type { Chosen, ClusterSpec, Network, Random, Sleeper, VirtualClock } from '@mixload/core';
+import { InputError } from '@mixload/core';
+import { within, type Chosen, type Sleeper } from '@mixload/core/internal';
+import type { ClusterSpec, Network, Random, VirtualClock } from '@mixload/core';
 import type { Subscription } from 'rxjs';
 import type { Node } from '../machine/node.js';
 import { Drive } from './drive.js';

@@ -1,4 +1,5 @@
-import type { Sleeper, VirtualClock } from '@mixload/core';
+import type { VirtualClock } from '@mixload/core';
+import type { Sleeper } from '@mixload/core/internal';
 import type { Piece } from './piece.js';
 
 /** What one fragment was asked for in one slice. */

@@ -78,7 +78,7 @@ const entry = (name: string, about: string, next: MigrationPolicy['next']) =>
     defineMigrationPolicy({ kind: 'migration', name, about, options: {}, create: () => ({ next }) }),
   ] as const;
 
-export const migrationPolicies: Readonly<Record<string, MigrationDefinition>> = Object.fromEntries([
+export const builtInMigrationPolicies: Readonly<Record<string, MigrationDefinition>> = Object.fromEntries([
   entry('no-migration', 'Leaves every fragment where it is.', () => undefined),
   entry('ore-even', "Moves fragments so that each disk's load follows its bandwidth.", even),
   entry('ore-even-cb', 'As ore-even, but only moves that save more waiting than they cost.', evenIfWorthIt),

@@ -1,4 +1,5 @@
-import { describeValue, formatBytes, sumOf } from '@mixload/core';
+import { formatBytes, sumOf } from '@mixload/core';
+import { describeValue } from '@mixload/core/internal';
 import type { Drive } from './drive.js';
 import type { Profile } from './monitor.js';
 import type { Piece } from './piece.js';

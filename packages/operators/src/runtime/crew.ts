@@ -1,4 +1,5 @@
-import { Line, type Cpu, type Client, type Process, type Wait, type Withdrawable } from '@mixload/core';
+import type { Cpu, Client, Process, Wait } from '@mixload/core';
+import { Line, type Withdrawable } from '@mixload/core/internal';
 
 /** One worker's part of a burst. */
 class Part implements Client {

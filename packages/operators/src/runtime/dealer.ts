@@ -1,4 +1,5 @@
-import { pagesOf, shareOf } from '@mixload/core';
+import { pagesOf } from '@mixload/core';
+import { shareOf } from '@mixload/core/internal';
 
 /** The least that moves at once: a page of rows, or all the pages of one row that is wider than a page. */
 export interface Batch {

@@ -1,4 +1,5 @@
-import type { Client, Cpu, Steps, Wait, Withdrawable } from '@mixload/core';
+import type { Client, Cpu, Steps, Wait } from '@mixload/core';
+import type { Withdrawable } from '@mixload/core/internal';
 import type { Task } from './task.js';
 
 /** Waits in a device's queue in a task's place, so that the task can go on. */

@@ -1,4 +1,5 @@
-import { pagesOf, shareOf, sumOf, type ClusterSpec } from '@mixload/core';
+import { pagesOf, sumOf, type ClusterSpec } from '@mixload/core';
+import { shareOf } from '@mixload/core/internal';
 import { CoarseOutbox } from '../coarse/coarse-outbox.js';
 import { Shares } from '../coarse/shares.js';
 import { batchesPerStep } from '../coarse/step.js';

@@ -1,4 +1,5 @@
-import { Line, type Errand, type Process, type Wait, type Withdrawable } from '@mixload/core';
+import type { Process, Wait } from '@mixload/core';
+import { Line, type Errand, type Withdrawable } from '@mixload/core/internal';
 import type { Node } from '../machine/node.js';
 import type { RowSource, Task } from './task.js';
 

@@ -1,4 +1,5 @@
-import type { Errand, Wait } from '@mixload/core';
+import type { Wait } from '@mixload/core';
+import type { Errand } from '@mixload/core/internal';
 import type { Exchange } from './exchange.js';
 import type { Inbox } from './inbox.js';
 import type { Quota } from './quota.js';

@@ -1,4 +1,5 @@
-import type { Errand, Hint, PagedFile, Wait } from '@mixload/core';
+import type { Wait } from '@mixload/core';
+import type { Errand, Hint, PagedFile } from '@mixload/core/internal';
 import type { Task } from './task.js';
 
 /** A task's errand to the buffer pool: pay for all that is owed, and then wait for the page. */

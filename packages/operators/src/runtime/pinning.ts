@@ -1,4 +1,4 @@
-import type { BufferPool } from '@mixload/core';
+import type { BufferPool } from '@mixload/core/internal';
 import { tap, type Observable } from 'rxjs';
 
 /** A process that pins frames of a pool while it runs. They are free again before anyone hears of its end. */

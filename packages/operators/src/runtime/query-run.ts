@@ -2,12 +2,12 @@ import {
   Random,
   spawn,
   sumOf,
-  Waits,
   type ClusterSpec,
   type Execution,
   type PlacedStage,
   type Placement,
 } from '@mixload/core';
+import { Waits } from '@mixload/core/internal';
 import type { Network, Process, Steps, VirtualClock } from '@mixload/core';
 import type { Observable, Observer } from 'rxjs';
 import type { Node } from '../machine/node.js';

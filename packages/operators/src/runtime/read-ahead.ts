@@ -1,4 +1,5 @@
-import type { Errand, Hint, PagedFile, PoolClient, Process, Wait, Withdrawable } from '@mixload/core';
+import type { Process, Wait } from '@mixload/core';
+import type { Errand, Hint, PagedFile, PoolClient, Withdrawable } from '@mixload/core/internal';
 import type { Task } from './task.js';
 
 /** Waits for one page in a scan's place. */

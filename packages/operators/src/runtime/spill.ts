@@ -1,4 +1,5 @@
-import { shareOf, sumOf, type Steps } from '@mixload/core';
+import { sumOf, type Steps } from '@mixload/core';
+import { shareOf } from '@mixload/core/internal';
 import { batchesPerStep } from '../coarse/step.js';
 import { Spread } from '../keys/spread.js';
 import { EvenDealer, type Dealer } from './dealer.js';

@@ -1,4 +1,5 @@
-import type { ClusterSpec, Costs, Hint, PagedFile, Process, Random, Steps, Usage, Wait } from '@mixload/core';
+import type { ClusterSpec, Costs, Process, Random, Steps, Usage, Wait } from '@mixload/core';
+import type { Hint, PagedFile } from '@mixload/core/internal';
 import type { Node } from '../machine/node.js';
 import type { Channel, ChannelOptions, Peers } from './channel.js';
 import type { Crew } from './crew.js';

@@ -1,4 +1,4 @@
-import { Line } from '@mixload/core';
+import { Line } from '@mixload/core/internal';
 import type { Spread } from '../keys/spread.js';
 import type { Dealer } from './dealer.js';
 

@@ -1,4 +1,5 @@
-import type { Wait, Withdrawable } from '@mixload/core';
+import type { Wait } from '@mixload/core';
+import type { Withdrawable } from '@mixload/core/internal';
 import type { Exchange } from './exchange.js';
 import type { Inbox } from './inbox.js';
 import type { Task } from './task.js';

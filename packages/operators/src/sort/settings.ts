@@ -1,4 +1,5 @@
-import { describeValue, InputError, read, unknownName, type PlugIn } from '@mixload/core';
+import { InputError, read, unknownName, type PlugIn } from '@mixload/core';
+import { describeValue } from '@mixload/core/internal';
 import { clusterSizeOption, type ClusterSize } from '../runtime/cluster-size.js';
 import type { SortAlgorithm } from './method.js';
 

@@ -1,4 +1,4 @@
-import { shareOf } from '@mixload/core';
+import { shareOf } from '@mixload/core/internal';
 import { boxOf, finderOf, rowsIn } from './boxes.js';
 import { Bucket, type Sides } from './bucket.js';
 import { enlargeLeast, seedExtents } from './extents.js';

@@ -1,4 +1,5 @@
-import { shareOf, sumOf, type Rectangles } from '@mixload/core';
+import { sumOf, type Rectangles } from '@mixload/core';
+import { shareOf } from '@mixload/core/internal';
 
 /**
  * Cuts rows into equal shares of neighbours, as a k-d tree does: by their centres, across the longer side each time.

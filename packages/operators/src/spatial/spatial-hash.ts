@@ -9,7 +9,7 @@ import { SpatialJoin } from './spatial-join.js';
 const PREDICATES: readonly SpatialPredicate[] = ['intersects', 'contains'];
 const FOR_KEYS = ['fanout', 'rows', 'matches', 'graph', 'on', 'filter', 'split'] as const;
 
-/** Lo and Ravishankar, "Spatial Hash-Joins". It is not among `joinMethods`, any of which can stand in for another. */
+/** Lo and Ravishankar, "Spatial Hash-Joins". It is not among `builtInJoinMethods`, any of which can stand in for another. */
 export const spatialHash = defineJoinMethod({
   kind: 'join',
   name: 'spatial-hash',

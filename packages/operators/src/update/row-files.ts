@@ -1,4 +1,5 @@
-import { pagesOf, rowsPerPage, shareOf, sumOf } from '@mixload/core';
+import { pagesOf, rowsPerPage, sumOf } from '@mixload/core';
+import { shareOf } from '@mixload/core/internal';
 import type { ClusterSpec, Relation, Steps } from '@mixload/core';
 import { IndexSearch } from '../index-search.js';
 import { pagesOfAllCopies, type Fragment } from '../machine/layout.js';

@@ -1,4 +1,5 @@
-import { InputError, within, type ClusterSpec, type Random, type Relation } from '@mixload/core';
+import { InputError, type ClusterSpec, type Random, type Relation } from '@mixload/core';
+import { within } from '@mixload/core/internal';
 import { pickCopy } from '../copies.js';
 import type { Operator } from '../operator.js';
 import { Change } from './change.js';

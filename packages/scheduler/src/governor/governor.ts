@@ -1,4 +1,5 @@
-import { describeValue, InputError, read, sumOf, unknownName, within } from '@mixload/core';
+import { InputError, read, sumOf, unknownName } from '@mixload/core';
+import { describeValue, within } from '@mixload/core/internal';
 import type { Execution, QueryClient, QueryEvent, Usage } from '@mixload/core';
 import { NEVER, Observable } from 'rxjs';
 import type { ManagerOptions } from '../manager/options.js';

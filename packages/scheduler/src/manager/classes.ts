@@ -1,4 +1,5 @@
-import { describeValue, InputError, unknownName, within, type Random } from '@mixload/core';
+import { InputError, unknownName, type Random } from '@mixload/core';
+import { describeValue, within } from '@mixload/core/internal';
 import { defaultPolicies } from '../policies/index.js';
 import type { PolicyKind } from '../policy.js';
 import { resolvePolicy, type PolicyChoices } from '../resolve-policy.js';

@@ -1,4 +1,5 @@
-import { Line, sumOf, type Executor, type NodeLoad, type Query, type WorkingSet } from '@mixload/core';
+import { sumOf, type Executor, type NodeLoad, type Query, type WorkingSet } from '@mixload/core';
+import { Line } from '@mixload/core/internal';
 import type { ClusterView, NodeView } from '../views.js';
 import type { QueryClass } from './classes.js';
 import { Job } from './job.js';

@@ -1,4 +1,5 @@
-import { describeValue, InputError, type Logger, type Query, type Random } from '@mixload/core';
+import { InputError, type Logger, type Query, type Random } from '@mixload/core';
+import { describeValue } from '@mixload/core/internal';
 import type { SchedulerAction, SchedulerLike } from 'rxjs';
 import type { Policies, PolicyContext, PolicyDefinition, PolicyKind } from '../policy.js';
 import type { ResolvedPolicy } from '../resolve-policy.js';

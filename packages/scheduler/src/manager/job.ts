@@ -1,4 +1,5 @@
-import type { Execution, Line, Place, Plan, Query, QueryClient } from '@mixload/core';
+import type { Execution, Plan, Query, QueryClient } from '@mixload/core';
+import type { Line, Place } from '@mixload/core/internal';
 import type { Subscription } from 'rxjs';
 import type { QueryClass } from './classes.js';
 import type { Account } from './ledger.js';

@@ -1,4 +1,5 @@
-import { Line, type EndedEvent, type QueryEvent } from '@mixload/core';
+import type { EndedEvent, QueryEvent } from '@mixload/core';
+import { Line } from '@mixload/core/internal';
 import { Subject, type SchedulerLike, type Subscription } from 'rxjs';
 
 /**

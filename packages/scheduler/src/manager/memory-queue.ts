@@ -1,4 +1,4 @@
-import { Line, type Place } from '@mixload/core';
+import { Line, type Place } from '@mixload/core/internal';
 import type { Job } from './job.js';
 import type { Loop } from './loop.js';
 import type { Hold } from './placer.js';

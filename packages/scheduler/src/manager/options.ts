@@ -33,7 +33,7 @@ export interface ManagerOptions {
   /** For the policies' random streams. 1 by default. */
   readonly seed?: number;
   readonly logger?: Logger;
-  /** Kept up to date, so that a watchdog can name a policy that never returns. */
+  /** @internal Kept up to date, so that a watchdog can name a policy that never returns. */
   readonly turn?: PolicyTurn;
 }
 

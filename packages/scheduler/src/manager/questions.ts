@@ -1,4 +1,5 @@
-import { describeValue, sumOf, type Plan, type Query } from '@mixload/core';
+import { sumOf, type Plan, type Query } from '@mixload/core';
+import { describeValue } from '@mixload/core/internal';
 import { firstFrom } from '../first-from.js';
 import type { FlexibleGrant } from '../policy.js';
 import type { ClusterView, NodeView } from '../views.js';

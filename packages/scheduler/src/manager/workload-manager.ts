@@ -1,4 +1,5 @@
-import { InputError, Line, Random, unknownName } from '@mixload/core';
+import { InputError, Random, unknownName } from '@mixload/core';
+import { Line } from '@mixload/core/internal';
 import type { EndedEvent, Logger, Outcome, Plan, Query, QueryEvent, Usage } from '@mixload/core';
 import type { Observable } from 'rxjs';
 import type { ClusterView, Waiting } from '../views.js';

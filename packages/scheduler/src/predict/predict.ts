@@ -6,7 +6,7 @@ import { Pools } from './pools.js';
 import type { Schedule } from './schedule.js';
 
 /** One class: open if it has `perSecond`, and otherwise closed. */
-export interface Load {
+export interface ClassLoad {
   /** Typical queries, each as likely as another. `scheduleOf` makes one from a plan. */
   readonly queries: readonly Schedule[];
   readonly perSecond?: number;
@@ -42,9 +42,9 @@ const ROUNDS = 3;
  *
  * @example
  * const queries = [scheduleOf(query.plan, cluster.nodes, { grant: (operator) => operator.minBytes })];
- * predict([{ queries, terminals: 4 }], cluster.nodes).classes[0].responseSeconds;
+ * predictLoads([{ queries, terminals: 4 }], cluster.nodes).classes[0].responseSeconds;
  */
-export function predict(loads: readonly Load[], nodes: readonly NodeCapacity[]): Prediction {
+export function predictLoads(loads: readonly ClassLoad[], nodes: readonly NodeCapacity[]): Prediction {
   const pools = new Pools(nodes);
   const held = loads.map(({ queries }) => heldBytesOf(queries, nodes.length));
   const operators = loads.flatMap(({ queries }) => queries.flat(2).flatMap((stage) => stage.operators));

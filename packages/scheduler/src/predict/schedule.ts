@@ -7,7 +7,7 @@ import type { OperatorView, StageView } from '../views.js';
 /** A query as it would run: steps one after another, each of stages side by side, with every operator placed. */
 export type Schedule = readonly (readonly StageView[])[];
 
-export interface Choices {
+export interface ScheduleChoices {
   /** Over all instances. All that it can use, by default. */
   readonly grant?: (operator: OperatorView) => number;
   /** On the first so many nodes. All of them, by default. */
@@ -22,7 +22,7 @@ export interface Choices {
 export function scheduleOf(
   plan: Plan,
   nodes: readonly NodeCapacity[],
-  { grant, degree, choose = (count, ids) => ids.slice(0, count), workers }: Choices = {},
+  { grant, degree, choose = (count, ids) => ids.slice(0, count), workers }: ScheduleChoices = {},
 ): Schedule {
   const query = { id: 0, className: '', priority: 0, submittedSeconds: 0, plan };
   const clusterBytes = nodes.reduce((sum, node) => sum + node.memoryBytes, 0);

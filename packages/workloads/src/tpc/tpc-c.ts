@@ -1,4 +1,5 @@
-import { apportion, read, sumOf } from '@mixload/core';
+import { read, sumOf } from '@mixload/core';
+import { apportion } from '@mixload/core/internal';
 import { defineWorkload } from '../workload.js';
 import { DISCLAIMER, grouped, keyed } from './parts.js';
 

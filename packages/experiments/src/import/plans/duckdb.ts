@@ -73,7 +73,7 @@ function infoOf(step: Mapping): Mapping {
     Projections: /^(EC|Filters)\b/.test(second) ? [] : second.split('\n'),
     Filters: info.includes('Filters:') || undefined,
     'Join Type': first.split('\n')[0],
-    Conditions: first,
+    RateMatchConditions: first,
     'Estimated Cardinality': /\bEC ?[:=] ?(\d+)/.exec(info)?.[1],
   };
 }
@@ -112,7 +112,7 @@ function nodeOf(step: Mapping, context: { workers: number; isTimed: boolean }): 
     return folded(node, inputs[0]!) ?? node;
   const [role, count] = Object.hasOwn(ROLES, name) ? ROLES[name]! : [];
   if (!role || count !== inputs.length) return node;
-  const mentions = textsOf(info.Conditions).flatMap((text) => text.match(/[\p{L}\d_]+/gu) ?? []);
+  const mentions = textsOf(info.RateMatchConditions).flatMap((text) => text.match(/[\p{L}\d_]+/gu) ?? []);
   return {
     ...node,
     role,

@@ -1,5 +1,6 @@
 import * as Plot from '@observablehq/plot';
-import { formatFigure, formatSeconds, type Figure } from '@mixload/core';
+import { formatSeconds, type Figure } from '@mixload/core';
+import { formatFigure } from '@mixload/core/internal';
 import type { Layout } from '../layout.js';
 import { visible } from '../markup.js';
 import { drawPanel } from './panel.js';

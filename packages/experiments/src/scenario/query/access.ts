@@ -1,4 +1,5 @@
-import { constant, InputError, Random, read, unknownName, within, type Relation } from '@mixload/core';
+import { constant, InputError, Random, read, unknownName, type Relation } from '@mixload/core';
+import { within } from '@mixload/core/internal';
 import { deleteRow, insertRow, lookup, scan, updateRow, type Operator } from '@mixload/operators';
 import { LIMITS } from '../../limits.js';
 import { randomAmount, randomCount } from '../random-values.js';

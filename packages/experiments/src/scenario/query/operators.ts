@@ -1,4 +1,5 @@
-import { InputError, read, within, type Choice, type Random } from '@mixload/core';
+import { InputError, read, type Choice, type Random } from '@mixload/core';
+import { within } from '@mixload/core/internal';
 import { aggregate, custom, join, sort, store, work } from '@mixload/operators';
 import type { MethodChoice, OperatorDefinition } from '@mixload/operators';
 import { LIMITS } from '../../limits.js';

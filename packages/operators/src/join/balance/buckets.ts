@@ -1,4 +1,5 @@
-import { shareOf, sumOf } from '@mixload/core';
+import { sumOf } from '@mixload/core';
+import { shareOf } from '@mixload/core/internal';
 import { BUILD, Lot, PROBE } from '../../keys/lot.js';
 import { batchOf } from '../../runtime/dealer.js';
 import type { TempFile } from '../../runtime/temp-file.js';

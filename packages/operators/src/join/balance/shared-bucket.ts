@@ -1,4 +1,5 @@
-import { shareOf, type Steps } from '@mixload/core';
+import type { Steps } from '@mixload/core';
+import { shareOf } from '@mixload/core/internal';
 import { BUILD, PROBE, type Lot } from '../../keys/lot.js';
 import type { Channel } from '../../runtime/channel.js';
 import { Spill } from '../../runtime/spill.js';

@@ -1,4 +1,5 @@
-import { shareOf, type Costs } from '@mixload/core';
+import type { Costs } from '@mixload/core';
+import { shareOf } from '@mixload/core/internal';
 import { BUILD, PROBE } from '../../keys/lot.js';
 import type { JoinEstimate } from '../method.js';
 import { hashInstructions, hashPhases } from './hash-costs.js';

@@ -1,4 +1,5 @@
-import { shareOf, sumOf, type ClusterSpec } from '@mixload/core';
+import { sumOf, type ClusterSpec } from '@mixload/core';
+import { shareOf } from '@mixload/core/internal';
 import { BUILD, PROBE } from '../../keys/lot.js';
 import { Histograms } from './histograms.js';
 import { fewestFiles, TableSizes, type Plan } from './table-sizes.js';

@@ -1,4 +1,5 @@
-import type { PagedFile, Steps } from '@mixload/core';
+import type { Steps } from '@mixload/core';
+import type { PagedFile } from '@mixload/core/internal';
 import type { BTree } from '../../machine/btree.js';
 import type { Task } from '../../runtime/task.js';
 import type { JoinIndex } from './join-index.js';

@@ -1,4 +1,5 @@
-import { InputError, pagesOf, sumOf, within, type ClusterSpec, type Demand } from '@mixload/core';
+import { InputError, pagesOf, sumOf, type ClusterSpec, type Demand } from '@mixload/core';
+import { within } from '@mixload/core/internal';
 import type { KeyCounts, MemoryRange, Pace, Placement, Random, Sizing, WorkingSet } from '@mixload/core';
 import { pagesOfAllCopies } from '../../machine/layout.js';
 import { madeBy } from '../../made-by.js';

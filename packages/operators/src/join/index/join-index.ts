@@ -1,4 +1,5 @@
-import type { ClusterSpec, Index, PagedFile, Relation } from '@mixload/core';
+import type { ClusterSpec, Index, Relation } from '@mixload/core';
+import type { PagedFile } from '@mixload/core/internal';
 import { BTree } from '../../machine/btree.js';
 import { Fragment, fragmentPages } from '../../machine/layout.js';
 import type { Bill } from '../../price.js';

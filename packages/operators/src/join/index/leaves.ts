@@ -1,4 +1,5 @@
-import { apportion, shareOf, sumOf } from '@mixload/core';
+import { sumOf } from '@mixload/core';
+import { apportion, shareOf } from '@mixload/core/internal';
 import type { Lot } from '../../keys/lot.js';
 import { Spread } from '../../keys/spread.js';
 import { Quota } from '../../runtime/quota.js';

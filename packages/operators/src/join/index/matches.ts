@@ -1,4 +1,5 @@
-import { shareOf, sumOf, type KeyCounts, type Random, type Relation } from '@mixload/core';
+import { sumOf, type KeyCounts, type Random, type Relation } from '@mixload/core';
+import { shareOf } from '@mixload/core/internal';
 import { permuted } from './permuted.js';
 
 /** Neighbouring entries in one node's part of an index. They wrap round at its end. */

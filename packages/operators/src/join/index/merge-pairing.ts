@@ -1,4 +1,5 @@
-import { pagesOf, shareOf, sumOf, type Steps } from '@mixload/core';
+import { pagesOf, sumOf, type Steps } from '@mixload/core';
+import { shareOf } from '@mixload/core/internal';
 import { BUILD, PROBE } from '../../keys/lot.js';
 import { Spread } from '../../keys/spread.js';
 import { Quota } from '../../runtime/quota.js';

@@ -1,4 +1,5 @@
-import { describeValue, InputError, unknownName } from '@mixload/core';
+import { InputError, unknownName } from '@mixload/core';
+import { describeValue } from '@mixload/core/internal';
 
 /** Reads an option that is one of some names, and whose default depends on the indexes. */
 export const optionalChoice =

@@ -1,4 +1,4 @@
-import { scramble } from '@mixload/core';
+import { scramble } from '@mixload/core/internal';
 
 const ROUNDS = 4;
 

@@ -1,4 +1,5 @@
-import { InputError, read, type Chosen, type Placement } from '@mixload/core';
+import { InputError, read, type Placement } from '@mixload/core';
+import type { Chosen } from '@mixload/core/internal';
 import { createSorter, sorterOption, type SortMethod } from '../../sort/method.js';
 import { defineJoinMethod } from '../method.js';
 import { estimateSemijoin } from './semijoin-estimate.js';

@@ -1,4 +1,5 @@
-import { apportion, sumOf } from '@mixload/core';
+import { sumOf } from '@mixload/core';
+import { apportion } from '@mixload/core/internal';
 import { BUILD, PROBE, type Lot } from '../../keys/lot.js';
 import { Spread } from '../../keys/spread.js';
 import type { Homes } from '../homes.js';

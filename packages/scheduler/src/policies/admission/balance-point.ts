@@ -1,11 +1,12 @@
-import { findNamed, read, type Query } from '@mixload/core';
+import { read, type Query } from '@mixload/core';
+import { findNamed } from '@mixload/core/internal';
 import {
   balancePoint,
   diskRateOf,
   isDiskBound,
   workersAlone,
-  type Capacity,
-  type Chore,
+  type BalanceCapacity,
+  type StageDemand,
 } from '../../balance.js';
 import { capacityOf, choreOf, totalDemand } from '../../estimate.js';
 import { definePolicy } from '../../policy.js';
@@ -13,9 +14,9 @@ import type { ClusterView, StageView } from '../../views.js';
 
 /** Lower ranks go first. */
 const RANKS = {
-  'most-extreme': (chore: Chore, capacity: Capacity) =>
+  'most-extreme': (chore: StageDemand, capacity: BalanceCapacity) =>
     (isDiskBound(chore, capacity) ? -1 : 1) * diskRateOf(chore),
-  'shortest-query': (chore: Chore) => chore.cpuSeconds + chore.diskSeconds,
+  'shortest-query': (chore: StageDemand) => chore.cpuSeconds + chore.diskSeconds,
 };
 
 /** It looks no further down the queue, so that a long one costs no more to decide on. */
@@ -50,10 +51,10 @@ export const balancePointPolicy = definePolicy({
       wake();
     };
 
-    const chores = new WeakMap<Query, Chore>();
+    const chores = new WeakMap<Query, StageDemand>();
     const choreFor = (query: Query) =>
       chores.get(query) ?? chores.set(query, totalDemand(query.plan)).get(query)!;
-    const pair = (a: Chore, b: Chore, capacity: Capacity) => {
+    const pair = (a: StageDemand, b: StageDemand, capacity: BalanceCapacity) => {
       if (isDiskBound(a, capacity) === isDiskBound(b, capacity)) return undefined;
       return isDiskBound(a, capacity)
         ? balancePoint(a, b, capacity, randomShare)
@@ -91,7 +92,7 @@ export const balancePointPolicy = definePolicy({
         }
         pause = 'none';
         const capacity = capacityOf(cluster);
-        const queue: { query: Query; chore: Chore }[] = [];
+        const queue: { query: Query; chore: StageDemand }[] = [];
         for (const query of waiting)
           if (queue.push({ query, chore: choreFor(query) }) === MAX_CONSIDERED) break;
         queue.sort((a, b) => order(a.chore, capacity) - order(b.chore, capacity));

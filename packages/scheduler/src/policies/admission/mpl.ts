@@ -1,4 +1,5 @@
-import { describeValue, findNamed, InputError, read, unknownName, within, type Query } from '@mixload/core';
+import { InputError, read, unknownName, type Query } from '@mixload/core';
+import { describeValue, findNamed, within } from '@mixload/core/internal';
 import { workSeconds } from '../../estimate.js';
 import { definePolicy } from '../../policy.js';
 import { ClassQueues } from './class-queues.js';

@@ -1,4 +1,5 @@
-import { Line, read, type Place, type Plan, type Query } from '@mixload/core';
+import { read, type Plan, type Query } from '@mixload/core';
+import { Line, type Place } from '@mixload/core/internal';
 import { definePolicy } from '../../policy.js';
 import type { ClusterView } from '../../views.js';
 

@@ -1,4 +1,4 @@
-import { resolveChoice } from '@mixload/core';
+import { resolveChoice } from '@mixload/core/internal';
 import type { PolicyContext, PolicyDefinition, TreePolicy } from '../../policy.js';
 import { asWritten, bushy, leftDeep } from '../tree/eager.js';
 import { rightDeep, rightDeepHybrid } from '../tree/right-deep.js';

@@ -1,4 +1,5 @@
-import { describeValue, InputError, read, sumOf } from '@mixload/core';
+import { InputError, read, sumOf } from '@mixload/core';
+import { describeValue } from '@mixload/core/internal';
 import type { Subscription } from 'rxjs';
 import { definePolicy } from '../../policy.js';
 import type { NodeView, OperatorView } from '../../views.js';

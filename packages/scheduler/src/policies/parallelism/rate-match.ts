@@ -1,6 +1,6 @@
 import { meanOver, sizingOf } from '../../estimate.js';
 import { definePolicy } from '../../policy.js';
-import { rateMatchDegree, type Conditions, type Phase } from '../../rate-match-degree.js';
+import { rateMatchDegree, type RateMatchConditions, type RateMatchPhase } from '../../rate-match-degree.js';
 import type { ClusterView, OperatorView } from '../../views.js';
 
 export const rateMatch = definePolicy({
@@ -29,7 +29,11 @@ export function matchedDegree(operator: OperatorView, cluster: ClusterView): num
 }
 
 /** `known` keeps a deep tree from being worked out once for each operator above. */
-function degreeOf(operator: OperatorView, conditions: Conditions, known: Map<OperatorView, number>): number {
+function degreeOf(
+  operator: OperatorView,
+  conditions: RateMatchConditions,
+  known: Map<OperatorView, number>,
+): number {
   if (operator.nodes) return operator.nodes.length;
   if (operator.plan.site !== 'any-nodes') return 1;
   if (known.has(operator)) return known.get(operator)!;
@@ -54,9 +58,9 @@ function degreeOf(operator: OperatorView, conditions: Conditions, known: Map<Ope
 
 function producersOf(
   top: OperatorView | undefined,
-  conditions: Conditions,
+  conditions: RateMatchConditions,
   known: Map<OperatorView, number>,
-): Phase['producers'] {
+): RateMatchPhase['producers'] {
   if (!top) return [];
   const { blockingInputs } = top.plan;
   const degree = degreeOf(top, conditions, known);

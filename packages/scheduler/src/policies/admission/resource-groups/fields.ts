@@ -1,4 +1,5 @@
-import { describeValue, InputError, read, unknownName, within, type KeyPath } from '@mixload/core';
+import { InputError, read, unknownName, type KeyPath } from '@mixload/core';
+import { describeValue, within } from '@mixload/core/internal';
 
 /** A value that stands in for a key's own, and where it was written. */
 export interface Override {

@@ -1,4 +1,5 @@
-import { describeValue, sumOf, type Query, type QueryEvent } from '@mixload/core';
+import { sumOf, type Query, type QueryEvent } from '@mixload/core';
+import { describeValue } from '@mixload/core/internal';
 import type { PolicyContext } from '../../../policy.js';
 import type { ClusterView } from '../../../views.js';
 import type { GroupSpec } from './group-spec.js';

@@ -1,4 +1,5 @@
-import { describeValue, InputError, read, unknownName } from '@mixload/core';
+import { InputError, read, unknownName } from '@mixload/core';
+import { describeValue } from '@mixload/core/internal';
 import { text, type Fields } from './fields.js';
 import type { Overrides } from './overrides.js';
 import type { QuotaSpec } from './quota.js';

@@ -1,4 +1,5 @@
-import { InputError, Line, type Query } from '@mixload/core';
+import { InputError, type Query } from '@mixload/core';
+import { Line } from '@mixload/core/internal';
 import { definePolicy } from '../../../policy.js';
 import { readResourceGroups } from './config.js';
 import { Gate } from './gate.js';

@@ -1,4 +1,5 @@
-import { describeValue, InputError, sumOf, unknownName, type Plan, type Query } from '@mixload/core';
+import { InputError, sumOf, unknownName, type Plan, type Query } from '@mixload/core';
+import { describeValue } from '@mixload/core/internal';
 import { totalDemand, workSeconds } from '../../../estimate.js';
 import { mismatch, text, type Fields } from './fields.js';
 import { VARIABLE, type GroupSpec } from './group-spec.js';
