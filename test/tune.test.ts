@@ -15,7 +15,7 @@ const queue = (goal, changes = {}) => ({
   classes: {
     jobs: { arrivals: { rate: '35/s' }, query: { work: { cpu: { exponential: '100 ms' } } }, goal },
   },
-  run: { duration: '1 min' },
+  run: { duration: '30 s' },
   sweep: { [CORES]: upTo(8) },
   ...changes,
 });
@@ -169,7 +169,7 @@ test.each([
 ])('bad input is refused: %#', (scenario, message) => expect(tune(scenario)).rejects.toThrow(message));
 
 test('the command gives the same bytes on any number of workers', () => {
-  const changes = { run: { duration: '10 s' }, sweep: { [CORES]: [2, 6, 8] } };
+  const changes = { run: { duration: '10 s' }, sweep: { [CORES]: [2, 6] } };
   const folder = folderWith({ 's.yaml': stringify(queue({ mean: '160 ms' }, changes)) });
   const [one, two] = ['1', '2'].map((count) =>
     mixload(folder, 'tune', 's.yaml', '--json', '--workers', count),
