@@ -10,14 +10,16 @@ interface Survey {
   readonly peaks: Map<string, number>;
   /** The classes that have no goal, or else those of the lowest priority. */
   held: string[];
+  /** Whether `two-phase` would change any join's sides or method. */
+  isReordered: boolean;
 }
 
 const LIMITS = [1, 2, 3, 4, 6, 8, 12];
 const operatorsOf = (plan: Plan): Plan[] => [plan, ...plan.inputs.flatMap(operatorsOf)];
 
-/** Runs it once, with nothing held back. */
+/** Runs it with nothing held back. */
 async function surveyOf(scenario: Scenario): Promise<Survey> {
-  const survey: Survey = { nodes: [], operators: new Set(), peaks: new Map(), held: [] };
+  const survey: Survey = { nodes: [], operators: new Set(), peaks: new Map(), held: [], isReordered: false };
   const admission = definePolicy({
     kind: 'admission',
     name: 'survey',
@@ -40,7 +42,14 @@ async function surveyOf(scenario: Scenario): Promise<Survey> {
       };
     },
   });
-  await simulate({ ...scenario, policies: { admission }, run: { ...scenario.run, replications: 1 } });
+  const classesUnder = async (policies: PolicyChoices) => {
+    const { points } = await simulate({ ...scenario, policies, run: { ...scenario.run, replications: 1 } });
+    return JSON.stringify(points[0]!.classes);
+  };
+  const asWritten = await classesUnder({ admission });
+  survey.isReordered =
+    [...survey.operators].some(({ graph }) => graph) &&
+    asWritten !== (await classesUnder({ tree: 'two-phase' }));
   return survey;
 }
 
@@ -70,8 +79,9 @@ export async function choicesFor(scenario: Scenario): Promise<Record<PolicyKind,
       'as-written',
       ...when(
         has(({ graph }) => graph && graph.inputs.length > 2),
-        ...['right-deep', 'right-deep-hybrid', 'bushy', 'two-phase'],
+        ...['right-deep', 'right-deep-hybrid', 'bushy'],
       ),
+      ...when(survey.isReordered, 'two-phase'),
     ],
     memory: [
       'greedy',

@@ -130,6 +130,23 @@ test('memory-coefficient gives the memory to the join that saves more with it', 
   expect([classes.heavy.tempPagesWritten.mean, classes.light.tempPagesWritten.mean > 0]).toEqual([0, true]);
 });
 
+test('prediction counts what it costs to start and end a query, which stated work does not pay', async () => {
+  const cpuOf = async (query, costs) => {
+    const { points } = await predict({
+      cluster: { cpu: { mips: 10 }, costs },
+      relations: { r: { size: '1 MB', cached: '100%', indexes: { id: {} } } },
+      classes: { one: { arrivals: { rate: '10/s' }, query } },
+    });
+    return points[0].utilization.cpu.mean;
+  };
+  const extraOf = async (query) =>
+    (await cpuOf(query, { startQuery: 2e5, endQuery: 1e5 })) - (await cpuOf(query));
+  // 10 a second, of 30 ms each.
+  expect(await extraOf({ lookup: 'r' })).toBeCloseTo(0.3, 6);
+  expect(await extraOf({ steps: [{ lookup: 'r' }, { lookup: 'r' }] })).toBeCloseTo(0.6, 6);
+  expect(await extraOf({ work: { cpu: '1 ms' } })).toBe(0);
+});
+
 test('prediction has the limit of a class, and finds an overload', async () => {
   const query = { work: { cpu: '1 s', disk: '1 s' } };
   const pointOf = async (arrivals, policies) =>

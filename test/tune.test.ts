@@ -89,10 +89,13 @@ test('prediction rules out hopeless points, after checking the best of them, and
   expect(quick.events).toBeLessThan(all.events / 2);
 });
 
-test.each([{ timeout: '1 min' }, { priority: 1 }, { policies: { assignment: 'cpu-util' } }])(
-  'nothing is ruled out beside %j, which the predictor ignores',
-  async (jobs) =>
-    expect(verdictsOf(await tune(crowd(jobs)))).toEqual([...Array(7).fill('missed'), 'met', 'dearer']),
+test.each([
+  { timeout: '1 min' },
+  { priority: 1 },
+  { policies: { assignment: 'cpu-util' } },
+  { policies: 'auto' },
+])('nothing is ruled out beside %j, which the predictor ignores', async (jobs) =>
+  expect(verdictsOf(await tune(crowd(jobs)))).toEqual([...Array(7).fill('missed'), 'met', 'dearer']),
 );
 
 test('arrivals from code, which the predictor refuses, are searched by simulation alone', async () => {

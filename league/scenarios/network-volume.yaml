@@ -12,4 +12,4 @@ classes:
   scans:
     arrivals: { terminals: 4, think: { exponential: 300 ms } }
     query: { aggregate: events }
-run: { duration: 12 s, warmup: 2 s }
+run: { duration: 40 s, warmup: 15 s }

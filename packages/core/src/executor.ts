@@ -10,6 +10,8 @@ export interface NodeCapacity {
   /** What a disk's arm takes to cross half of the files there. */
   readonly seekSeconds?: number;
   readonly hasElevator?: boolean;
+  /** The CPU time of starting and ending a query, beyond its operators'. */
+  readonly querySeconds?: number;
 }
 
 /** A node's load over its last report period. */

@@ -18,7 +18,7 @@ export type { AnyOptions, Choice, OptionSpec, PlugIn } from './input/plug-in.js'
 export { formatBytes, formatSeconds, read } from './input/units.js';
 
 export { createCpu, type Cpu } from './hardware/cpu.js';
-export { Disk, type DiskStream } from './hardware/disk.js';
+export { Disk } from './hardware/disk.js';
 export { Network, type Parcel } from './hardware/network.js';
 export type { Hop, NetworkModel, Topology } from './hardware/network-model.js';
 export { pagesOf, rowsPerPage } from './cluster.js';

@@ -8,6 +8,7 @@ export { describeValue, findNamed, within } from './input/input-error.js';
 export { resolveChoice, type Chosen, type Family } from './input/plug-in.js';
 export { hidePasswords } from './input/passwords.js';
 export { formatAmount } from './input/units.js';
+export type { DiskStream } from './hardware/disk.js';
 export { BufferPool, PageableFile, PagedFile, type Hint, type PoolClient } from './hardware/buffer-pool.js';
 export { shareOf } from './cluster.js';
 export { apportion, drawKeys, powerWeights, zipfWeights } from './keys.js';

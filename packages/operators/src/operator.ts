@@ -56,26 +56,31 @@ export abstract class Operator implements Plan {
   readonly inputs: readonly Operator[] = [];
   readonly blockingInputs: number = 0;
 
-  /** What it costs to start and to end each instance. */
+  /** @internal What it costs to start and to end each instance. */
   readonly startInstructions: number = 0;
+  /** @internal */
   readonly endInstructions: number = 0;
-  /** Whether it costs only what it states: nothing for rows in or out, and no messages. */
+  /** @internal Whether it costs only what it states: nothing for rows in or out, and no messages. */
   readonly isStated: boolean = false;
   /** Whether its rows are only counted, and go nowhere. */
   readonly keepsRows: boolean = false;
 
-  /** Whether it runs wherever its inputs do, and each of their instances feeds the one on its own node. */
+  /** @internal Whether it runs wherever its inputs do, and each of their instances feeds the one on its own node. */
   readonly takesInPlace: boolean = false;
 
-  /** The relation whose fragments its instances give, if they do. */
+  /** @internal The relation whose fragments its instances give, if they do. */
   readonly fragmentsOf: Relation | undefined = undefined;
 
-  /** The order of each instance's rows, by their key. */
+  /** @internal The order of each instance's rows, by their key. */
   readonly order: KeyOrder = 'random';
 
-  constructor(protected readonly cluster: ClusterSpec) {}
+  /** @internal */
+  constructor(
+    /** @internal */
+    protected readonly cluster: ClusterSpec,
+  ) {}
 
-  /** Those of the cluster that it was planned for, which may be dearer or cheaper than its query's. */
+  /** @internal Those of the cluster that it was planned for, which may be dearer or cheaper than its query's. */
   get costs(): Costs {
     return this.cluster.costs;
   }
@@ -84,47 +89,48 @@ export abstract class Operator implements Plan {
     return this.inputs.reduce((most, input) => Math.max(most, input.workers), 1);
   }
 
-  /** Undefined if they are not stated. */
+  /** @internal Undefined if they are not stated. */
   [KEYS](): KeyCounts | undefined {
     return undefined;
   }
 
-  /** Undefined unless it gives rows of a relation that has them. */
+  /** @internal Undefined unless it gives rows of a relation that has them. */
   [RECTANGLES](): Rectangles | undefined {
     return undefined;
   }
 
-  /** How many rows each instance gives, if it gives a fragment. */
+  /** @internal How many rows each instance gives, if it gives a fragment. */
   get fragmentRows(): readonly number[] | undefined {
     return undefined;
   }
 
   abstract demand(sizing: Sizing): Demand;
-  /** `random` is the query's own stream. */
+  /** @internal `random` is the query's own stream. */
   abstract start(placement: Placement, random: Random): Behaviour;
 
-  /** What its rows are of, for the labels of the operators above it. */
+  /** @internal What its rows are of, for the labels of the operators above it. */
   get subject(): string {
     return this.label.replace(/^\w+ /, '');
   }
 
+  /** @internal */
   get pages(): number {
     return pagesOf(this.rows, this.rowBytes, this.cluster.pageBytes);
   }
 
-  /** Whether, at equal degrees, each producer of this input feeds one instance rather than hashing to all. */
+  /** @internal Whether, at equal degrees, each producer of this input feeds one instance rather than hashing to all. */
   takesWholeFragments(input: number): boolean {
     return this.site === 'with-input' && input === this.blockingInputs;
   }
 
-  /** The pace of taking in an input, from the work on all its rows. Receiving is added. */
+  /** @internal The pace of taking in an input, from the work on all its rows. Receiving is added. */
   protected inputPace(input: number, rows: number, instructions: number, writes: number): Pace {
     const { costs, pageBytes } = this.cluster;
     const pages = pagesOf(rows, this.inputs[input]!.rowBytes, pageBytes);
     return { ...this.#paceOf(pages, pages * costs.receivePage + instructions), writes };
   }
 
-  /** The pace of an operator that is the source of its rows. Sending is added. */
+  /** @internal The pace of an operator that is the source of its rows. Sending is added. */
   protected outputPace(instructions: number, reads: number, pages = this.pages): Pace {
     return { ...this.#paceOf(pages, instructions + this.sendInstructions()), reads };
   }
@@ -135,6 +141,7 @@ export abstract class Operator implements Plan {
     return { pages, cpuSeconds: (instructions * instructionSeconds) / Math.max(1, pages), startIoSeconds };
   }
 
+  /** @internal */
   protected sendInstructions(): number {
     const { costs, nodes } = this.cluster;
     if (this.keepsRows) return 0;
@@ -142,7 +149,7 @@ export abstract class Operator implements Plan {
     return this.rows * (costs.writeRow + costs.splitRow) + this.pages * costs.sendPage;
   }
 
-  /** What it costs that every producer sends every instance a part-filled page and an end mark. */
+  /** @internal What it costs that every producer sends every instance a part-filled page and an end mark. */
   protected streamInstructions({ inputRows, inputDegrees = [], degree }: Sizing): number {
     const { costs, pageBytes, nodes } = this.cluster;
     if (nodes.length === 1) return 0;
@@ -162,6 +169,7 @@ export abstract class Operator implements Plan {
   /**
    * An instance's memory for the rows expected. A wild overestimate does not put the minimum out of reach,
    * since an operator that gets too little only makes more passes.
+   * @internal
    */
   protected reachable(
     inputRows: readonly number[],
@@ -177,7 +185,7 @@ export abstract class Operator implements Plan {
     return { ...range, minBytes: Math.min(range.minBytes, Math.max(minBytes, ampleBytes)) };
   }
 
-  /** The same, from what one instance says of its own rows. */
+  /** @internal The same, from what one instance says of its own rows. */
   protected pageRange(
     inputRows: readonly number[],
     degree: number,
@@ -197,7 +205,7 @@ export abstract class Operator implements Plan {
     });
   }
 
-  /** The expected cost of starting and ending its instances, and of passing its rows on. */
+  /** @internal The expected cost of starting and ending its instances, and of passing its rows on. */
   protected overheadInstructions(degree: number): number {
     const { costs, nodes } = this.cluster;
     const receiving = nodes.length > 1 && !this.keepsRows ? this.pages * costs.receivePage : 0;

@@ -68,6 +68,7 @@ export class SimulatedExecutor implements Executor {
       memoryBytes,
       cores: cpu.cores,
       disks: disk.count,
+      querySeconds: (cluster.costs.startQuery + cluster.costs.endQuery) / (cpu.mips * 1e6),
       hasElevator: disk.queue === 'elevator',
       seekSeconds:
         disk.seekFactorSeconds *

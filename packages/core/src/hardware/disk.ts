@@ -58,7 +58,7 @@ const sparesOf = sharedSpares<Request>();
 
 /** One disk. Addresses count pages from its edge. */
 export class Disk {
-  /** The pages moved so far, prefetched ones included, and how long their accesses took from the asking. */
+  /** @internal The pages moved so far, prefetched ones included, and how long their accesses took from the asking. */
   readonly totals = { reads: 0, readSeconds: 0, writes: 0, writeSeconds: 0 };
   readonly #queues: PriorityQueues<DiskQueue<Request>> | undefined;
   readonly #spare: Request[];
@@ -103,7 +103,7 @@ export class Disk {
     return this.#waiting;
   }
 
-  /** Whether these pages are in its cache or on their way there, so that reading them takes no access. */
+  /** @internal Whether these pages are in its cache or on their way there, so that reading them takes no access. */
   hasPrefetched(address: number, pages: number): boolean {
     return this.#cache.readySeconds(address, pages) >= 0;
   }
@@ -126,14 +126,14 @@ export class Disk {
     return this.#submit(this.#request(client, 'write', address, pages, 0));
   }
 
-  /** Moves pages in as many accesses as the stream would make, with no other request between them. */
+  /** @internal Moves pages in as many accesses as the stream would make, with no other request between them. */
   transfer(client: Client, address: number, pages: number, stream: DiskStream): Wait {
     const request = this.#request(client, stream.isWrite ? 'write' : 'read', address, pages, 0);
     request.stream = stream;
     return this.#submit(request);
   }
 
-  /** Reads or writes pages in one access, which starts only when nothing else waits. `totals` leave it out. */
+  /** @internal Reads or writes pages in one access, which starts only when nothing else waits. `totals` leave it out. */
   inBackground(client: Client, address: number, pages: number, isWrite: boolean): Wait {
     if (isWrite) this.#cache.invalidate(address, pages);
     return this.#submit(this.#request(client, 'background', address, pages, 0));

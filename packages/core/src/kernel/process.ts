@@ -41,7 +41,7 @@ export interface Client extends Sleeper {
 export class Process implements Client {
   /** What the `yield` that it is waiting at will give. */
   result = 0;
-  /** Its own part of `waits.disk`. */
+  /** @internal Its own part of `waits.disk`. */
   diskSeconds = 0;
   #steps: Steps<number | void> | undefined;
   #callers: Steps<number | void>[] | undefined;
@@ -66,6 +66,7 @@ export class Process implements Client {
     return this.#askedCpuSeconds - (this.#request.secondsLeft?.(this) ?? this.#burstSeconds);
   }
 
+  /** @internal */
   start(steps: Steps): void {
     this.#steps = steps;
     this.wake();
@@ -87,6 +88,7 @@ export class Process implements Client {
     return true;
   }
 
+  /** @internal */
   runErrand(errand: Errand): Wait {
     if (!errand.advance()) return false;
     this.#errand = errand;
@@ -125,6 +127,7 @@ export class Process implements Client {
     if (this.#steps === undefined) this.cancel();
   }
 
+  /** @internal */
   cancel(): void {
     const request = this.#request;
     this.#askedCpuSeconds = this.cpuSeconds;

@@ -65,7 +65,7 @@ export class VirtualClock implements SchedulerLike {
     return new VirtualAction(this, work).schedule(state, delayMs);
   }
 
-  /** Wakes `sleeper` after a delay. The ticket is good for one `cancel`, until the event fires. */
+  /** @internal Wakes `sleeper` after a delay. The ticket is good for one `cancel`, until the event fires. */
   wakeAfter(delaySeconds: number, sleeper: Sleeper): number {
     return this.#add(this.#services, delaySeconds, sleeper);
   }
@@ -86,6 +86,7 @@ export class VirtualClock implements SchedulerLike {
     return ticket;
   }
 
+  /** @internal */
   cancel(ticket: number): void {
     if (ticket === NO_TICKET) return;
     this.#sleepers[ticket] = undefined;

@@ -26,7 +26,8 @@ export async function tune(scenario: Scenario | ScenarioFile, options: TuneOptio
 
   const ending = new AbortController();
   const signal = AbortSignal.any([ending.signal, ...(options.signal ? [options.signal] : [])]);
-  const settings = { workers, signal, onNotice, onSlice() {}, log: { level: 'warn' as const } };
+  // Most points miss a goal, which `auto` would warn of each time.
+  const settings = { workers, signal, onNotice, onSlice() {}, log: { level: 'error' as const } };
   const dispatcher = Dispatcher.local(experiment, settings);
   const timeLimitSeconds = watchdog.limitSeconds;
   const trials = experiment.points.map(

@@ -1,4 +1,5 @@
-import type { DiskStream, VirtualClock } from '@mixload/core';
+import type { VirtualClock } from '@mixload/core';
+import type { DiskStream } from '@mixload/core/internal';
 
 /** A sequential reader's steps. What it did between the last two shows how much reading it can overlap. */
 export class ReadStream implements DiskStream {

@@ -16,7 +16,7 @@ export interface MigrationOptions {
   readonly sliceSeconds: number;
   /** The most that is read and not yet written. It is at least a page. */
   readonly bufferBytes: number;
-  /** Makes each call of the policy's code, for a caller that must know when that runs. */
+  /** @internal Makes each call of the policy's code, for a caller that must know when that runs. */
   readonly around?: <T>(call: () => T) => T;
 }
 

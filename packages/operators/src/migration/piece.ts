@@ -1,4 +1,5 @@
-import type { Client, ClusterSpec, DiskStream, Steps, Wait } from '@mixload/core';
+import type { Client, ClusterSpec, Steps, Wait } from '@mixload/core';
+import type { DiskStream } from '@mixload/core/internal';
 import type { Share, Volume } from '../machine/layout.js';
 import { Access } from './access.js';
 import type { Drive } from './drive.js';

@@ -1,4 +1,5 @@
-import type { Disk, DiskStream, Client, Process, Wait } from '@mixload/core';
+import type { Disk, Client, Process, Wait } from '@mixload/core';
+import type { DiskStream } from '@mixload/core/internal';
 import type { Withdrawable } from '@mixload/core/internal';
 
 /** Waits at the disks in a writer's place, so that the writer can go on while a few pages are on their way. */

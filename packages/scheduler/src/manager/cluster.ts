@@ -94,6 +94,7 @@ class Node implements NodeView {
   readonly cores: number;
   readonly disks: number;
   readonly seekSeconds: number | undefined;
+  readonly querySeconds: number | undefined;
   readonly hasElevator: boolean | undefined;
   readonly #executor: Executor;
   readonly #reservedBytes: Float64Array;
@@ -110,6 +111,7 @@ class Node implements NodeView {
       cores: this.cores,
       disks: this.disks,
       seekSeconds: this.seekSeconds,
+      querySeconds: this.querySeconds,
       hasElevator: this.hasElevator,
     } = executor.nodes[id]!);
     this.#executor = executor;

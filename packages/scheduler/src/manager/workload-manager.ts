@@ -128,7 +128,7 @@ export class WorkloadManager {
     });
   }
 
-  /** The kinds of stage that a tree policy has held back, and has never yet started for any query. */
+  /** @internal The kinds of stage that a tree policy has held back, and has never yet started for any query. */
   neverStarted(): { text: string; sinceSeconds: number }[] {
     return this.#runner.neverStarted();
   }

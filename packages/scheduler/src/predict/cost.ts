@@ -1,4 +1,4 @@
-import { sumOf, type Demand, type Plan } from '@mixload/core';
+import { sumOf, type Demand, type NodeCapacity, type Plan } from '@mixload/core';
 import { partsOf } from '../estimate.js';
 import type { OperatorView, StageView } from '../views.js';
 import type { cachingOf } from './caching.js';
@@ -42,9 +42,11 @@ function peakBytesOn(query: Schedule, nodeCount: number): number[] {
   return peak;
 }
 
-/** What each of a query's steps costs beyond its own operators. */
-function stepSeconds(plan: Plan): number {
-  if (plan.kind !== 'steps') return 0;
+const isStated = (plan: Plan): boolean => plan.kind === 'work' && plan.inputs.every(isStated);
+
+/** What a query, or each of its steps, costs beyond its own operators. */
+function stepSeconds(plan: Plan, { querySeconds = 0 }: NodeCapacity): number {
+  if (plan.kind !== 'steps') return isStated(plan) ? 0 : querySeconds;
   return plan.demand({ inputRows: [], degree: 1, bytesPerNode: 0 }).cpuSeconds / plan.inputs.length;
 }
 
@@ -114,7 +116,9 @@ export function costOf(
       }));
       for (const [at, { operator, demand, share }] of parts.entries()) {
         const received = (demand.receiveSeconds ?? 0) - (parts[at + 1]?.demand.receiveSeconds ?? 0);
-        const moved = received + (at === 0 && !stage.sink ? stepSeconds(operator.query.plan) : 0);
+        const moved =
+          received +
+          (at === 0 && !stage.sink ? stepSeconds(operator.query.plan, nodes[operator.nodes![0]!]!) : 0);
         const cpuSeconds = Math.max(0, demand.cpuSeconds + moved / share);
         add(times, operator, moved === 0 ? demand : { ...demand, cpuSeconds }, share, stage.workers);
       }

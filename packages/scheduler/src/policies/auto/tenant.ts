@@ -1,4 +1,6 @@
 import { sumOf, type Plan, type Query } from '@mixload/core';
+import { workSeconds } from '../../estimate.js';
+import { opaquePlan } from '../../governor/opaque-plan.js';
 import type { ClassView, ClusterView, Goal } from '../../views.js';
 import { LimitWatch } from './limit-watch.js';
 import { Measures, type Outlook } from './measures.js';
@@ -16,6 +18,7 @@ export interface Setting {
 }
 
 const SAMPLES = 12;
+const GUESSED_SECONDS = 0.03;
 
 /** All that `auto` knows of one class, or of some like ones, and what it has chosen for it. */
 export class Tenant {
@@ -62,9 +65,18 @@ export class Tenant {
     if (this.#arrivals < 2 * this.#sampledArrivals && this.#arrivals < this.#sampledArrivals + 20_000) return;
     this.#sampledArrivals = this.#arrivals;
     const isSame = this.#latest.every(({ plan }) => plan === query.plan);
-    if (!isSame) this.samples = [...this.#latest];
-    else if (this.samples.length !== 1 || this.samples[0]!.plan !== query.plan) this.samples = [query];
+    if (!isSame) this.samples = this.#latest.map(withSomeWork);
+    else if (this.samples.length !== 1 || this.samples[0]!.plan !== query.plan)
+      this.samples = [withSomeWork(query)];
   }
+}
+
+/** A live job that comes with no estimate gets a guess, which the measures then correct. */
+function withSomeWork(query: Query): Query {
+  const { plan } = query;
+  if (plan.kind !== 'work' || typeof plan.site === 'string' || workSeconds(plan) > 0) return query;
+  const estimate = { cpuSeconds: GUESSED_SECONDS, memory: plan.memory?.([], 1), workers: plan.workers };
+  return { ...query, plan: opaquePlan(estimate) };
 }
 
 export const operatorsOf = (plan: Plan): Plan[] => [plan, ...plan.inputs.flatMap(operatorsOf)];
