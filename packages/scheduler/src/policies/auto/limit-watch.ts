@@ -54,8 +54,9 @@ export class LimitWatch {
         : +(responseSeconds > seconds) / LATE_SHARE[key];
     const count = ++this.#count;
     this.#excess = this.#excess * (1 - 1 / count) ** 2 + used - 1;
-    // Credit fades, since whoever judges the goal may not count the early queries that earned it.
-    this.#debt = this.#debt * (this.#debt < 0 ? 1 - 1 / count : 1) + used - AIM[key];
+    // Whoever judges the goal may leave out its first queries. So credit fades, and so does a cold start's debt.
+    const fading = this.#debt < 0 ? 1 : count < this.patience ? 2 : 0;
+    this.#debt = this.#debt * (1 - 1 / count) ** fading + used - AIM[key];
     if (wasAlone) {
       const kept = 1 - 1 / 2000;
       this.#alone.count = kept * this.#alone.count + 1;
@@ -76,10 +77,10 @@ export class LimitWatch {
     const { key } = this;
     const lateShare = key === 'mean' ? undefined : AIM[key] * LATE_SHARE[key];
     const exponential = lateShare === undefined ? 1 / AIM.mean : -Math.log(lateShare);
-    // The first queries meet cold caches, and tell little of later ones.
-    const prior = PRIOR_QUERIES + this.patience / 4;
-    const trust = this.#sums.weight > 0 ? this.#count / (this.#count + prior) : 0;
-    const ratio = trust > 0 ? this.#ratioAt(lateShare) ** trust * exponential ** (1 - trust) : exponential;
+    const seen = this.#sums.weight > 0 ? this.#ratioAt(lateShare) : exponential;
+    // The first queries meet cold caches, so their bad news is believed more slowly than their good.
+    const trust = this.#count / (this.#count + PRIOR_QUERIES + this.patience / (seen > exponential ? 2 : 8));
+    const ratio = seen ** trust * exponential ** (1 - trust);
     const evidence = this.#count + this.patience + PRIOR_QUERIES / (lateShare ?? 1);
     const push = Math.max(-MAX_EASE, Math.min(MAX_PUSH, (GAIN[key] * this.#debt) / evidence));
     return this.seconds / ratio / Math.exp(push);

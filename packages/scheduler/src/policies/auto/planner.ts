@@ -5,13 +5,10 @@ import { Model, type Member } from './model.js';
 import { pricesOf } from './prices.js';
 import type { Tenant } from './tenant.js';
 import type { Source } from './traffic.js';
-import { COUNTS, variantsOf, type Option } from './variants.js';
+import { COUNTS, doubtOf, variantsOf, type Option } from './variants.js';
 
 /** Another setting must promise this much more, in log response. */
 const MIN_GAIN = 0.01;
-/** And this much more for each doubling of the degree, whose serial costs the model leaves out. */
-const PER_DOUBLING = 0.1;
-const MAX_DOUBLINGS = 4;
 /** All variants are tried in a class's first turns, and then a few at each. */
 const VARIANTS = { fullTurns: 3, perTurn: 2 };
 /** Where there are more classes than this, they take turns. */
@@ -69,14 +66,11 @@ export class Planner {
   }
 
   #choose(turn: Turn) {
-    const present = { setting: turn.tenant.setting, cache: this.cache };
-    const trials = [present, ...this.#variantsFor(turn.tenant)].map((option) => {
+    const { tenant } = turn;
+    const present = { setting: tenant.setting, cache: this.cache };
+    const trials = [present, ...this.#variantsFor(tenant)].map((option) => {
       const trial = bestLimit(turn, option);
-      const doublings = Math.max(0, Math.min(MAX_DOUBLINGS, Math.log2(option.setting.spread)));
-      return {
-        ...trial,
-        price: trial.price + PER_DOUBLING * doublings + (option === present ? 0 : MIN_GAIN),
-      };
+      return { ...trial, price: trial.price + doubtOf(option, tenant) + (option === present ? 0 : MIN_GAIN) };
     });
     return trials.reduce((best, trial) => (trial.price < best.price ? trial : best));
   }

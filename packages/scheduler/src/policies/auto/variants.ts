@@ -6,6 +6,7 @@ const SPREADS = [0.5, 1, 2, Infinity];
 /** Two inputs leave only the sides and the method to choose. */
 const SHAPES_OF_TWO = ['as-written', 'two-phase'];
 const CACHES = [0, 1, 1.5, 2];
+const DOUBT = { perDoubling: 0.1, mostDoublings: 4 };
 
 /** A class's setting, with the memory that is kept from grants; see `spareBytesOf`. */
 export interface Option {
@@ -36,4 +37,13 @@ export function variantsOf(
     ...vary('spread', canSpread, SPREADS),
     ...caches.map((other) => ({ setting, cache: other })),
   ];
+}
+
+/**
+ * What an option must gain, in log response, before the model is believed. It leaves out the serial costs of a
+ * high degree. And with wrong estimates it cannot tell what fits, so it is safest to keep just the indexes.
+ */
+export function doubtOf({ setting, cache }: Option, { measures }: Tenant): number {
+  const doublings = Math.max(0, Math.min(DOUBT.mostDoublings, Math.log2(setting.spread)));
+  return DOUBT.perDoubling * doublings + (cache === 1 ? 0 : Math.abs(Math.log(measures.corrections.disk)));
 }
