@@ -90,6 +90,22 @@ test('every run ends, with the right rows, memory never over-committed, and noth
   await fc.assert(fc.asyncProperty(scenarios(2), expectCleanRun), settings(500));
 });
 
+test('so does a run with goals, under any of the policies of auto', async () => {
+  const kinds = Object.keys(builtInPolicies);
+  const withAuto = ([scenario, chosen, goal]) => ({
+    ...scenario,
+    classes: { ...scenario.classes, a: { ...scenario.classes.a, goal } },
+    policies: {
+      ...scenario.policies,
+      assignment: 'random',
+      ...Object.fromEntries(chosen.map((kind) => [kind, 'auto'])),
+    },
+  });
+  const chosen = fc.oneof(fc.constant(kinds), fc.subarray(kinds, { minLength: 1 }));
+  const goals = fc.constantFrom({ mean: '1 ms' }, { p95: '300 ms' }, { p50: '1 s', p99: '5 s' });
+  await fc.assert(fc.asyncProperty(fc.tuple(scenarios(1), chosen, goals).map(withAuto), expectCleanRun), settings(40));
+});
+
 test.each(Object.keys(builtInPolicies.tree))(
   'so does a crowd of multi-join queries in scarce memory, under %s and each memory policy',
   async (tree) => {

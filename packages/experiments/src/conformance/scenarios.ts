@@ -122,9 +122,9 @@ const OPTIONS: Record<string, fc.Arbitrary<object>> = {
 export const builtIn = (kind: PolicyKind, use: string) =>
   (OPTIONS[`${kind} ${use}`] ?? fc.constant({})).map((options) => ({ use, ...options }));
 
-/** Shrinks to the first, which is the default or as plain. */
+/** Shrinks to the first, which is the default or as plain. `auto` is left out: its planning would outlast the runs. */
 const policyOf = (kind: PolicyKind) =>
-  fc.oneof({ withCrossShrink: true }, ...Object.keys(builtInPolicies[kind]).map((use) => builtIn(kind, use)));
+  fc.oneof({ withCrossShrink: true }, ...Object.keys(builtInPolicies[kind]).filter((use) => use !== 'auto').map((use) => builtIn(kind, use)));
 
 const arrivals = fc.oneof(
   { withCrossShrink: true },

@@ -40,6 +40,11 @@ export function bestLimit(turn: Turn, { setting, cache }: Option) {
   const theirRates = others.map((_, at) => tableOf(solved, ({ throughputs }) => throughputs[at + 1]!));
   const theirSeconds = others.map((_, at) => tableOf(solved, ({ responses }) => responses[at + 1]!));
 
+  // Holding a class back spares the others only as far as it then sends less. Beyond that it wastes its goal's slack.
+  const { terminals, thinkSeconds, perSecond: arrivals } = source;
+  const thinkingShare = terminals === Infinity ? 1 : Math.min(1, (arrivals * thinkSeconds) / terminals);
+  const ownWeight = tenant.hasGoal ? thinkingShare : 0;
+
   const trials = [...(turn.mayRest ? DUTIES : []), ...counts].map((limit) => {
     const limited = limit < 1 ? [0, limit * rates[1]!] : rates.slice(0, limit + 1);
     const { responseSeconds, perSecond, ...queue } = queueOf(source, limited, tenant.measures.waitFactor);
@@ -52,7 +57,7 @@ export function bestLimit(turn: Turn, { setting, cache }: Option) {
         meanOf((count) => rateAt[count]! * secondsAt[count]!) / meanOf((count) => rateAt[count]!);
       return priceOf(other.tenant, withWait(other, runSeconds));
     });
-    const price = priceOf(tenant, responseSeconds) + theirPrice;
+    const price = priceOf(tenant, responseSeconds) + ownWeight * Math.log(responseSeconds) + theirPrice;
     return { limit, price, responseSeconds, perSecond, running: meanOf((count) => count) };
   });
   const least = Math.min(...trials.map(({ price }) => price));
