@@ -164,7 +164,7 @@ test.skipIf(lacksShared)('the shared closed network gives the response of exact 
   expect(Math.abs(response.mean / 0.04814 - 1)).toBeLessThan(0.03);
 });
 
-test.skipIf(lacksShared)('the shared parallelism scenario runs on 128 nodes', () => {
+test.skipIf(lacksShared)('the shared parallelism scenario runs on 128 nodes', { tags: 'slow' }, () => {
   const { points } = resultOf(
     shared,
     'scenarios/parallelism.yaml',
@@ -176,7 +176,7 @@ test.skipIf(lacksShared)('the shared parallelism scenario runs on 128 nodes', ()
   expect(degrees).toEqual(degrees.toSorted((a, b) => b - a));
 });
 
-test.skipIf(lacksShared)('the shared mixed workload runs, in sweep order', () => {
+test.skipIf(lacksShared)('the shared mixed workload runs, in sweep order', { tags: 'slow' }, () => {
   const { points } = resultOf(
     shared,
     'scenarios/mixed.yaml',

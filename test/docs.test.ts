@@ -26,36 +26,40 @@ const BASE = {
 const completedIn = ({ points }) =>
   Math.min(...points.flatMap((point) => Object.values(point.classes).map(({ counts }) => counts.completed)));
 
-test.each(pages.filter((page) => /^```(yaml|js)$/m.test(textOf(page))))('the examples in %s run', (page) => {
-  // A TypeScript block names its file in its first line.
-  const plugIns = blocksOf(page, 'ts').map((text) => [/^\/\/ (\S+\.ts)\n/.exec(text)[1], text]);
-  const scenarios = blocksOf(page, 'yaml').map((text, at) => [
-    `${at}.yaml`,
-    parse(text).classes ? text : stringify({ ...BASE, ...parse(text) }),
-  ]);
-  const programs = blocksOf(page, 'js').map((text, at) => [`${at}.mjs`, text]);
-  const folder = folderWith(Object.fromEntries([...plugIns, ...scenarios, ...programs]));
-  mkdirSync(join(folder, 'node_modules'));
-  symlinkSync(root, join(folder, 'node_modules/mixload'));
-  for (const name of ['rxjs', 'vitest'])
-    symlinkSync(join(root, 'node_modules', name), join(folder, 'node_modules', name));
+test.each(pages.filter((page) => /^```(yaml|js)$/m.test(textOf(page))))(
+  'the examples in %s run',
+  { tags: 'slow' },
+  (page) => {
+    // A TypeScript block names its file in its first line.
+    const plugIns = blocksOf(page, 'ts').map((text) => [/^\/\/ (\S+\.ts)\n/.exec(text)[1], text]);
+    const scenarios = blocksOf(page, 'yaml').map((text, at) => [
+      `${at}.yaml`,
+      parse(text).classes ? text : stringify({ ...BASE, ...parse(text) }),
+    ]);
+    const programs = blocksOf(page, 'js').map((text, at) => [`${at}.mjs`, text]);
+    const folder = folderWith(Object.fromEntries([...plugIns, ...scenarios, ...programs]));
+    mkdirSync(join(folder, 'node_modules'));
+    symlinkSync(root, join(folder, 'node_modules/mixload'));
+    for (const name of ['rxjs', 'vitest'])
+      symlinkSync(join(root, 'node_modules', name), join(folder, 'node_modules', name));
 
-  for (const [name] of plugIns) {
-    if (name.endsWith('.test.ts'))
-      expect(node(folder, join(root, 'node_modules/vitest/vitest.mjs'), 'run', name)).toMatchObject({
-        status: 0,
-      });
-    else expect(scenarios.some(([, text]) => text.includes(name))).toBe(true);
-  }
-  for (const [name] of scenarios) expect(completedIn(resultOf(folder, name))).toBeGreaterThan(0);
-  for (const [name, text] of programs) {
-    // A program states what it prints, in comments that start with an arrow.
-    const printed = [...text.matchAll(/\/\/ → (.*)/g)].map((match) => `${match[1]}\n`).join('');
-    expect(node(folder, name)).toMatchObject({ status: 0, stderr: '', stdout: printed });
-  }
-});
+    for (const [name] of plugIns) {
+      if (name.endsWith('.test.ts'))
+        expect(node(folder, join(root, 'node_modules/vitest/vitest.mjs'), 'run', name)).toMatchObject({
+          status: 0,
+        });
+      else expect(scenarios.some(([, text]) => text.includes(name))).toBe(true);
+    }
+    for (const [name] of scenarios) expect(completedIn(resultOf(folder, name))).toBeGreaterThan(0);
+    for (const [name, text] of programs) {
+      // A program states what it prints, in comments that start with an arrow.
+      const printed = [...text.matchAll(/\/\/ → (.*)/g)].map((match) => `${match[1]}\n`).join('');
+      expect(node(folder, name)).toMatchObject({ status: 0, stderr: '', stdout: printed });
+    }
+  },
+);
 
-test.each(filesIn('examples', '.yaml'))('%s runs', (file) => {
+test.each(filesIn('examples', '.yaml'))('%s runs', { tags: 'slow' }, (file) => {
   // That sweep is meant to be searched, and takes long to run whole.
   const pins = basename(file) === 'tune.yaml' ? ['--set=cluster.nodes=2', '--set=cluster.memory=1 MB'] : [];
   expect(completedIn(resultOf(root, file, '--set', 'run.replications=1', ...pins))).toBeGreaterThan(0);
@@ -86,7 +90,7 @@ test("the table of studies and the README count the claims as the studies' pages
   expect(textOf('README.md')).toMatch(new RegExp(`${names.length} papers .* ${held} of ${all} hold`));
 });
 
-test('the tutorial prints what it shows', () => {
+test('the tutorial prints what it shows', { tags: 'slow' }, () => {
   const folder = folderWith();
   cpSync(join(root, 'examples/import'), folder, { recursive: true });
   const script = `mixload() { "${process.execPath}" "${cli}" "$@"; }\n${blocksOf('docs/tutorial.md', 'sh').join('')}`;

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
-import { simulate } from 'mixload';
-import { Disk, Random, VirtualClock } from 'mixload/core';
-import { builtInMigrationPolicies, scan, SimulatedExecutor } from 'mixload/operators';
-import { WorkloadManager } from 'mixload/scheduler';
+import { simulate } from '@mixload/experiments';
+import { Disk, Random, VirtualClock } from '@mixload/core';
+import { builtInMigrationPolicies, scan, SimulatedExecutor } from '@mixload/operators';
+import { WorkloadManager } from '@mixload/scheduler';
 import { Piece } from '../packages/operators/src/migration/piece.js';
 import { clusterOf, PAGE, relationOf } from '../packages/operators/test/rig.js';
 

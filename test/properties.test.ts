@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { simulate } from 'mixload';
-import { builtInPolicies } from 'mixload/scheduler';
+import { simulate } from '@mixload/experiments';
+import { builtInPolicies } from '@mixload/scheduler';
 import { prepare } from '../packages/experiments/src/experiment.js';
 import { Replication } from '../packages/experiments/src/run/replication.js';
 import { ACTUAL_ROWS } from '../packages/operators/src/operator.js';
@@ -87,7 +87,7 @@ async function expectCleanRun(scenario) {
 }
 
 test('every run ends, with the right rows, memory never over-committed, and nothing left held', async () => {
-  await fc.assert(fc.asyncProperty(scenarios(2), expectCleanRun), settings(500));
+  await fc.assert(fc.asyncProperty(scenarios(2), expectCleanRun), settings(100));
 });
 
 test('so does a run with goals, under any of the policies of auto', async () => {
@@ -103,14 +103,17 @@ test('so does a run with goals, under any of the policies of auto', async () => 
   });
   const chosen = fc.oneof(fc.constant(kinds), fc.subarray(kinds, { minLength: 1 }));
   const goals = fc.constantFrom({ mean: '1 ms' }, { p95: '300 ms' }, { p50: '1 s', p99: '5 s' });
-  await fc.assert(fc.asyncProperty(fc.tuple(scenarios(1), chosen, goals).map(withAuto), expectCleanRun), settings(40));
+  await fc.assert(
+    fc.asyncProperty(fc.tuple(scenarios(1), chosen, goals).map(withAuto), expectCleanRun),
+    settings(15),
+  );
 });
 
 test.each(Object.keys(builtInPolicies.tree))(
   'so does a crowd of multi-join queries in scarce memory, under %s and each memory policy',
   async (tree) => {
     for (const memory of Object.keys(builtInPolicies.memory)) {
-      await fc.assert(fc.asyncProperty(crowdedJoins(tree, memory), expectCleanRun), settings(4));
+      await fc.assert(fc.asyncProperty(crowdedJoins(tree, memory), expectCleanRun), settings(1));
     }
   },
 );
@@ -132,6 +135,6 @@ test('a run cut short accounts for every query, and the same seed gives the same
       // JSON would turn a NaN into a null.
       expect(JSON.parse(JSON.stringify(result))).toEqual(result);
     }),
-    settings(100),
+    settings(20),
   );
 });

@@ -8,7 +8,7 @@ import { folderWith, lacks, mixload, programNamed, started, startMixload, until 
 import { sweepFiles } from './sweeps.js';
 
 const server = programNamed('redis-server');
-const withRedis = test.skipIf(lacks(server));
+const withRedis = (name, run) => test.skipIf(lacks(server))(name, { tags: 'slow' }, run);
 const PASSWORD = 's3cret';
 const SHORT = ['--set', 'run.duration=2 s'];
 

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { InputError, loadScenario, predict, simulate, validate } from 'mixload';
+import { InputError, loadScenario, predict, simulate, validate } from '@mixload/experiments';
 import { prepare } from '../packages/experiments/src/experiment.js';
 import { importResourceGroups } from '../packages/experiments/src/import/resource-groups.js';
 import { Replication } from '../packages/experiments/src/run/replication.js';

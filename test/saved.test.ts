@@ -19,29 +19,33 @@ const filesOf = (folder) =>
 const savedIn = (folder) =>
   existsSync(folder) ? readdirSync(folder).filter((name) => name.endsWith('.json')) : [];
 
-test('one worker, two workers, and runs that were killed and resumed give the same bytes', async () => {
-  const folder = folderWith(sweepFiles);
-  const run = (out, workers) => ['run', 's.yaml', '--json', '--out', out, '--workers', workers];
-  const one = mixload(folder, ...run('one', '1'));
-  expect(one).toMatchObject({ status: 0, stderr: '', stdout: textOf(folder, 'one/result.json') });
-  expect(mixload(folder, ...run('two', '2')).stdout).toBe(one.stdout);
+test(
+  'one worker, two workers, and runs that were killed and resumed give the same bytes',
+  { tags: 'slow' },
+  async () => {
+    const folder = folderWith(sweepFiles);
+    const run = (out, workers) => ['run', 's.yaml', '--json', '--out', out, '--workers', workers];
+    const one = mixload(folder, ...run('one', '1'));
+    expect(one).toMatchObject({ status: 0, stderr: '', stdout: textOf(folder, 'one/result.json') });
+    expect(mixload(folder, ...run('two', '2')).stdout).toBe(one.stdout);
 
-  for (const signal of ['SIGINT', 'SIGKILL']) {
-    writeFileSync(join(folder, 'hold'), '');
-    const child = startMixload(folder, ...run(signal, '1'));
-    await until(() => existsSync(join(folder, 'held')));
-    child.kill(signal);
-    expect(await child.ended).toEqual([null, signal]);
-    expect(savedIn(join(folder, signal, 'points'))).toEqual(['00001.json', '00002.json']);
-    for (const name of ['hold', 'held']) rmSync(join(folder, name));
-    expect(mixload(folder, ...run(signal, '2'))).toMatchObject({
-      stdout: one.stdout,
-      stderr: expect.stringContaining('holds 2 of 4 points'),
-    });
-  }
-  for (const other of ['two', 'SIGINT', 'SIGKILL'])
-    expect(filesOf(join(folder, other))).toEqual(filesOf(join(folder, 'one')));
-});
+    for (const signal of ['SIGINT', 'SIGKILL']) {
+      writeFileSync(join(folder, 'hold'), '');
+      const child = startMixload(folder, ...run(signal, '1'));
+      await until(() => existsSync(join(folder, 'held')));
+      child.kill(signal);
+      expect(await child.ended).toEqual([null, signal]);
+      expect(savedIn(join(folder, signal, 'points'))).toEqual(['00001.json', '00002.json']);
+      for (const name of ['hold', 'held']) rmSync(join(folder, name));
+      expect(mixload(folder, ...run(signal, '2'))).toMatchObject({
+        stdout: one.stdout,
+        stderr: expect.stringContaining('holds 2 of 4 points'),
+      });
+    }
+    for (const other of ['two', 'SIGINT', 'SIGKILL'])
+      expect(filesOf(join(folder, other))).toEqual(filesOf(join(folder, 'one')));
+  },
+);
 
 test('of two different runs that begin in one folder, the second to save is refused', async () => {
   const folder = folderWith({ ...sweepFiles, hold: '' });
@@ -196,7 +200,7 @@ test.skipIf(!existsSync('/dev/full'))('a full disk is named, and the saved point
   expect(filesOf(join(folder, 'out'))).toEqual(before);
 });
 
-test('the rows for each query add up to the result, however the run was made', () => {
+test('the rows for each query add up to the result, however the run was made', { tags: 'slow' }, () => {
   const folder = folderWith(sweepFiles);
   const flags = ['--set', 'run.duration=40 s', '--set', 'classes.jobs.timeout=40 ms', '--out', 'out'];
   const { points } = resultOf(folder, 's.yaml', ...flags, '--queries', 'fresh.csv', '--workers', '2');

@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { explain, loadScenario, predict, simulate, validate } from 'mixload';
-import { builtInPolicies } from 'mixload/scheduler';
+import { explain, loadScenario, predict, simulate, validate } from '@mixload/experiments';
+import { builtInPolicies } from '@mixload/scheduler';
 import { findSources } from '../packages/experiments/src/queue/find-sources.js';
 import { prepare } from '../packages/experiments/src/experiment.js';
 import work from '../packages/experiments/src/sweep/thread.js';

@@ -163,39 +163,48 @@ test('prediction has the limit of a class, and finds an overload', async () => {
   });
 });
 
-test.skipIf(lacksShared)('the shared five-way join gives the same rows in every shape', () => {
-  const { points } = resultOf(shared, 'scenarios/trees.yaml');
-  expect(points.map((point) => point.classes.report.rows.mean)).toEqual(Array(12).fill(2048 * 40));
-});
+test.skipIf(lacksShared)(
+  'the shared five-way join gives the same rows in every shape',
+  { tags: 'slow' },
+  () => {
+    const { points } = resultOf(shared, 'scenarios/trees.yaml');
+    expect(points.map((point) => point.classes.report.rows.mean)).toEqual(Array(12).fill(2048 * 40));
+  },
+);
 
-test('prediction ranks the memory policies as the simulation does, wherever that can tell them apart', async () => {
-  const relation = { size: '$size', copies: 4 };
-  const scenario = {
-    relations: { account: { size: '100 MB', indexes: { id: { size: '4 MB' } } }, r: relation, s: relation },
-    classes: {
-      orders: { arrivals: { terminals: 100, think: { exponential: '5 s' } }, query: { lookup: 'account' } },
-      reports: { arrivals: { terminals: 1 }, query: { join: ['r', 's'] } },
-    },
-    run: { duration: '1 h', warmup: '10 min' },
-    sweep: { $size: ['16 MB', '45 MB'], 'policies.memory': ['greedy', 'conservative', 'responsible'] },
-  };
-  const [simulated, predicted] = [(await simulate(scenario)).points, (await predict(scenario)).points];
-  let compared = 0;
-  for (const name of ['orders', 'reports']) {
-    for (const [a, b] of [0, 3].flatMap((at) => [
-      [at, at + 1],
-      [at, at + 2],
-      [at + 1, at + 2],
-    ])) {
-      const gapOf = (points) => points[a].classes[name].response.mean - points[b].classes[name].response.mean;
-      if (
-        Math.abs(gapOf(simulated)) <=
-        simulated[a].classes[name].response.ci95 + simulated[b].classes[name].response.ci95
-      )
-        continue;
-      expect(Math.sign(gapOf(predicted))).toBe(Math.sign(gapOf(simulated)));
-      compared++;
+test(
+  'prediction ranks the memory policies as the simulation does, wherever that can tell them apart',
+  { tags: 'slow' },
+  async () => {
+    const relation = { size: '$size', copies: 4 };
+    const scenario = {
+      relations: { account: { size: '100 MB', indexes: { id: { size: '4 MB' } } }, r: relation, s: relation },
+      classes: {
+        orders: { arrivals: { terminals: 100, think: { exponential: '5 s' } }, query: { lookup: 'account' } },
+        reports: { arrivals: { terminals: 1 }, query: { join: ['r', 's'] } },
+      },
+      run: { duration: '1 h', warmup: '10 min' },
+      sweep: { $size: ['16 MB', '45 MB'], 'policies.memory': ['greedy', 'conservative', 'responsible'] },
+    };
+    const [simulated, predicted] = [(await simulate(scenario)).points, (await predict(scenario)).points];
+    let compared = 0;
+    for (const name of ['orders', 'reports']) {
+      for (const [a, b] of [0, 3].flatMap((at) => [
+        [at, at + 1],
+        [at, at + 2],
+        [at + 1, at + 2],
+      ])) {
+        const gapOf = (points) =>
+          points[a].classes[name].response.mean - points[b].classes[name].response.mean;
+        if (
+          Math.abs(gapOf(simulated)) <=
+          simulated[a].classes[name].response.ci95 + simulated[b].classes[name].response.ci95
+        )
+          continue;
+        expect(Math.sign(gapOf(predicted))).toBe(Math.sign(gapOf(simulated)));
+        compared++;
+      }
     }
-  }
-  expect(compared).toBeGreaterThanOrEqual(8);
-});
+    expect(compared).toBeGreaterThanOrEqual(8);
+  },
+);

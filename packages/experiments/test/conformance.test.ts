@@ -1,6 +1,6 @@
-import { builtInPolicies } from '@mixload/scheduler';
+import { builtInPolicies } from 'mixload/scheduler';
 import { expect, test } from 'vitest';
-import { checkPolicy, simulate } from '../src/index.js';
+import { checkPolicy, simulate } from 'mixload';
 
 const policy = (kind, methods) => ({ kind, name: 'mine', create: () => methods });
 const faultOf = (choice, options = {}) =>
@@ -14,7 +14,7 @@ test.each([
   builtInPolicies.assignment.input,
   builtInPolicies.tree['right-deep'],
   policy('parallelism', { degree: (_, { nodes }) => Math.min(3, nodes.length) }),
-])('a sound policy passes (%#)', async (choice) => {
+])('a sound policy passes (%#)', { tags: 'slow' }, async (choice) => {
   expect(await faultOf(choice, { runs: 30 })).toBeUndefined();
 });
 

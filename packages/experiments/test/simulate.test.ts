@@ -1,6 +1,6 @@
 import { interval, map, range, take } from 'rxjs';
 import { expect, test } from 'vitest';
-import { simulate } from '@mixload/experiments';
+import { simulate } from 'mixload';
 
 const work = (cpu) => ({ work: { cpu } });
 const fcfs = { cpu: { queue: 'fcfs' } };

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { simulate, toTables } from '../src/index.js';
+import { simulate, toTables } from 'mixload';
 
 /** M/M/1 at 70% load, whose mean response is 1 / (100 - 70) s. */
 const mm1 = (run) => ({
@@ -13,7 +13,7 @@ test.each([
   ['a fixed warm-up', { duration: '30 s' }],
   ['a detected warm-up', { duration: '30 s', warmup: 'auto' }],
   ['a precision to reach', { duration: '15 s', precision: '17%' }],
-])('with %s, 90 to 99%% of the intervals on M/M/1 cover the true mean', async (_, run) => {
+])('with %s, 90 to 99%% of the intervals on M/M/1 cover the true mean', { tags: 'slow' }, async (_, run) => {
   const { points } = await simulate({ ...mm1(run), sweep: { 'run.seed': SEEDS } });
   const covering = points
     .map(({ classes }) => classes.jobs.response)
@@ -92,19 +92,23 @@ test('pairing shows a difference far smaller than either interval', async () => 
   expect(new Set(result.points.map(({ classes }) => classes.jobs.counts.submitted)).size).toBe(1);
 });
 
-test('choices with one true mean are called different about one time in twenty', async () => {
-  // On M/M/1, first come first served and processor sharing have the same mean.
-  const sweep = { 'run.seed': SEEDS, 'policies.admission': ['fcfs', { use: 'mpl', limit: 1 }] };
-  const { comparisons } = await simulate({
-    ...mm1({ duration: '10 s' }),
-    cluster: { cpu: { queue: 'processor-sharing' } },
-    sweep,
-  });
-  const alarms = comparisons.filter(({ standings }) => standings[1].verdict !== 'no clear difference');
-  expect(comparisons).toHaveLength(200);
-  expect(alarms.length).toBeGreaterThanOrEqual(2);
-  expect(alarms.length).toBeLessThanOrEqual(20);
-});
+test(
+  'choices with one true mean are called different about one time in twenty',
+  { tags: 'slow' },
+  async () => {
+    // On M/M/1, first come first served and processor sharing have the same mean.
+    const sweep = { 'run.seed': SEEDS, 'policies.admission': ['fcfs', { use: 'mpl', limit: 1 }] };
+    const { comparisons } = await simulate({
+      ...mm1({ duration: '10 s' }),
+      cluster: { cpu: { queue: 'processor-sharing' } },
+      sweep,
+    });
+    const alarms = comparisons.filter(({ standings }) => standings[1].verdict !== 'no clear difference');
+    expect(comparisons).toHaveLength(200);
+    expect(alarms.length).toBeGreaterThanOrEqual(2);
+    expect(alarms.length).toBeLessThanOrEqual(20);
+  },
+);
 
 test('a policy cannot win by starving or dropping queries', async () => {
   const isLong = (query) => query.plan.demand().cpuSeconds > 0.1;

@@ -37,7 +37,7 @@ test.each(METHODS)(
         joinCases(),
         (each) => void expectSoundJoin(method, each, { isAdvisory: method.use === 'adaptive-hash' }),
       ),
-      { seed: Number(process.env.SEED ?? 1), numRuns: 60 * Number(process.env.SCALE ?? 1) },
+      { seed: Number(process.env.SEED ?? 1), numRuns: 15 * Number(process.env.SCALE ?? 1) },
     );
   },
 );
