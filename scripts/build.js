@@ -5,6 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import ts from 'typescript';
 import { buildCommand } from './build-command.js';
+import { buildSchema } from './build-schema.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const names = readdirSync('packages').filter((name) => !name.startsWith('.'));
@@ -44,6 +45,8 @@ for (const name of names) {
     external: ['@mixload/*'],
   });
 }
+// It lies beside each copy of the command, where `init` looks for it.
+await buildSchema(['dist', 'packages/cli/dist'], shared);
 
 const { config } = ts.readConfigFile('tsconfig.json', ts.sys.readFile);
 const { options, fileNames } = ts.parseJsonConfigFileContent(

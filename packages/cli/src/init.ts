@@ -2,6 +2,7 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import { basename, dirname, extname } from 'node:path';
 import { InputError } from '@mixload/core';
 import type { PolicyKind } from '@mixload/scheduler';
+import { modelineFor } from './modeline.js';
 
 const SCENARIO = `version: 1
 name: Orders beside a report
@@ -64,7 +65,11 @@ export async function init(name: string | undefined, { policy }: { policy?: Poli
   const kind = isCode ? (policy ?? 'memory') : undefined;
   try {
     await mkdir(dirname(file), { recursive: true });
-    await writeFile(file, kind ? policyText(kind, basename(file, extname(file))) : SCENARIO, { flag: 'wx' });
+    await writeFile(
+      file,
+      kind ? policyText(kind, basename(file, extname(file))) : modelineFor(file) + SCENARIO,
+      { flag: 'wx' },
+    );
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     throw new InputError(code === 'EEXIST' ? 'it exists already, and was left as it is' : message, [], file);

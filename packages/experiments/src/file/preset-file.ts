@@ -3,7 +3,7 @@ import { InputError } from '@mixload/core';
 import { within } from '@mixload/core/internal';
 import { readCluster } from '../scenario/cluster.js';
 import { childOf, withValue } from '../scenario/paths.js';
-import { mapping, mismatch, optional, required, text, type Mapping } from '../scenario/schema.js';
+import { formatVersion, mapping, optional, required, text, type Mapping } from '../scenario/schema.js';
 import { loadScenario } from './scenario-file.js';
 
 /** A machine of one's own, as `fit` writes it. */
@@ -18,9 +18,7 @@ const FILE_NAME = /[/\\]|\.(ya?ml|json)$/i;
 const PATH = ['cluster', 'preset'];
 
 const readKeys = mapping({
-  version: optional((value) => {
-    if (value !== 1 && value !== '1') throw mismatch(value, '1, the only version that this release reads');
-  }),
+  version: optional(formatVersion),
   name: optional(text),
   cluster: required((value) => value),
 });

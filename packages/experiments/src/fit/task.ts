@@ -14,6 +14,7 @@ import {
   text,
 } from '../scenario/schema.js';
 import type { Mapping } from '../scenario/schema.js';
+import { shaped, type Shape } from '../scenario/shape.js';
 
 /** A parameter that the fit may set. Its coordinate is the logarithm of its value over its lowest. */
 export interface Free {
@@ -24,14 +25,14 @@ export interface Free {
   valueAt(coordinate: number): string | number;
 }
 
-const time = optional(positive(read.seconds));
-const pages = optional(positive(read.number));
+const time = optional(positive(read.seconds), 'The response time that was observed.');
+const pages = optional(positive(read.number), 'The pages that were observed, for each query.');
 const FIGURES = {
   response: time,
   p50: time,
   p95: time,
   p99: time,
-  throughput: optional(positive(read.perSecond)),
+  throughput: optional(positive(read.perSecond), 'The rate that was observed.'),
   pagesRead: pages,
   tempPagesWritten: pages,
 };
@@ -90,22 +91,34 @@ function readFree(value: unknown, key: string): Free {
     },
   };
 }
+shaped(readFree, { items: 'text', least: 2, most: 3 });
 
 const readRow = mapping({
-  name: optional(text),
-  set: optional((value) => {
-    if (!isMapping(value)) throw mismatch(value, 'a mapping from paths or $variables to values');
-    return value;
-  }),
-  class: optional(text),
-  holdOut: optional(read.flag),
+  name: optional(text, 'What the report calls it.'),
+  set: optional(
+    shaped(
+      (value: unknown) => {
+        if (!isMapping(value)) throw mismatch(value, 'a mapping from paths or $variables to values');
+        return value;
+      },
+      { values: 'anything' },
+    ),
+    'The paths and $variables that this run sets, as a sweep would.',
+  ),
+  class: optional(text, 'Whose figures these are.'),
+  holdOut: optional(read.flag, 'Whether it is left out of the fit, and only checks it.'),
   ...FIGURES,
 });
 
+export const fitShape: Shape = { name: 'fit', is: () => readKeys };
+
 const readKeys = mapping({
-  free: required(named('ranges', readFree, MAX_FREE)),
-  observed: required(list(readRow)),
-  maxRounds: optional(count(0, 1000)),
+  free: required(
+    named('ranges', readFree, MAX_FREE),
+    'For each path or $variable, [lowest, highest] or [lowest, first guess, highest].',
+  ),
+  observed: required(list(readRow), 'What was measured on the real machine.'),
+  maxRounds: optional(count(0, 1000), 'The most rounds of the search. 30 by default.'),
 });
 
 export function readFitTask(scenario: unknown): FitTask {

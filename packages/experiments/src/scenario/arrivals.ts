@@ -1,10 +1,10 @@
 import { constant, InputError, read, type Random } from '@mixload/core';
-import type { Load } from '@mixload/scheduler';
+import type { ClassLoad } from '@mixload/scheduler';
 import { at, every, poisson, terminals, type Span } from '@mixload/workloads';
 import { isObservable, type Observable, type SchedulerLike } from 'rxjs';
 import { LIMITS } from '../limits.js';
 import { randomSeconds } from './random-values.js';
-import { count, list, mapping, oneOf, optional, required, type Mapping } from './schema.js';
+import { count, making, mapping, oneOf, oneOrMore, optional, required, type Mapping } from './schema.js';
 
 /** In code, a class's arrivals. Each value is one query. The clock counts milliseconds, as RxJS does. */
 export type ArrivalSource = (clock: SchedulerLike, random: Random) => Observable<unknown>;
@@ -19,12 +19,15 @@ export interface Arrivals {
   /** How many may well come at one instant. */
   readonly burst: number;
   /** The arrivals as a steady load. Listed ones count as terminals, as many as come at one time. */
-  readonly steady?: Omit<Load, 'queries'>;
+  readonly steady?: Omit<ClassLoad, 'queries'>;
   /** Where each arrival brings its own demands: their means, as a query. */
   readonly meanQuery?: Mapping | undefined;
 }
 
-const spanKeys = { from: optional(read.seconds), until: optional(read.seconds) };
+export const spanKeys = {
+  from: optional(read.seconds, 'No query arrives before this.'),
+  until: optional(read.seconds, 'No query arrives after this.'),
+};
 
 function spanOf({ from = 0, until = Infinity }: { from?: number; until?: number }) {
   if (until < from) throw new InputError('it is before "from"', ['until']);
@@ -40,55 +43,67 @@ function mostAtOnce(times: readonly number[]): number {
 }
 
 const FORMS = {
-  terminals(this: void, value: Mapping): Arrivals {
-    const keys = mapping({
-      terminals: required(count(0, LIMITS.terminals)),
-      think: optional(randomSeconds),
+  terminals: making(
+    mapping({
+      terminals: required(
+        count(0, LIMITS.terminals),
+        'Closed arrivals: each terminal thinks, submits a query and waits for its end.',
+      ),
+      think: optional(randomSeconds, "The time between a query's end and the next. 0 by default."),
       ...spanKeys,
-    })(value);
-    const { think = constant(0) } = keys;
-    const { span, isEndless } = spanOf(keys);
-    const source: ArrivalSource = (clock, random) => terminals(keys.terminals, think, clock, random, span);
-    return {
-      source,
-      kind: 'closed',
-      span,
-      isEndless,
-      burst: keys.terminals,
-      steady: { terminals: keys.terminals, thinkSeconds: think.mean },
-    };
-  },
+    }),
+    (keys): Arrivals => {
+      const { think = constant(0) } = keys;
+      const { span, isEndless } = spanOf(keys);
+      const source: ArrivalSource = (clock, random) => terminals(keys.terminals, think, clock, random, span);
+      return {
+        source,
+        kind: 'closed',
+        span,
+        isEndless,
+        burst: keys.terminals,
+        steady: { terminals: keys.terminals, thinkSeconds: think.mean },
+      };
+    },
+  ),
 
-  rate(this: void, value: Mapping): Arrivals {
-    const keys = mapping({ rate: required(read.perSecond), ...spanKeys })(value);
-    const { span, isEndless } = spanOf(keys);
-    const source: ArrivalSource = (clock, random) => poisson(keys.rate, clock, random, span);
-    return { source, kind: 'open', span, isEndless, burst: 1, steady: { perSecond: keys.rate } };
-  },
+  rate: making(
+    mapping({ rate: required(read.perSecond, 'Poisson arrivals, at this rate.'), ...spanKeys }),
+    (keys): Arrivals => {
+      const { span, isEndless } = spanOf(keys);
+      const source: ArrivalSource = (clock, random) => poisson(keys.rate, clock, random, span);
+      return { source, kind: 'open', span, isEndless, burst: 1, steady: { perSecond: keys.rate } };
+    },
+  ),
 
-  every(this: void, value: Mapping): Arrivals {
-    const keys = mapping({ every: required(randomSeconds), ...spanKeys })(value);
-    if (keys.every.mean === 0) throw new InputError('with a gap of 0, time would never pass', ['every']);
-    const { span, isEndless } = spanOf(keys);
-    const source: ArrivalSource = (clock, random) => every(keys.every, clock, random, span);
-    return { source, kind: 'open', span, isEndless, burst: 1, steady: { perSecond: 1 / keys.every.mean } };
-  },
+  every: making(
+    mapping({ every: required(randomSeconds, 'The gap before each arrival.'), ...spanKeys }),
+    (keys): Arrivals => {
+      if (keys.every.mean === 0) throw new InputError('with a gap of 0, time would never pass', ['every']);
+      const { span, isEndless } = spanOf(keys);
+      const source: ArrivalSource = (clock, random) => every(keys.every, clock, random, span);
+      return { source, kind: 'open', span, isEndless, burst: 1, steady: { perSecond: 1 / keys.every.mean } };
+    },
+  ),
 
-  at(this: void, value: Mapping): Arrivals {
-    const readTimes = (times: unknown) =>
-      Array.isArray(times) ? list(read.seconds, 0)(times) : [read.seconds(times)];
-    const keys = mapping({ at: required(readTimes), ...spanKeys })(value);
-    const { span } = spanOf(keys);
-    return {
-      source: (clock) => at(keys.at, clock, span),
-      kind: 'listed',
-      span,
-      isEndless: false,
-      burst: keys.at.length,
-      steady: { terminals: mostAtOnce(keys.at), isCold: true },
-    };
-  },
+  at: making(
+    mapping({ at: required(oneOrMore(read.seconds, 0), 'Fixed times.'), ...spanKeys }),
+    (keys): Arrivals => {
+      const { span } = spanOf(keys);
+      return {
+        source: (clock) => at(keys.at, clock, span),
+        kind: 'listed',
+        span,
+        isEndless: false,
+        burst: keys.at.length,
+        steady: { terminals: mostAtOnce(keys.at), isCold: true },
+      };
+    },
+  ),
 };
+
+/** All but a trace's. */
+export const arrivalShapes = Object.values(FORMS);
 
 export function readArrivals(value: unknown, trace: (value: Mapping) => Arrivals): Arrivals {
   if (typeof value !== 'function' && !isObservable(value))

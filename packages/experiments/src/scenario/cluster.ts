@@ -9,6 +9,8 @@ import {
   count,
   isMapping,
   list,
+  listOr,
+  making,
   mapping,
   named,
   optional,
@@ -17,92 +19,148 @@ import {
   required,
   text,
 } from './schema.js';
+import { shaped, type Shape } from './shape.js';
 
 const DEFAULT_PRESET: Preset = presets['wisconsin-1992'];
 
 const nodeKeys = {
-  memory: optional(positive(read.bytes)),
+  memory: optional(positive(read.bytes), 'On each node.'),
   cpu: optional(
     mapping({
-      cores: optional(count(1, LIMITS.coresOrDisksPerNode)),
-      mips: optional(positive(read.number)),
-      queue: optional(choice('CPU queue', ['round-robin', 'fcfs', 'processor-sharing'])),
-      slice: optional(positive(read.seconds)),
-      priority: optional(read.flag),
+      cores: optional(count(1, LIMITS.coresOrDisksPerNode), 'On each node.'),
+      mips: optional(positive(read.number), "Each core's speed, in millions of instructions a second."),
+      queue: optional(
+        choice('CPU queue', ['round-robin', 'fcfs', 'processor-sharing']),
+        'How waiting work shares the cores.',
+      ),
+      slice: optional(positive(read.seconds), 'The time slice of round robin.'),
+      priority: optional(read.flag, 'Whether the highest class priority that waits is served next.'),
     }),
+    "Each node's processor.",
   ),
   disk: optional(
     mapping({
-      count: optional(count(0, LIMITS.coresOrDisksPerNode)),
-      queue: optional(choice('disk queue', ['elevator', 'fcfs', 'none'])),
-      priority: optional(read.flag),
-      stripe: optional(positive(read.bytes)),
-      temp: optional(list(count(0))),
-      size: optional(positive(read.bytes)),
-      cylinder: optional(positive(read.bytes)),
-      seekFactor: optional(read.seconds),
-      settle: optional(read.seconds),
-      rotation: optional(read.seconds),
-      transfer: optional(positive(read.bytesPerSecond)),
-      prefetch: optional(count(0, 65_536)),
-      cacheContexts: optional(count(0, 1024)),
-      queueHits: optional(read.flag),
+      count: optional(count(0, LIMITS.coresOrDisksPerNode), 'On each node; may be 0.'),
+      queue: optional(
+        choice('disk queue', ['elevator', 'fcfs', 'none']),
+        'The order of requests. With none they never wait for each other.',
+      ),
+      priority: optional(read.flag, 'Whether the highest class priority that waits is served next.'),
+      stripe: optional(positive(read.bytes), 'Files go to each disk in turn in pieces of this size.'),
+      temp: optional(list(count(0)), 'Which disks take temporary files, numbered from 0.'),
+      size: optional(positive(read.bytes), 'With the cylinder, it decides seek distances.'),
+      cylinder: optional(positive(read.bytes), 'The size of a cylinder.'),
+      seekFactor: optional(
+        read.seconds,
+        'A seek takes this, times the square root of the cylinders crossed.',
+      ),
+      settle: optional(read.seconds, 'The time for the head to settle.'),
+      rotation: optional(read.seconds, 'The time of one turn.'),
+      transfer: optional(positive(read.bytesPerSecond), 'The speed of reading and writing.'),
+      prefetch: optional(count(0, 65_536), 'Pages that the disk reads ahead.'),
+      cacheContexts: optional(count(0, 1024), 'For how many readers it reads ahead.'),
+      queueHits: optional(read.flag, 'Whether reads from the prefetch cache wait in the queue too.'),
     }),
+    "Each node's disks.",
   ),
-  devices: optional(named('counts', count(0, LIMITS.coresOrDisksPerNode))),
+  devices: optional(
+    named('counts', count(0, LIMITS.coresOrDisksPerNode)),
+    'How many each node has of each device, such as { gpu: 2 }.',
+  ),
 };
 
-const readGroup = mapping({ count: required(count(0, LIMITS.nodes)), ...nodeKeys });
+const readGroup = mapping({
+  count: required(count(0, LIMITS.nodes), 'The nodes in this group.'),
+  ...nodeKeys,
+});
 type Group = ReturnType<typeof readGroup>;
 
-const costKeys = Object.keys(DEFAULT_PRESET.cluster.costs).map(
-  (name) => [name, optional(read.number)] as const,
+const costKeys = Object.entries(DEFAULT_PRESET.cluster.costs).map(
+  ([name, usual]) => [name, optional(read.number, `Instructions; ${usual} in the default preset.`)] as const,
 );
 
-const ioCount = optional((value) => {
-  const ios = read.number(value);
+const ioCount = making(read.number, (ios) => {
   if (ios <= LIMITS.iosPerRow) return ios;
   throw new InputError(`got ${ios}; the limit is ${LIMITS.iosPerRow}`);
 });
 
 /** A query's `store` takes them too. */
-export const storeKeys = {
-  placement: optional(choice('placement', ['local', 'round-robin', 'hash'])),
-  rowIos: ioCount,
+export const storingKeys = {
+  placement: optional(
+    choice('placement', ['local', 'round-robin', 'hash']),
+    'Where results are stored: where they are made, or on all nodes with disks.',
+  ),
+  rowIos: optional(ioCount, 'Above 0, the random accesses that each stored row takes.'),
 };
 
+export const clusterShape: Shape = { name: 'cluster', is: () => readKeys };
+
+/** A file's name has by now been replaced by its cluster. */
+function readPreset(value: unknown): ClusterSpec {
+  return isMapping(value) ? readCluster(value) : findNamed<Preset>('preset', text(value), presets).cluster;
+}
+shaped(readPreset, [{ entries: presets }, 'file', clusterShape]);
+
 const readKeys = mapping({
-  preset: optional((value): ClusterSpec =>
-    isMapping(value) ? readCluster(value) : findNamed<Preset>('preset', text(value), presets).cluster,
+  preset: optional(
+    readPreset,
+    'A built-in machine or a file. It gives every value, and the other keys override it.',
   ),
-  nodes: optional((value): Group[] =>
-    Array.isArray(value) ? list(readGroup)(value) : [{ count: read.count(value, 1, LIMITS.nodes) }],
+  nodes: optional(
+    listOr(
+      list(readGroup),
+      making(count(1, LIMITS.nodes), (count): Group[] => [{ count }]),
+    ),
+    'A number, or a list of groups of like nodes.',
   ),
   ...nodeKeys,
-  pageSize: optional(positive(read.bytes)),
-  rowSize: optional(positive(read.bytes)),
-  hashedIndexes: optional(read.flag),
-  hashTableFactor: optional(positive(read.number)),
-  joinMethod: optional(choice('join method', Object.keys(builtInJoinMethods))),
+  pageSize: optional(positive(read.bytes), 'The size of a page.'),
+  rowSize: optional(positive(read.bytes), 'For relations that state none.'),
+  hashedIndexes: optional(read.flag, 'Whether indexes are hashed, unless they say otherwise.'),
+  hashTableFactor: optional(positive(read.number), "A hash table's size over that of its rows."),
+  joinMethod: optional(choice('join method', Object.keys(builtInJoinMethods)), 'For joins that name none.'),
   rowOverhead: optional(
-    mapping({ sort: optional(read.bytes), run: optional(read.bytes), group: optional(read.bytes) }),
+    mapping({
+      sort: optional(read.bytes, "In a sort's memory."),
+      run: optional(read.bytes, "In a sort's runs."),
+      group: optional(read.bytes, "In an aggregate's table."),
+    }),
+    'What a row takes beyond its width.',
   ),
-  memoryOnDemand: optional(read.flag),
-  writeBehind: optional(count(0, 1024)),
-  readAhead: optional(count(0, 1024)),
-  doubleBuffer: optional(read.flag),
-  tempCache: optional(choice('temporary cache', ['none', 'lru', 'aging'])),
-  replacement: optional(choice('replacement', ['hints', 'lru'])),
-  pinnedPages: optional(count(0, 1024)),
-  refetchLeaf: optional(read.flag),
-  commit: optional(read.flag),
-  store: optional(mapping(storeKeys)),
-  update: optional(mapping({ logIos: ioCount, deferredIos: ioCount })),
-  coordinator: optional(count(0)),
-  localTerminals: optional(read.flag),
-  reportEvery: optional(positive(read.seconds)),
-  network: optional(readNetwork),
-  costs: optional(mapping(Object.fromEntries(costKeys))),
+  memoryOnDemand: optional(
+    read.flag,
+    'Whether an underestimated operator may get all that its true rows need.',
+  ),
+  writeBehind: optional(count(0, 1024), 'Writes that an operator instance may have under way.'),
+  readAhead: optional(count(0, 1024), 'Pages that a scan keeps on their way.'),
+  doubleBuffer: optional(read.flag, 'Whether a scan reads its next page while it works on one.'),
+  tempCache: optional(
+    choice('temporary cache', ['none', 'lru', 'aging']),
+    'Whether spilled pages stay in free memory, and which leave first.',
+  ),
+  replacement: optional(
+    choice('replacement', ['hints', 'lru']),
+    'With lru the buffer pool treats all pages alike.',
+  ),
+  pinnedPages: optional(count(0, 1024), "Frames that each scan or look-up takes out of its node's pool."),
+  refetchLeaf: optional(
+    read.flag,
+    'Whether a scan through an unclustered index asks for its leaf before each row.',
+  ),
+  commit: optional(read.flag, 'Whether a query on several nodes ends with commit messages.'),
+  store: optional(mapping(storingKeys), 'How results are stored.'),
+  update: optional(
+    mapping({
+      logIos: optional(ioCount, 'Random accesses for each change.'),
+      deferredIos: optional(ioCount, 'Random accesses for each change to any index.'),
+    }),
+    'What a change to a row adds.',
+  ),
+  coordinator: optional(count(0), 'The node that coordinates queries. Drawn for each by default.'),
+  localTerminals: optional(read.flag, "Whether a query's terminal is on its coordinator."),
+  reportEvery: optional(positive(read.seconds), 'How often policies get fresh utilizations.'),
+  network: optional(readNetwork, 'What carries messages between nodes.'),
+  costs: optional(mapping(Object.fromEntries(costKeys)), 'Instructions for each step.'),
 });
 
 export function readCluster(value: unknown): ClusterSpec {

@@ -8,13 +8,16 @@ import {
   integer,
   isMapping,
   list,
+  making,
   mapping,
   mismatch,
   oneOf,
   optional,
+  ownFile,
   required,
   type Mapping,
 } from './schema.js';
+import { shaped } from './shape.js';
 
 /** A distribution of keys in a user's own file. */
 export interface KeyDistribution<Options = AnyOptions> extends PlugIn<Options> {
@@ -26,15 +29,25 @@ export interface KeyDistribution<Options = AnyOptions> extends PlugIn<Options> {
 /** The counts of so many rows' keys. */
 export type Keys = (rows: number) => KeyCounts;
 
-const distinctKey = optional(count(1, LIMITS.keys));
-const seedKey = optional(integer);
+const distinctKey = optional(
+  count(1, LIMITS.keys),
+  'How many different keys there are. One for each row by default.',
+);
+const seedKey = optional(
+  integer,
+  'With a seed each row draws its key. Without, each key gets its exact share.',
+);
 
 function signed(value: unknown): number {
   const text = String(value).trim();
   return text.startsWith('-') ? -read.number(text.slice(1)) : read.number(value);
 }
+shaped(signed, 'signed');
 
-const readBar = mapping({ rows: required(read.number), distinct: required(count(1, LIMITS.keys)) });
+const readBar = mapping({
+  rows: required(read.number, 'The rows that have these keys.'),
+  distinct: required(count(1, LIMITS.keys), 'How many keys share them.'),
+});
 
 function readHistogram(value: unknown): Float64Array {
   const bars = list((bar) => (isMapping(bar) ? readBar(bar) : { rows: read.number(bar), distinct: 1 }))(
@@ -47,6 +60,7 @@ function readHistogram(value: unknown): Float64Array {
   );
   return weights;
 }
+shaped(readHistogram, { items: [read.number, readBar], least: 1, most: Infinity });
 
 function checked(distinct: number): number {
   if (distinct <= LIMITS.keys) return Math.max(1, distinct);
@@ -68,28 +82,27 @@ const keysOf =
     return drawKeys(rows, weights, new Random(seed).stream('keys'));
   };
 
-const skewed =
-  (name: string, readSkew: (value: unknown) => number, weightsOf: typeof powerWeights) =>
-  (value: Mapping) => {
-    const {
-      [name]: skew = 0,
-      distinct,
-      seed,
-    } = mapping({ [name]: required(readSkew), distinct: distinctKey, seed: seedKey })(value) as Record<
-      string,
-      number | undefined
-    >;
+const skewed = (name: string, skewKey: ReturnType<typeof required<number>>, weightsOf: typeof powerWeights) =>
+  making(mapping({ [name]: skewKey, distinct: distinctKey, seed: seedKey }), (keys) => {
+    const { [name]: skew = 0, distinct, seed } = keys as Record<string, number | undefined>;
     return keysOf((rows) => weightsOf(skew, distinct ?? checked(rows)), seed);
-  };
+  });
 
 const FORMS: Readonly<Record<string, (value: Mapping) => Keys>> = {
-  zipf: skewed('zipf', read.number, zipfWeights),
-  power: skewed('power', signed, powerWeights),
-  histogram(value) {
-    const { histogram, seed } = mapping({ histogram: required(readHistogram), seed: seedKey })(value);
-    return keysOf(() => histogram, seed);
-  },
-  use(value) {
+  zipf: skewed(
+    'zipf',
+    required(read.number, "Zipf's exponent: 0 is even, and 1 is highly skewed."),
+    zipfWeights,
+  ),
+  power: skewed('power', required(signed, 'The exponent of a power law over the keys.'), powerWeights),
+  histogram: making(
+    mapping({
+      histogram: required(readHistogram, 'The rows of each key, or of each run of keys.'),
+      seed: seedKey,
+    }),
+    ({ histogram, seed }) => keysOf(() => histogram, seed),
+  ),
+  use: shaped((value: Mapping) => {
     const family = {
       kind: 'keys' as const,
       noun: 'key distribution',
@@ -103,7 +116,7 @@ const FORMS: Readonly<Record<string, (value: Mapping) => Keys>> = {
       checked(weights.length);
       return Float64Array.from(weights);
     }, undefined);
-  },
+  }, ownFile('A distribution of keys in a file of your own.')),
 };
 
 /** Whether a value is in one of those forms, where a random value could stand too. */
@@ -119,5 +132,6 @@ export function readKeys(value: unknown): Keys | undefined {
     Object.keys(value).every((key) => ['distinct', 'seed'].includes(key));
   return oneOf('uniform, or a skew', FORMS, isFlat ? { zipf: 0, ...value } : value);
 }
+shaped(readKeys, { name: 'keys', is: () => [{ names: ['uniform'] }, ...Object.values(FORMS)] });
 
 export const readOrder = choice('order', ['random', 'sorted', 'reversed']);

@@ -5,7 +5,8 @@ import {
   type MigrationDefinition,
   type MigrationOptions,
 } from '@mixload/operators';
-import { isMapping, mapping, optional, positive } from './schema.js';
+import { isMapping, later, mapping, positive } from './schema.js';
+import { shaped } from './shape.js';
 
 const FAMILY = {
   kind: 'migration',
@@ -14,9 +15,12 @@ const FAMILY = {
   builtIns: builtInMigrationPolicies,
 } as const;
 
-const anything = optional((value) => value);
 /** No built-in policy has options of its own. */
-const checkBuiltInKeys = mapping({ use: anything, every: anything, buffer: anything });
+const checkBuiltInKeys = mapping({
+  use: later('text', "A policy's name or file."),
+  every: later(read.seconds, 'How often it is asked. 6 min by default.'),
+  buffer: later(read.bytes, 'What a move may have read and not yet written. 256 KB by default.'),
+});
 
 /** `every` and `buffer` stand beside the policy's own options. */
 export function readMigration(value: unknown): MigrationOptions {
@@ -31,3 +35,4 @@ export function readMigration(value: unknown): MigrationOptions {
     bufferBytes: within(['buffer'], () => positive(read.bytes)(buffer ?? '256 KB')),
   };
 }
+shaped(readMigration, { plugIns: builtInMigrationPolicies, beside: checkBuiltInKeys });

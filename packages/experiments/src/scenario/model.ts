@@ -2,23 +2,27 @@ import { InputError, read, sumOf } from '@mixload/core';
 import { within } from '@mixload/core/internal';
 import type { MigrationOptions } from '@mixload/operators';
 import { workSeconds, type PolicyChoices } from '@mixload/scheduler';
+import { fitShape } from '../fit/task.js';
 import { LIMITS } from '../limits.js';
 import type { Goal } from '../result.js';
-import { readArrivals, type Arrivals } from './arrivals.js';
+import { arrivalShapes, readArrivals, type Arrivals } from './arrivals.js';
 import { readClient, type DrawClient } from './client.js';
-import { readCluster } from './cluster.js';
+import { clusterShape, readCluster } from './cluster.js';
+import { readGoal } from './goal.js';
 import { readMigration } from './migration.js';
+import { readClassPolicies, readPolicies, sweepShape } from './policies.js';
 import { readPrices, type Prices } from './prices.js';
-import { checkNamedQuery, readQuery, RIGHT_ESTIMATES } from './queries.js';
+import { checkNamedQuery, queryShape, readQuery, RIGHT_ESTIMATES } from './queries.js';
 import type { Catalog, Estimates, QueryTemplate } from './queries.js';
 import { randomAmount } from './random-values.js';
 import { readRelation } from './relations.js';
 import { readRun, type RunSettings } from './run-settings.js';
 import {
+  formatVersion,
   integer,
   isMapping,
+  later,
   mapping,
-  mismatch,
   named,
   optional,
   override,
@@ -27,8 +31,9 @@ import {
   text,
   type Mapping,
 } from './schema.js';
-import { TracedClasses } from './traced.js';
-import { withWorkload } from './workload.js';
+import { shaped, type Shape } from './shape.js';
+import { readTraceKeys, TracedClasses } from './traced.js';
+import { withWorkload, workloadShape } from './workload.js';
 
 export interface ClassModel {
   readonly arrivals: Arrivals;
@@ -55,42 +60,58 @@ export interface Model extends Catalog {
   readonly warnings: readonly string[];
 }
 
-const later = optional((value) => value);
-
-/** The manager checks these, and their options, as it starts. */
-const policiesKey = optional((value) => {
-  if (value === 'auto') return value;
-  if (!isMapping(value)) throw mismatch(value, 'auto, or a mapping such as { memory: greedy }');
-  return Object.fromEntries(Object.entries(value).filter(([, choice]) => choice !== null)) as PolicyChoices;
-});
-
 const readFactor = randomAmount(positive(read.number));
-const readFactors = mapping({ leaves: optional(readFactor), joins: optional(readFactor) });
+const readFactors = mapping({
+  leaves: optional(readFactor, 'The estimate over the truth, for each scan and each work.'),
+  joins: optional(readFactor, 'The same, for each predicate of a join.'),
+});
 
 function readEstimates(value: unknown): Estimates {
   const isSplit = isMapping(value) && ('leaves' in value || 'joins' in value);
   return override(RIGHT_ESTIMATES, isSplit ? readFactors(value) : { leaves: readFactor(value) });
 }
+shaped(readEstimates, { name: 'estimates', is: () => [readFactor, readFactors] });
+
+const classKeys = (readTraced: (keys: Mapping) => Arrivals) =>
+  mapping({
+    arrivals: required(
+      shaped((keys: unknown) => readArrivals(keys, readTraced), [...arrivalShapes, readTraceKeys]),
+      'When its queries come.',
+    ),
+    query: later(queryShape, "What each arrival runs: a relation's name, or a mapping."),
+    client: optional(readClient, 'Who sends them, for policies that ask.'),
+    estimates: optional(readEstimates, "The estimate over the truth, in place of the scenario's."),
+    priority: optional(integer, 'Higher goes first, where a policy or a resource heeds it. 0 by default.'),
+    goal: optional(readGoal, 'Limits on response time.'),
+    timeout: optional(positive(read.seconds), 'From arrival. The query is then cancelled.'),
+    policies: optional(readClassPolicies, 'Its own, for any decision but admission.'),
+  });
 
 const readTop = mapping({
-  classes: later,
-  relations: later,
-  cluster: later,
-  policies: policiesKey,
-  migration: optional(readMigration),
-  workload: later,
-  queries: later,
-  estimates: optional(readEstimates),
-  run: later,
-  sweep: later,
-  fit: later,
-  prices: optional(readPrices),
-  name: optional(text),
-  version: optional((value) => {
-    if (value !== 1 && value !== '1') throw mismatch(value, '1, the only version that this release reads');
-  }),
-  $schema: later,
+  classes: later(
+    { values: { name: 'class', is: () => classKeys(() => undefined as never) } },
+    'The kinds of work, by name.',
+  ),
+  relations: later({ values: readRelation }, 'The stored data, by name.'),
+  cluster: later(clusterShape, 'The machine.'),
+  policies: optional(
+    readPolicies,
+    "A policy for each decision; or auto, which works from the classes' goals.",
+  ),
+  migration: optional(readMigration, 'Moves fragments between disks as queries run.'),
+  workload: later(workloadShape, 'A benchmark that brings relations, queries and classes.'),
+  queries: later({ values: queryShape }, 'Queries that classes use by name.'),
+  estimates: optional(readEstimates, 'What policies see, over the truth. 1 by default.'),
+  run: later(readRun, 'How long it runs, and how often.'),
+  sweep: later(sweepShape, 'Lists of values, by dotted path or $variable. Every combination is run.'),
+  fit: later(fitShape, 'What mixload fit may set, and the timings to fit.'),
+  prices: optional(readPrices, 'What hardware costs, for mixload tune.'),
+  name: optional(text, 'The title of its report.'),
+  version: optional(formatVersion, 'Of the format.'),
+  $schema: later(text, 'For editors. It is ignored.'),
 });
+
+export const scenarioShape: Shape = readTop;
 
 function readCatalog(top: ReturnType<typeof readTop>): { catalog: Catalog; defaultClasses: unknown } {
   const cluster = within(['cluster'], () => readCluster(top.cluster ?? {}));
@@ -145,17 +166,6 @@ export function readModel(scenario: unknown): Model {
   };
 }
 
-const limit = optional(positive(read.seconds));
-const readLimits = mapping({ mean: limit, p50: limit, p95: limit, p99: limit });
-
-function readGoal(value: unknown): Goal {
-  const entries = Object.entries<number | undefined>(readLimits(value)).filter(
-    ([, seconds]) => seconds !== undefined,
-  );
-  if (entries.length === 0) throw new InputError('it is empty; expected a goal such as { p95: 200 ms }');
-  return Object.fromEntries(entries);
-}
-
 function readClass(
   value: unknown,
   catalog: Catalog,
@@ -170,16 +180,7 @@ function readClass(
     policies,
     estimates = common,
     ...keys
-  } = mapping({
-    arrivals: required((keys) => readArrivals(keys, readTraced)),
-    query: later,
-    client: optional(readClient),
-    estimates: optional(readEstimates),
-    priority: optional(integer),
-    goal: optional(readGoal),
-    timeout: optional(positive(read.seconds)),
-    policies: policiesKey,
-  })(value);
+  } = classKeys(readTraced)(value);
   const written = keys.query ?? arrivals.meanQuery;
   const query =
     written === undefined ? undefined : within(['query'], () => readQuery(written, catalog, estimates));

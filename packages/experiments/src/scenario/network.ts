@@ -1,17 +1,18 @@
 import { InputError, read } from '@mixload/core';
 import { resolveChoice, type Chosen } from '@mixload/core/internal';
 import type { NetworkModel, NetworkSpec } from '@mixload/core';
-import { count, isMapping, mapping, optional, override, positive, type Mapping } from './schema.js';
+import { count, isMapping, later, mapping, optional, override, positive, type Mapping } from './schema.js';
+import { shaped } from './shape.js';
 
-const speed = optional(positive(read.bytesPerSecond));
+const speed = positive(read.bytesPerSecond);
 const KEYS = {
-  latency: optional(read.seconds),
-  bandwidth: speed,
-  buffer: optional(positive(read.bytes)),
-  shared: speed,
-  interface: speed,
-  window: optional(count(1, 65_536)),
-  use: optional((value) => value),
+  latency: optional(read.seconds, 'For each message.'),
+  bandwidth: optional(speed, 'For each message. Unlimited by default.'),
+  buffer: optional(positive(read.bytes), 'What may wait for one operator instance.'),
+  shared: optional(speed, 'The speed of a ring or a bus that all nodes share.'),
+  interface: optional(speed, "The speed of each node's interface."),
+  window: optional(count(1, 65_536), 'Where messages queue, how many a producer may have on their way.'),
+  use: later('file', 'A model of your own. Keys that no network has are its options.'),
 };
 const readKeys = mapping(KEYS);
 const isOwnKey = (key: string) => Object.hasOwn(KEYS, key);
@@ -32,6 +33,7 @@ export function readNetwork(value: unknown): (base: NetworkSpec) => NetworkSpec 
       model,
     });
 }
+shaped(readNetwork, [readKeys, { open: readKeys, needs: ['use'] }]);
 
 const only = (value: Mapping, isKept: (key: string) => boolean) =>
   Object.fromEntries(Object.entries(value).filter(([key]) => isKept(key)));

@@ -1,20 +1,30 @@
 import { InputError, read } from '@mixload/core';
 import { zipfWeights } from '@mixload/core/internal';
 import { list, mapping, oneOf, positive, required, type Mapping } from './schema.js';
+import { shaped } from './shape.js';
+
+const readZipf = mapping({ zipf: required(read.number, "Zipf's exponent over the copies.") });
+const readFall = mapping({
+  exponential: required(
+    positive(read.fraction),
+    'The share of the copies over which the weight falls by a factor of e.',
+  ),
+});
 
 /** The weight of each of so many copies. Undefined if they are alike. */
 export function readPopularity(value: unknown, copies: number): number[] | undefined {
   if (value === undefined || value === 'uniform') return undefined;
   if (Array.isArray(value)) return readWeights(value, copies);
   const forms = {
-    zipf: (form: Mapping) => [...zipfWeights(mapping({ zipf: required(read.number) })(form).zipf, copies)],
+    zipf: (form: Mapping) => [...zipfWeights(readZipf(form).zipf, copies)],
     exponential(form: Mapping) {
-      const { exponential: share } = mapping({ exponential: required(positive(read.fraction)) })(form);
+      const { exponential: share } = readFall(form);
       return Array.from({ length: copies }, (_, copy) => Math.exp(-copy / (share * copies)));
     },
   };
   return oneOf('uniform, a list of weights, or a skew', forms, value);
 }
+shaped(readPopularity, [{ names: ['uniform'] }, list(read.number), readZipf, readFall]);
 
 function readWeights(value: readonly unknown[], copies: number): number[] {
   if (value.length !== copies)

@@ -2,8 +2,20 @@ import { drawRectangles, InputError, Random, read } from '@mixload/core';
 import { resolveChoice, within } from '@mixload/core/internal';
 import type { AnyOptions, PlugIn, Rectangles } from '@mixload/core';
 import { checkCount, RectangleList } from '../file/rectangle-list.js';
-import { choice, count, integer, list, mapping, mismatch, oneOf, optional, required } from './schema.js';
+import {
+  choice,
+  count,
+  integer,
+  list,
+  mapping,
+  mismatch,
+  oneOf,
+  optional,
+  ownFile,
+  required,
+} from './schema.js';
 import type { Mapping } from './schema.js';
+import { shaped } from './shape.js';
 
 /** Rectangles that a user's own file makes. */
 export interface RectangleSource<Options = AnyOptions> extends PlugIn<Options> {
@@ -25,11 +37,11 @@ const drawn = new Map<string, WeakRef<Rectangles>>();
 const forgetter = new FinalizationRegistry<string>((key) => drawn.get(key)?.deref() ?? drawn.delete(key));
 
 const readScatter = mapping({
-  generate: required(choice('kind of rectangles', SCATTERS)),
-  side: optional(read.fraction),
-  clusterSide: optional(read.fraction),
-  clusterRows: optional(count(1)),
-  seed: optional(integer),
+  generate: required(choice('kind of rectangles', SCATTERS), 'How they are scattered over the unit square.'),
+  side: optional(read.fraction, "The longest side of a rectangle, as a share of the square's."),
+  clusterSide: optional(read.fraction, 'The longest side of a cluster.'),
+  clusterRows: optional(count(1), 'The rectangles in each cluster.'),
+  seed: optional(integer, 'Relations with the same seed get the same draws.'),
 });
 
 /** The clusters' keys are allowed beside `uniform`, so that a sweep can compare the two. */
@@ -84,6 +96,7 @@ function coordinate(value: unknown): number {
   if (Number.isFinite(number)) return number as number;
   throw mismatch(value, 'a number');
 }
+shaped(coordinate, 'signed');
 
 function listed(entries: readonly unknown[]): RectangleList {
   const all = new RectangleList('the list');
@@ -117,3 +130,10 @@ export function readRectangles(value: unknown): Supply {
     value,
   );
 }
+shaped(readRectangles, [
+  { names: SCATTERS },
+  'file',
+  list(list(coordinate, 4, 4), 0),
+  readScatter,
+  ownFile('A source of rectangles in a file of your own.'),
+]);

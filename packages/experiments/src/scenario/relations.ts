@@ -5,36 +5,49 @@ import { LIMITS } from '../limits.js';
 import { readKeys, readOrder } from './keys.js';
 import { readPopularity } from './popularity.js';
 import { readRectangles } from './rectangles.js';
-import { choice, count, list, mapping, named, optional, positive, required, text } from './schema.js';
+import { choice, count, later, list, mapping, named, optional, positive, required, text } from './schema.js';
+import { shaped } from './shape.js';
 
 const readIndex = mapping({
-  size: optional(positive(read.bytes)),
-  clustered: optional(read.flag),
-  hashed: optional(read.flag),
-  global: optional(read.flag),
+  size: optional(positive(read.bytes), 'By default 16 bytes for each row, or for each page if clustered.'),
+  clustered: optional(read.flag, 'Whether the rows lie in its order.'),
+  hashed: optional(read.flag, 'Whether it is hashed, and not a tree.'),
+  global: optional(read.flag, 'Whether it is spread over the nodes by its own key.'),
 });
 
 const readGrid = mapping({
-  intervals: required(named('numbers of intervals', count(1))),
-  cells: optional(list(count(0))),
+  intervals: required(
+    named('numbers of intervals', count(1)),
+    'For each of two or more indexes, how many ranges its key is cut into.',
+  ),
+  cells: optional(list(count(0)), 'The node of each cell.'),
 });
 
 const readEntry = mapping({
-  size: optional(read.bytes),
-  rows: optional(count(0)),
-  rowSize: optional(positive(read.bytes)),
-  copies: optional(count(1, LIMITS.copies)),
-  popularity: optional((value) => value),
-  cached: optional(read.fraction),
-  indexes: optional(named('indexes', (value) => readIndex(value ?? {}))),
-  nodes: optional(list(count(0))),
-  disks: optional(list(count(0))),
-  placement: optional(choice('placement', ['hash', 'range', 'round-robin', 'magic-grid'])),
-  grid: optional(readGrid),
-  placedBy: optional(text),
-  keys: optional(readKeys),
-  order: optional(readOrder),
-  rectangles: optional(readRectangles),
+  size: optional(read.bytes, 'Of its pages. Or give rows.'),
+  rows: optional(count(0), 'How many it has. Or give size.'),
+  rowSize: optional(positive(read.bytes), "The cluster's by default."),
+  copies: optional(count(1, LIMITS.copies), 'Each query picks one of this many like relations.'),
+  popularity: later(readPopularity, 'How often each copy is picked.'),
+  cached: optional(read.fraction, 'The share of its pages that is always in memory.'),
+  indexes: optional(
+    named(
+      'indexes',
+      shaped((value: unknown) => readIndex(value ?? {}), readIndex),
+    ),
+    'Its indexes, by name.',
+  ),
+  nodes: optional(list(count(0)), 'The nodes that hold it, numbered from 0. All with a disk by default.'),
+  disks: optional(list(count(0)), "Which of each node's disks hold it, numbered from 0."),
+  placement: optional(
+    choice('placement', ['hash', 'range', 'round-robin', 'magic-grid']),
+    'How its rows are spread over the nodes.',
+  ),
+  grid: optional(readGrid, 'The intervals and cells of a magic-grid.'),
+  placedBy: optional(text, "The index whose key decides a row's node."),
+  keys: optional(readKeys, 'The skew of its join key.'),
+  order: optional(readOrder, 'The order of its rows, by that key.'),
+  rectangles: optional(readRectangles, 'One for each row, for spatial joins.'),
 });
 
 export function readRelation(value: unknown, name: string, cluster: ClusterSpec): Relation {
@@ -82,6 +95,7 @@ export function readRelation(value: unknown, name: string, cluster: ClusterSpec)
     throw new InputError(`there is no disk ${disks![wrong]!}; expected 0 to ${fewest - 1}`, ['disks', wrong]);
   return relation;
 }
+shaped(readRelation, readEntry);
 
 /** A grid is allowed beside any stated placement, so that a sweep can compare them. */
 function checkGrid({ placement, grid }: ReturnType<typeof readEntry>, indexes: readonly string[]): void {

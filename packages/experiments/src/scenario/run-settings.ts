@@ -1,6 +1,7 @@
 import { InputError, read } from '@mixload/core';
 import { LIMITS } from '../limits.js';
 import { count, integer, mapping, optional, positive } from './schema.js';
+import { shaped } from './shape.js';
 
 export interface RunSettings {
   /** Infinity if the run ends with its last query. */
@@ -30,18 +31,29 @@ function readWarmup(value: unknown): number | 'auto' {
     throw new InputError(`${(error as InputError).problem}, or auto`);
   }
 }
+shaped(readWarmup, [read.seconds, { names: ['auto'] }]);
 
 const readGrain = (value: unknown) =>
   read.count(typeof value === 'string' ? value.replace(/\s*pages?$/i, '') : value, 1, LIMITS.grainPages);
+shaped(readGrain, count(1, LIMITS.grainPages));
 
 const readRunKeys = mapping({
-  duration: optional(positive(read.seconds)),
-  warmup: optional(readWarmup),
-  replications: optional(count(1, LIMITS.replications)),
-  precision: optional(positive(read.fraction)),
-  maxReplications: optional(count(2, LIMITS.replications)),
-  seed: optional(integer),
-  grain: optional(readGrain),
+  duration: optional(
+    positive(read.seconds),
+    'Virtual time, including warm-up. 10 min by default, or until finite arrivals end.',
+  ),
+  warmup: optional(
+    readWarmup,
+    'Queries that end before it are not measured. A tenth of the duration by default.',
+  ),
+  replications: optional(count(1, LIMITS.replications), 'Independent runs of each point. 3 by default.'),
+  precision: optional(positive(read.fraction), 'Replicate until each mean response is known to this share.'),
+  maxReplications: optional(
+    count(2, LIMITS.replications),
+    'The most that precision may ask for. 200 by default.',
+  ),
+  seed: optional(integer, 'The same seed gives the same result. 1 by default.'),
+  grain: optional(readGrain, 'The most pages in one step of a long stream. More is faster, and less exact.'),
 });
 
 /** `isEndless` says whether only the duration ends the arrivals. */
@@ -57,6 +69,7 @@ export function readRun(value: unknown, isEndless: boolean): RunSettings {
   }
   return { durationSeconds, warmupSeconds, detectsWarmup, ...replicationsOf(keys), seed, grainPages };
 }
+shaped(readRun, readRunKeys);
 
 function replicationsOf(keys: { replications?: number; precision?: number; maxReplications?: number }) {
   const { precision, maxReplications = Math.max(DEFAULT_MAX_REPLICATIONS, keys.replications ?? 0) } = keys;

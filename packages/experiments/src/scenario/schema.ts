@@ -1,6 +1,7 @@
 import { InputError, read, unknownName } from '@mixload/core';
 import { describeValue, within } from '@mixload/core/internal';
 import * as z from 'zod/mini';
+import { shaped, type Shape } from './shape.js';
 
 // zod, made to give one error at a time, in words that name the key and what was expected.
 
@@ -18,9 +19,9 @@ export function mismatch(value: unknown, expected: string): InputError {
   );
 }
 
-/** A key's value, through a reader that throws InputErrors. */
-export function required<T>(reader: (value: unknown) => T) {
-  return z.transform((input: unknown, context) => {
+/** A key's value, through a reader that throws InputErrors. Editors show `about`. */
+export function required<T>(reader: (value: unknown) => T, about?: string) {
+  const key = z.transform((input: unknown, context) => {
     try {
       return reader(input);
     } catch (error) {
@@ -29,15 +30,30 @@ export function required<T>(reader: (value: unknown) => T) {
       return z.NEVER;
     }
   });
+  return shaped(key, { about, value: reader });
 }
 
-export const optional = <T>(reader: (value: unknown) => T) => z.optional(required(reader));
+export const optional = <T>(reader: (value: unknown) => T, about?: string) =>
+  shaped(z.optional(required(reader)), { about, value: reader });
+
+/** A key that is passed on as written, to be read once what it depends on is known. */
+export const later = (shape: Shape, about: string) =>
+  optional(
+    shaped((value: unknown) => value, shape),
+    about,
+  );
+
+/** The form `{ use: file, ...options }`. */
+export const ownFile = (about: string): Shape => ({
+  open: { keys: { use: later('file', about) } },
+  needs: ['use'],
+});
 
 /** A reader for a mapping with these keys and no others. A key with no value counts as left out. */
-export function mapping<Shape extends z.core.$ZodLooseShape>(shape: Shape) {
+export function mapping<Keys extends z.core.$ZodLooseShape>(shape: Keys) {
   const schema = z.object(shape);
   const keys = Object.keys(shape);
-  return (value: unknown): z.output<typeof schema> => {
+  const readMapping = (value: unknown): z.output<typeof schema> => {
     if (!isMapping(value))
       throw mismatch(value, `a mapping with keys such as ${keys.slice(0, 4).join(', ')}`);
     const stray = Object.keys(value).find((key) => !keys.includes(key));
@@ -47,6 +63,7 @@ export function mapping<Shape extends z.core.$ZodLooseShape>(shape: Shape) {
     const { message, path } = result.error.issues[0]!;
     throw new InputError(message, path as (string | number)[]);
   };
+  return shaped(readMapping, { keys: shape });
 }
 
 /** Reads a mapping by the form whose key it has. */
@@ -71,16 +88,17 @@ export function oneOf<T>(
 
 /** A reader for a mapping from names of the user's choosing. */
 export function named<T>(what: string, reader: (value: unknown, name: string) => T, most = Infinity) {
-  return (value: unknown): Map<string, T> => {
+  const readNamed = (value: unknown): Map<string, T> => {
     if (!isMapping(value)) throw mismatch(value, `a mapping from names to ${what}`);
     const entries = Object.entries(value);
     if (entries.length > most) throw new InputError(`got ${entries.length} ${what}; the limit is ${most}`);
     return new Map(entries.map(([name, entry]) => [name, within([name], () => reader(entry, name))]));
   };
+  return shaped(readNamed, { values: reader });
 }
 
 export function list<T>(reader: (value: unknown) => T, least = 1, most = Infinity) {
-  return (value: unknown): T[] => {
+  const readList = (value: unknown): T[] => {
     const size = least === most ? `${least}` : `${least} or more`;
     if (!Array.isArray(value)) throw mismatch(value, `a list of ${size}`);
     if (value.length < least || value.length > most) {
@@ -88,22 +106,47 @@ export function list<T>(reader: (value: unknown) => T, least = 1, most = Infinit
     }
     return Array.from(value, (item, at) => within([at], () => reader(item)));
   };
+  return shaped(readList, { items: reader, least, most });
 }
+
+/** Reads a list in one way, and any other value in another. */
+export const listOr = <List, Other>(
+  readList: (value: unknown) => List,
+  readOther: (value: unknown) => Other,
+) =>
+  shaped(
+    (value: unknown) => (Array.isArray(value) ? readList(value) : readOther(value)),
+    [readOther, readList],
+  );
+
+/** A reader that takes what `reader` does, and makes something of it. */
+export const making = <Read, Made>(reader: (value: unknown) => Read, make: (read: Read) => Made) =>
+  shaped((value: unknown) => make(reader(value)), reader);
+
+/** A list, of which a single item may stand alone. */
+export const oneOrMore = <T>(reader: (value: unknown) => T, least = 1) =>
+  listOr(
+    list(reader, least),
+    making(reader, (item) => [item]),
+  );
 
 export function text(value: unknown): string {
   if (typeof value === 'string' || typeof value === 'number') return String(value);
   throw mismatch(value, 'a name');
 }
+shaped(text, 'text');
 
 export function choice<const Name extends string>(what: string, names: readonly Name[]) {
-  return (value: unknown): Name => {
+  const readChoice = (value: unknown): Name => {
     const name = text(value) as Name;
     if (names.includes(name)) return name;
     throw new InputError(unknownName(what, name, names));
   };
+  return shaped(readChoice, { names });
 }
 
-export const count = (least: number, most?: number) => (value: unknown) => read.count(value, least, most);
+export const count = (least: number, most?: number) =>
+  shaped((value: unknown) => read.count(value, least, most), { whole: [least, most] });
 
 /** A whole number that may be negative. */
 export function integer(value: unknown): number {
@@ -111,13 +154,21 @@ export function integer(value: unknown): number {
   if (Number.isSafeInteger(number)) return number as number;
   throw mismatch(value, 'a whole number');
 }
+shaped(integer, { whole: [undefined, undefined] });
+
+/** Of a scenario, and of a preset's file. */
+export function formatVersion(value: unknown): void {
+  if (value !== 1 && value !== '1') throw mismatch(value, '1, the only version that this release reads');
+}
+shaped(formatVersion, { names: [1, '1'] });
 
 export function positive(reader: (value: unknown) => number) {
-  return (value: unknown): number => {
+  const readPositive = (value: unknown): number => {
     const amount = reader(value);
     if (amount > 0) return amount;
     throw mismatch(value, 'more than 0');
   };
+  return shaped(readPositive, reader);
 }
 
 /** `base`, with the values that `changes` gives. */

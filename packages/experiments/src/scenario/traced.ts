@@ -4,31 +4,34 @@ import { work, type Operator } from '@mixload/operators';
 import { LIMITS } from '../limits.js';
 import type { Group } from '../trace/summary.js';
 import { Trace, type TracedQuery } from '../trace/trace.js';
-import type { Arrivals } from './arrivals.js';
+import { spanKeys, type Arrivals } from './arrivals.js';
 import { childOf } from './paths.js';
 import {
   isMapping,
-  list,
   mapping,
   mismatch,
+  oneOrMore,
   optional,
   positive,
   required,
   text,
   type Mapping,
 } from './schema.js';
+import { shaped } from './shape.js';
 
-const readKeys = mapping({
+export const readTraceKeys = mapping({
   // A file's name has by now been replaced by what it holds.
-  trace: required((value) => {
-    if (value instanceof Trace) return value;
-    throw mismatch(value, "a file's name");
-  }),
-  group: optional((value) => (Array.isArray(value) ? list(text)(value) : [text(value)])),
-  speed: optional(positive(read.number)),
-  instance: optional(text),
-  from: optional(read.seconds),
-  until: optional(read.seconds),
+  trace: required(
+    shaped((value: unknown) => {
+      if (value instanceof Trace) return value;
+      throw mismatch(value, "a file's name");
+    }, 'text'),
+    'A log or a trace to replay, relative to the scenario.',
+  ),
+  group: optional(oneOrMore(text), 'Which of its groups of queries this class takes.'),
+  speed: optional(positive(read.number), 'How many times faster it is replayed. 1 by default.'),
+  instance: optional(text, 'Of a trace from many clusters, the one to replay.'),
+  ...spanKeys,
 });
 
 /** Shares the rows of traces out among a scenario's classes. */
@@ -68,7 +71,7 @@ export class TracedClasses {
       from: fromSeconds = 0,
       until: untilSeconds = Infinity,
       ...keys
-    } = readKeys(value);
+    } = readTraceKeys(value);
     if (untilSeconds < fromSeconds) throw new InputError('it is before "from"', ['until']);
     const { named } = this.#claims.get(trace)!;
     const known = [...trace.groups.keys()];

@@ -2,6 +2,7 @@ import { InputError } from '@mixload/core';
 import { resolveChoice, within, type Family } from '@mixload/core/internal';
 import { builtInWorkloads, type WorkloadDefinition } from '@mixload/workloads';
 import { isMapping, mapping, mismatch, optional, type Mapping } from './schema.js';
+import { type Shape } from './shape.js';
 
 const FAMILY: Family<WorkloadDefinition> = {
   kind: 'workload',
@@ -20,6 +21,8 @@ const readParts = mapping({
   queries: optional(namesTo('queries')),
   classes: optional(namesTo('classes')),
 });
+
+export const workloadShape: Shape = { plugIns: builtInWorkloads };
 
 function readWorkload(choice: unknown) {
   const { definition, options } = resolveChoice(FAMILY, choice);

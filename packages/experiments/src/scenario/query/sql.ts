@@ -1,6 +1,7 @@
 import { InputError, Random, read } from '@mixload/core';
 import { randomCount } from '../random-values.js';
-import { isMapping, list, mapping, mismatch, optional, required, type Mapping } from '../schema.js';
+import { isMapping, list, listOr, mapping, mismatch, optional, required, type Mapping } from '../schema.js';
+import { shaped } from '../shape.js';
 import type { QueryTemplate } from './template.js';
 
 /** What one arrival sends to a live server. */
@@ -25,6 +26,7 @@ function readText(value: unknown): string {
   if (typeof value === 'string' && value.trim() !== '') return value;
   throw mismatch(value, 'the text of a statement');
 }
+shaped(readText, 'text');
 
 function readScalar(value: unknown): unknown {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
@@ -41,18 +43,28 @@ function readParam(value: unknown): Draw {
   return (random) => empirical[Math.floor(random.next() * empirical.length)];
 }
 
-const readParams = optional(list(readParam, 0));
-const readKeyed = mapping({ sql: required(readText), params: readParams });
+const readParams = optional(
+  list(shaped(readParam, 'anything'), 0),
+  'The values of its parameters, each fixed or random.',
+);
+const readKeyed = mapping({ sql: required(readText, 'The text of a statement.'), params: readParams });
 const readStatement = (value: unknown) => readKeyed(isMapping(value) ? value : { sql: value });
+shaped(readStatement, [readText, readKeyed]);
+
+export const sqlKeys = (readLike: (value: unknown) => QueryTemplate) =>
+  mapping({
+    sql: required(
+      listOr(list(readStatement), readText),
+      'For a live database: a statement, or a list that is one transaction.',
+    ),
+    params: readParams,
+    writes: optional(read.flag, 'Whether it may change data. False by default.'),
+    explain: optional(read.flag, 'Whether the server is asked for its estimate first. True by default.'),
+    like: optional(readLike, 'A query that stands for it in a simulation.'),
+  });
 
 export function readSql(value: Mapping, readLike: (value: unknown) => QueryTemplate): QueryTemplate {
-  const { sql, params, like, ...flags } = mapping({
-    sql: required((each) => (Array.isArray(each) ? list(readStatement)(each) : readText(each))),
-    params: readParams,
-    writes: optional(read.flag),
-    explain: optional(read.flag),
-    like: optional(readLike),
-  })(value);
+  const { sql, params, like, ...flags } = sqlKeys(readLike)(value);
   if (params && Array.isArray(sql))
     throw new InputError('in a list, each statement has its own, as { sql: text, params: [...] }', [
       'params',

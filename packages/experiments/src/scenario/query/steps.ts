@@ -5,16 +5,19 @@ import { randomCount, worstOf } from '../random-values.js';
 import { list, mapping, optional, required, type Mapping } from '../schema.js';
 import { template, type QueryTemplate, type Reader } from './template.js';
 
+export const stepsKeys = (readStep: (value: unknown) => QueryTemplate) =>
+  mapping({
+    steps: required(list(readStep), "Whole queries in turn, as a transaction's statements."),
+    repeat: optional(randomCount(1, LIMITS.steps), 'How many times they are all run. 1 by default.'),
+  });
+
 /** `readStep` reads a whole query, which need give no rows. */
 export function readSteps(
   value: Mapping,
   { cluster }: Reader,
   readStep: (value: unknown) => QueryTemplate,
 ): QueryTemplate {
-  const { steps: parts, repeat = constant(1) } = mapping({
-    steps: required(list(readStep)),
-    repeat: optional(randomCount(1, LIMITS.steps)),
-  })(value);
+  const { steps: parts, repeat = constant(1) } = stepsKeys(readStep)(value);
   const inRounds = (count: number, round: () => Operator[]) =>
     steps(cluster, Array.from({ length: Math.max(1, Math.round(count)) }, round).flat());
 

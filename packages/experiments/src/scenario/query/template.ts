@@ -40,10 +40,16 @@ export interface Reader {
   readonly input: (value: unknown) => QueryTemplate;
 }
 
+/** What a form's keys are read with. */
+export type Parts = Pick<Reader, 'relation' | 'input'>;
+
 /** What a real plan says of a source of rows. */
 export const planKeys = {
-  plannedRows: optional(read.number),
-  workers: optional(count(1, LIMITS.coresOrDisksPerNode)),
+  plannedRows: optional(read.number, 'The rows that policies expect.'),
+  workers: optional(
+    count(1, LIMITS.coresOrDisksPerNode),
+    'The cores that its stage gets under the as-planned policy.',
+  ),
 };
 
 export function template(
