@@ -156,18 +156,22 @@ importers:
       commander:
         specifier: ^14.0.3
         version: 14.0.3
+      rxjs:
+        specifier: ^7.8.2
+        version: 7.8.2
 
   packages/core:
     dependencies:
       fastest-levenshtein:
         specifier: ^1.0.16
         version: 1.0.16
-      rxjs:
-        specifier: ^7.8.2
-        version: 7.8.2
       tinyqueue:
         specifier: ^3.0.0
         version: 3.0.0
+    devDependencies:
+      rxjs:
+        specifier: ^7.8.2
+        version: 7.8.2
 
   packages/experiments:
     dependencies:
@@ -234,6 +238,9 @@ importers:
       piscina:
         specifier: ^5.4.0
         version: 5.4.0
+      re2js:
+        specifier: ^2.10.0
+        version: 2.10.0
       rxjs:
         specifier: ^7.8.2
         version: 7.8.2
@@ -249,12 +256,13 @@ importers:
 
   packages/operators:
     dependencies:
-      '@mixload/core':
-        specifier: workspace:*
-        version: link:../core
       rbush:
         specifier: ^4.0.1
         version: 4.0.1
+    devDependencies:
+      '@mixload/core':
+        specifier: workspace:*
+        version: link:../core
       rxjs:
         specifier: ^7.8.2
         version: 7.8.2
@@ -279,21 +287,22 @@ importers:
 
   packages/scheduler:
     dependencies:
-      '@mixload/core':
-        specifier: workspace:*
-        version: link:../core
       re2js:
         specifier: ^2.10.0
         version: 2.10.0
-      rxjs:
-        specifier: ^7.8.2
-        version: 7.8.2
       tinyqueue:
         specifier: ^3.0.0
         version: 3.0.0
+    devDependencies:
+      '@mixload/core':
+        specifier: workspace:*
+        version: link:../core
+      rxjs:
+        specifier: ^7.8.2
+        version: 7.8.2
 
   packages/workloads:
-    dependencies:
+    devDependencies:
       '@mixload/core':
         specifier: workspace:*
         version: link:../core

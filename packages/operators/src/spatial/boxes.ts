@@ -1,7 +1,13 @@
 import type { Rectangles } from '@mixload/core';
-import RBush, { type BBox as Box } from 'rbush';
+import RBush from 'rbush';
 
-export type { Box };
+/** As rbush takes it. Naming its own type would have every user install its declarations. */
+export interface Box {
+  minX: number;
+  minY: number;
+  maxX: number;
+  maxY: number;
+}
 
 /** What an inner rectangle must do to an outer one. Edges belong to their rectangle. */
 export type SpatialPredicate = 'intersects' | 'contains';
