@@ -197,11 +197,16 @@ test.each([
   'workload',
   'cluster.preset',
   'queries.q.method',
-])('the schema takes every name that %s does', async (place) => {
+])('the schema takes every name that %s does, and neither takes a stray option', async (place) => {
   const base = { ...BASE, queries: { q: { join: ['r', 'r'] } } };
   const naming = (name) => withValue(base, place.split('.'), name);
   const { problem } = await prepare(naming(STRAY)).catch((error) => error);
   expect([...namesIn(problem), STRAY].filter((name) => !fits(naming(name)))).toEqual([STRAY]);
+  for (const use of namesIn(problem)) {
+    const scenario = naming({ use, [STRAY]: 1 });
+    expect(fits(scenario), use).toBe(false);
+    await expect(prepare(scenario), use).rejects.toThrow(InputError);
+  }
 });
 
 test("init points an editor at the project's own schema, or else at the command's", () => {

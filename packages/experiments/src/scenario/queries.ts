@@ -4,15 +4,13 @@ import type { ClusterSpec, Costs, Relation } from '@mixload/core';
 import { mix } from '@mixload/workloads';
 import { LIMITS } from '../limits.js';
 import { readDelete, readInsert, readLookup, readScan, readUpdate } from './query/access.js';
-import { deleteKeys, insertKeys, lookupKeys, scanKeys, updateKeys } from './query/access.js';
 import { withOptions } from './query/named.js';
 import { readAggregate, readCustom, readJoin, readSort, readStore, readWork } from './query/operators.js';
-import { aggregateKeys, joinKeys, sortKeys, storeKeys, workKeys } from './query/operators.js';
-import { asPart, readSql, sqlKeys } from './query/sql.js';
-import { readSteps, stepsKeys } from './query/steps.js';
-import type { Estimates, Parts, QueryTemplate, Reader } from './query/template.js';
-import { later, list, mapping, oneOf, optional, required, text, type Mapping } from './schema.js';
-import { shaped, type Shape } from './shape.js';
+import { branchesOf, type FormName } from './query/shapes.js';
+import { asPart, readSql } from './query/sql.js';
+import { readSteps } from './query/steps.js';
+import type { Estimates, QueryTemplate, Reader } from './query/template.js';
+import { mapping, oneOf, required, text, type Mapping } from './schema.js';
 
 export type { Estimates, QueryTemplate };
 
@@ -36,45 +34,6 @@ const FIXED_COSTS = [
   'sendControl',
   'receiveControl',
 ];
-
-const branchesOf = (readBranch: Reader['input']) =>
-  list(
-    mapping({
-      weight: optional(read.number, 'Its share, against the others. 1 by default.'),
-      query: required(readBranch, 'What is run.'),
-    }),
-  );
-
-export const queryShape: Shape = { name: 'query', is: () => [text, ...Object.values(formShapes())] };
-
-function formShapes() {
-  const part = (shape: Shape) => shaped(() => undefined as never, shape);
-  const parts = { relation: part(text), input: part(queryShape) };
-  const cpuFactor = later(read.number, 'Multiplies its own CPU costs.');
-  const costed = (keysOf: (parts: Parts) => Shape): Shape => ({
-    merged: [keysOf(parts), { keys: { cpuFactor } }],
-  });
-  const use = later(text, 'A named query, or an operator in a file. The other keys are its options.');
-  return {
-    scan: costed(scanKeys),
-    lookup: costed(lookupKeys),
-    join: costed(joinKeys),
-    sort: costed(sortKeys),
-    aggregate: costed(aggregateKeys),
-    store: costed(storeKeys),
-    insert: costed(insertKeys),
-    delete: costed(deleteKeys),
-    update: costed(updateKeys),
-    work: { keys: { work: later(workKeys(parts), 'Stated demands, with no other cost.') } },
-    steps: stepsKeys(parts.input),
-    sql: sqlKeys(parts.input),
-    use: {
-      open: { keys: { use, inputs: later(list(parts.input, 0), "An operator's inputs.") } },
-      needs: ['use'],
-    },
-    mix: { keys: { mix: later(branchesOf(parts.input), 'One of these queries, drawn for each arrival.') } },
-  } satisfies Record<string, Shape>;
-}
 
 /** Reads the parts of one query. */
 class QueryReader implements Reader {
@@ -108,7 +67,7 @@ class QueryReader implements Reader {
     return readScan({ scan: this.relation(name).name }, this);
   }
 
-  readonly #forms: Record<keyof ReturnType<typeof formShapes>, (value: Mapping) => QueryTemplate> = {
+  readonly #forms: Record<FormName, (value: Mapping) => QueryTemplate> = {
     scan: this.#costed(readScan),
     lookup: this.#costed(readLookup),
     join: this.#costed(readJoin),
