@@ -1,6 +1,6 @@
 // Packs each built package, installs it alone in an empty project, and uses it as its README says.
 // With --keep the projects stay, each lower package's with its bundle for browsers.
-import { deepStrictEqual, strictEqual } from 'node:assert';
+import { deepStrictEqual, match, strictEqual } from 'node:assert';
 import { execFile } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
@@ -107,7 +107,7 @@ async function checkTypes(project, code) {
 /** The README's first block states what it prints, in comments that start with an arrow. */
 async function checkExample(project, installed, name) {
   const [, language, code] = /^```(\w+)\n([^]*?)^```/m.exec(textOf(installed, 'README.md'));
-  const stated = [...code.matchAll(/(?:\/\/|#) → (.*)/g)].map((match) => `${match[1]}\n`).join('');
+  const stated = [...code.matchAll(/(?:\/\/|#) → (.*)/g)].map(([, line]) => `${line}\n`).join('');
   if (stated === '') throw new Error('its example does not say what it prints');
   // Offline, so that npx can run only what was installed.
   if (language === 'sh')
@@ -128,8 +128,8 @@ async function checkExample(project, installed, name) {
   });
 }
 
-/** The root's README has its own test, and `check-install.sh` runs its command. */
-async function checkEntries(project, installed, name) {
+/** The root's README has its own test. */
+async function checkRoot(project, installed, name) {
   const imports = Object.keys(manifestIn(installed).exports).map((path, at) => {
     const attributes = path.endsWith('.json') ? " with { type: 'json' }" : '';
     return `import * as entry${at} from '${name}${path.slice(1)}'${attributes};\n`;
@@ -137,6 +137,18 @@ async function checkEntries(project, installed, name) {
   writeFileSync(join(project, 'example.js'), imports.join(''));
   await run(project, process.execPath, ['example.js']);
   await checkTypes(project, imports.join(''));
+  const mixload = (...args) => run(project, join(project, 'node_modules/.bin/mixload'), args);
+  await mixload('init');
+  await mixload('init', '--policy', 'memory');
+  match(
+    await mixload(
+      'run',
+      'scenario.yaml',
+      '--set=policies.memory=my-memory.ts',
+      '--set=run={duration: 1 min}',
+    ),
+    /orders/,
+  );
 }
 
 async function check(packed, overrides) {
@@ -146,7 +158,7 @@ async function check(packed, overrides) {
   const installed = join(project, 'node_modules', name);
   strictEqual(textOf(installed, 'LICENSE'), textOf(root, 'LICENSE'), "its LICENSE differs from the root's");
   await checkDeclared(installed);
-  await (name === 'mixload' ? checkEntries : checkExample)(project, installed, name);
+  await (name === 'mixload' ? checkRoot : checkExample)(project, installed, name);
 }
 
 const folders = [root, ...readdirSync(join(root, 'packages')).map((name) => join(root, 'packages', name))];
