@@ -45,7 +45,7 @@ export class TracedClasses {
       if (!(trace instanceof Trace)) continue;
       const claims = this.#claims.get(trace) ?? { named: new Set<string>(), hasRest: false };
       const named = group ?? (trace.groups.has(name) ? name : undefined);
-      for (const each of [named ?? []].flat()) claims.named.add(String(each));
+      for (const each of [named ?? []].flat() as unknown[]) claims.named.add(String(each));
       this.#claims.set(trace, { ...claims, hasRest: claims.hasRest || named === undefined });
     }
   }
