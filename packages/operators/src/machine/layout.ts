@@ -6,7 +6,7 @@ import { Blocks } from '../coarse/blocks.js';
 const NO_BLOCKS: readonly Blocks[] = [];
 
 /** What holds a file's pages: a disk, or a stand-in that knows where they have moved to. */
-export type Volume = Pick<Disk, 'read' | 'write' | 'transfer'>;
+export type Volume = Pick<Disk, keyof Disk & ('read' | 'write' | 'transfer')>; // Users' Disk has no `transfer`.
 
 /** One file's pages on one disk, where the layout puts them. */
 export interface Share {
