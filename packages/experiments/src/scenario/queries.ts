@@ -6,10 +6,11 @@ import { LIMITS } from '../limits.js';
 import { readDelete, readInsert, readLookup, readScan, readUpdate } from './query/access.js';
 import { withOptions } from './query/named.js';
 import { readAggregate, readCustom, readJoin, readSort, readStore, readWork } from './query/operators.js';
+import { branchesOf, type FormName } from './query/shapes.js';
 import { asPart, readSql } from './query/sql.js';
 import { readSteps } from './query/steps.js';
 import type { Estimates, QueryTemplate, Reader } from './query/template.js';
-import { list, mapping, oneOf, optional, required, text, type Mapping } from './schema.js';
+import { mapping, oneOf, required, text, type Mapping } from './schema.js';
 
 export type { Estimates, QueryTemplate };
 
@@ -66,7 +67,7 @@ class QueryReader implements Reader {
     return readScan({ scan: this.relation(name).name }, this);
   }
 
-  readonly #forms = {
+  readonly #forms: Record<FormName, (value: Mapping) => QueryTemplate> = {
     scan: this.#costed(readScan),
     lookup: this.#costed(readLookup),
     join: this.#costed(readJoin),
@@ -154,11 +155,7 @@ class QueryReader implements Reader {
   }
 
   #mix(value: unknown): QueryTemplate {
-    const readChoice = mapping({
-      weight: optional(read.number),
-      query: required((query) => this.#branch(query)),
-    });
-    const choices = list(readChoice)(value)
+    const choices = branchesOf((query) => this.#branch(query))(value)
       .map(({ weight = 1, query }) => ({ weight, value: query }))
       .filter(({ weight }) => weight > 0);
     if (choices.length === 0) throw new InputError('every weight is 0; expected one above 0');
