@@ -1,16 +1,19 @@
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { Socket } from 'node:net';
+import { join } from 'node:path';
 import { inspect } from 'node:util';
 import { GovernedPool, RejectedError } from 'mixload/postgres';
 import { builtInPolicies } from 'mixload/scheduler';
 import pg from 'pg';
 import { expect, onTestFinished } from 'vitest';
-import { until } from './cli.js';
+import { node, root, until } from './cli.js';
 import { SLEEP, usePostgres, withPostgres } from './postgres-rig.js';
-import { PASSWORD } from './postgres-server.js';
+import { freePort, PASSWORD } from './postgres-server.js';
 
 const rig = usePostgres(`
   create table big as select g as id, g % 5000 as k, md5(g::text) as pad from generate_series(1, 60000) g;
-  alter table big set (parallel_workers = 3); analyze big; create table notes (note text)`);
+  alter table big set (parallel_workers = 3); create index on big (id); analyze big; create table notes (note text)`);
 
 const MB = 2 ** 20;
 const ONE_AT_A_TIME = { policies: { admission: { use: 'mpl', limit: 1 } } };
@@ -114,6 +117,33 @@ withPostgres('the next user of a connection finds it as it was', async () => {
   expect(await notesLike('left open')).toBe(0);
 });
 
+withPostgres('a prepared statement runs at the degree of its own class', async () => {
+  const atDegree = (degree) => ({ policies: { parallelism: { use: 'fixed', degree } } });
+  const classes = { wide: atDegree(3), narrow: atDegree(1) };
+  const onConnect = (client) => client.query('prepare total as select count(pad) from big');
+  const pool = poolWith({ classes, onConnect, cores: 4, max: 1, options: FREE_WORKERS });
+  const workersOf = async (options) => {
+    const row = await rowOf(pool, { text: 'explain (format json) execute total', ...options });
+    return /"Workers Planned":(\d)/.exec(JSON.stringify(row))?.[1];
+  };
+  expect(await workersOf({ className: 'wide' })).toBe('2');
+  expect(await workersOf({ className: 'narrow' })).toBeUndefined();
+  expect(await workersOf({ explain: false })).toBe('2');
+});
+
+withPostgres('a look-up by index is spared its settings, and a long range is not', async () => {
+  const pool = poolWith();
+  expect((await rowOf(pool, `select ${SETTINGS} from big where id = 7`)).workers).toBe('2');
+  expect((await rowOf(pool, `select ${SETTINGS} from big where id < 9000`)).workers).toBe('0');
+});
+
+withPostgres('the example in the docs runs', () => {
+  const [, example] = /```javascript\n([^]*?)```/.exec(readFileSync(join(root, 'docs/postgres.md'), 'utf8'));
+  const program = example.replace('process.env.DATABASE_URL', JSON.stringify(rig.server.url));
+  const stdout = `${/→ (.*)/.exec(example)[1]}\n`;
+  expect(node(root, '--input-type=module', '-e', program)).toMatchObject({ status: 0, stdout });
+});
+
 withPostgres('a statement is explained once, and explaining runs no part of it', async () => {
   const pool = poolWith();
   let checkouts = 0;
@@ -197,6 +227,25 @@ withPostgres(
     await until(
       async () => !(await rig.valueOf(`select 1 from pg_stat_activity where pid = ${client.processID}`)),
     );
+  },
+);
+
+withPostgres(
+  "a cancel goes through the user's own tunnel, even if another query's error is its reason",
+  async () => {
+    const stream = () => {
+      const socket = new Socket();
+      socket.connect = () => Socket.prototype.connect.call(socket, rig.server.port, '127.0.0.1');
+      return socket;
+    };
+    const connectionString = rig.server.url.replace(`:${rig.server.port}`, `:${await freePort()}`);
+    const pool = poolWith({ ...SHORT, connectionString, stream });
+    const stop = new AbortController();
+    const failure = failureOf(pool.query({ text: SLEEP, signal: stop.signal }));
+    await rig.untilSleepers(1);
+    stop.abort(await failureOf(pool.query('select 1 / 0')));
+    expect(await failure).toMatchObject({ code: '22012' });
+    await rig.untilSleepers(0);
   },
 );
 

@@ -1,4 +1,5 @@
-import { connect } from 'node:net';
+import { Socket } from 'node:net';
+import type pg from 'pg';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 /** What `pg` keeps of the server's greeting. */
@@ -17,26 +18,27 @@ const GIVE_UP_MS = 2000;
  * Stops a backend's statement, which closing its connection does not. The request needs no session, so it gets
  * through to a server that has none left. The connection must never be used again, since a request may land late.
  */
-export async function cancel(backend: Backend): Promise<void> {
-  await send(backend);
+export async function cancel(backend: Backend, { stream }: pg.ClientConfig): Promise<void> {
+  // A tunnel of the user's own is the only way to the server.
+  const open = () => (stream?.() as Socket | undefined) ?? new Socket();
+  await send(backend, open);
   // A backend that has yet to read its statement ignores the request.
   await sleep(REPEAT_AFTER_MS);
-  await send(backend);
+  await send(backend, open);
 }
 
-/** The server never answers. It closes the socket once it has acted. */
-function send({ host, port, processID, secretKey }: Backend): Promise<void> {
+/** The server never answers. It closes the socket once it has acted. A request that fails is given up. */
+function send({ host, port, processID, secretKey }: Backend, open: () => Socket): Promise<void> {
   const request = Buffer.alloc(16);
   [request.length, CANCEL_REQUEST_CODE, processID, secretKey].forEach((word, at) =>
     request.writeInt32BE(word, 4 * at),
   );
-  return new Promise((resolve) => {
-    const socket = host.startsWith('/') ? connect(`${host}/.s.PGSQL.${port}`) : connect(port, host);
-    const giveUp = () => socket.destroy();
-    socket
-      .setTimeout(GIVE_UP_MS, giveUp)
-      .on('error', giveUp)
-      .on('close', () => resolve());
-    socket.resume().write(request);
-  });
+  return new Promise<void>((resolve, reject) => {
+    const socket = open();
+    const timer = setTimeout(() => socket.destroy(), GIVE_UP_MS);
+    socket.on('error', reject).on('connect', () => socket.resume().write(request));
+    socket.on('close', () => resolve(clearTimeout(timer)));
+    if (host.startsWith('/')) socket.connect(`${host}/.s.PGSQL.${port}`);
+    else socket.connect(port, host);
+  }).catch(() => {});
 }

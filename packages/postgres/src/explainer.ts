@@ -2,6 +2,7 @@ import pg from 'pg';
 import { footprintOf, inTurn, unknownFootprint } from './footprint.js';
 import type { ExplainedNode, Footprint, MemorySettings } from './footprint.js';
 import type { Statement } from './options.js';
+import { AS_TEXT } from './settings.js';
 
 const MAX_ENTRIES = 1000;
 const MAX_AGE_MS = 60_000;
@@ -16,9 +17,6 @@ const UNKNOWN: Statement = { text: '' };
 // There is no hash_mem_multiplier before PostgreSQL 13.
 const READ_SETTINGS = `select pg_size_bytes(current_setting('work_mem'))::text,
   coalesce(current_setting('hash_mem_multiplier', true), '1')`;
-
-/** The pool's users may have chosen their own parsers, or binary results. */
-export const AS_TEXT = { rowMode: 'array', types: { getTypeParser: () => String } } as const;
 
 const ignore = () => {};
 

@@ -34,6 +34,8 @@ export interface Footprint {
   readonly holders: readonly Holder[];
   /** The setting beyond which it gains nothing. */
   readonly enoughWorkMemBytes: number;
+  /** Whether it only finds a few rows by an index, which neither setting would change. */
+  readonly isLookup: boolean;
 }
 
 /** The kind that policies know each by, and a row's bytes beyond its width. docs/presets.md has their source. */
@@ -59,13 +61,17 @@ const HOLDERS: Readonly<Record<string, { kind: string; rowBytes: number; isHash?
 
 /** Arrays of buckets and of sorted rows grow by doubling, and estimates are often low. */
 const HEADROOM = 2;
+/** A tenth of what the planner charges by default for starting workers. */
+const MAX_LOOKUP_COST = 100;
 
 export function footprintOf(root: ExplainedNode, settings: MemorySettings): Footprint {
   const holders: Holder[] = [];
   let [workers, enoughWorkMemBytes] = [1, settings.workMemBytes];
+  let usesIndex = false;
   const visit = (node: ExplainedNode, isParallel: boolean) => {
     const isHashed = node.Strategy === 'Hashed' || node.Strategy === 'Mixed';
     const label = (isHashed ? 'Hash' : '') + node['Node Type'];
+    usesIndex ||= label === 'Index Scan' || label === 'Index Only Scan';
     const holder = HOLDERS[label];
     if (holder) {
       const multiple = holder.isHash ? settings.hashMultiplier : 1;
@@ -80,13 +86,15 @@ export function footprintOf(root: ExplainedNode, settings: MemorySettings): Foot
   };
   visit(root, false);
   const { 'Total Cost': cost, 'Plan Rows': rows, 'Plan Width': rowBytes } = root;
-  return { cost, rows, rowBytes, workers, holders, enoughWorkMemBytes };
+  const isLookup = usesIndex && holders.length === 0 && workers === 1 && cost < MAX_LOOKUP_COST;
+  return { cost, rows, rowBytes, workers, holders, enoughWorkMemBytes, isLookup };
 }
 
 /** For work that cannot be explained: one hash table, at the server's own `work_mem`. */
 export function unknownFootprint({ workMemBytes, hashMultiplier }: MemorySettings): Footprint {
   const holder = { kind: 'work', label: 'unexplained', multiple: hashMultiplier, isParallel: true };
-  return { cost: 0, rows: 0, rowBytes: 0, workers: 1, holders: [holder], enoughWorkMemBytes: workMemBytes };
+  const unknown = { cost: 0, rows: 0, rowBytes: 0, workers: 1, isLookup: false };
+  return { ...unknown, holders: [holder], enoughWorkMemBytes: workMemBytes };
 }
 
 /** Statements that run in turn under one setting. Each frees its memory before the next starts. */
@@ -97,6 +105,7 @@ export function inTurn(footprints: readonly Footprint[]): Footprint {
     ...footprints.reduce((heaviest, each) => (weigh(each) > weigh(heaviest) ? each : heaviest)),
     cost: footprints.reduce((sum, each) => sum + each.cost, 0),
     workers,
+    isLookup: footprints.every((each) => each.isLookup),
     enoughWorkMemBytes: Math.max(...footprints.map((each) => each.enoughWorkMemBytes)),
   };
 }

@@ -2,6 +2,7 @@ import { InputError, read, sumOf, unknownName, within, type QueryEvent } from '@
 import { Governor, RejectedError } from '@mixload/scheduler';
 import pg from 'pg';
 import type { Observable } from 'rxjs';
+import { cancel, type Backend } from './cancel.js';
 import { Explainer } from './explainer.js';
 import { Lease, type Lessor, type Tenant } from './lease.js';
 import type { GovernedPoolConfig, Statement, TransactionOptions, WorkOptions } from './options.js';
@@ -66,11 +67,12 @@ export class GovernedPool extends pg.Pool {
     this.events$ = this.#governor.events$;
     const connect = super.connect.bind(this);
     this.#explainer = new Explainer(connect, cores);
-    const track = (work: Promise<void>) => {
+    const cancelAt = (backend: Backend) => {
+      const work = cancel(backend, this.options);
       this.#cancelling.add(work);
       void work.then(() => this.#cancelling.delete(work));
     };
-    this.#lessor = { cores, connect, track };
+    this.#lessor = { cores, connect, cancel: cancelAt };
   }
 
   override query = ((query: string | (pg.QueryConfig & WorkOptions), second?: unknown, third?: unknown) => {

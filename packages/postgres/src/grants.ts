@@ -1,13 +1,7 @@
 import { sumOf, type PlacedStage, type Plan } from '@mixload/core';
 import { opaquePlan } from '@mixload/scheduler';
 import { multipleAt, type Footprint, type Holder } from './footprint.js';
-
-/** What the server is told, for one piece of work. */
-export interface Settings {
-  /** Undefined if its plan has no use for any. */
-  readonly workMemKilobytes: number | undefined;
-  readonly workersPerGather: number;
-}
+import type { Settings } from './settings.js';
 
 /** The range that the server accepts. */
 const [LEAST_KILOBYTES, MOST_KILOBYTES] = [64, 2 ** 31 - 1];
@@ -42,9 +36,9 @@ export function settingsOf({ holders }: Footprint, stage: PlacedStage, cores: nu
   const grantBytes = sumOf(stage.pipeline, (placement) => placement.bytesPerNode);
   const kilobytes = Math.floor(grantBytes / sumOf(holders, (holder) => multipleAt(holder, workers)) / 1024);
   return {
-    workMemKilobytes:
-      holders.length > 0 ? Math.min(MOST_KILOBYTES, Math.max(LEAST_KILOBYTES, kilobytes)) : undefined,
+    workMem:
+      holders.length > 0 ? `${Math.min(MOST_KILOBYTES, Math.max(LEAST_KILOBYTES, kilobytes))}kB` : undefined,
     // The leader works too, and the setting does not count it.
-    workersPerGather: workers - 1,
+    workersPerGather: `${workers - 1}`,
   };
 }

@@ -1,11 +1,11 @@
 import type { PlacedStage, Plan } from '@mixload/core';
 import { opaquePlan, type Task, type Ticket } from '@mixload/scheduler';
-import pg from 'pg';
-import { cancel, type Backend } from './cancel.js';
-import { AS_TEXT } from './explainer.js';
+import type pg from 'pg';
+import type { Backend } from './cancel.js';
 import type { Footprint } from './footprint.js';
-import { planOf, settingsOf, type Settings } from './grants.js';
+import { planOf, settingsOf } from './grants.js';
 import type { WorkOptions } from './options.js';
+import { swapSettings, type Settings } from './settings.js';
 
 export type Connection = pg.PoolClient & Backend & Pick<pg.Client, 'connection'> & { readyForQuery: boolean };
 
@@ -13,8 +13,8 @@ export type Connection = pg.PoolClient & Backend & Pick<pg.Client, 'connection'>
 export interface Lessor {
   readonly cores: number;
   connect(callback: (error: Error | undefined, client: pg.PoolClient | undefined) => void): void;
-  /** The pool does not end before this does. */
-  track(cancelling: Promise<void>): void;
+  /** The pool does not end before this is done. */
+  cancel(backend: Backend): void;
 }
 
 /** What a lease is for. It gets one of these calls, or `use` and later `fail`. */
@@ -24,14 +24,6 @@ export interface Tenant {
 }
 
 const UNEXPLAINED = opaquePlan({}, { label: 'sql' });
-
-/** Gives the values as they were, since RESET would undo what a `connect` listener has set. */
-const SWAP_SETTINGS = `select old.*, set_config('work_mem', coalesce($1, memory), false),
-  set_config('max_parallel_workers_per_gather', $2, false)
-  from (select current_setting('work_mem') as memory, current_setting('max_parallel_workers_per_gather') offset 0) old`;
-
-const swap = (connection: Connection, values: (string | null)[]) =>
-  connection.query<string[]>({ text: SWAP_SETTINGS, values, ...AS_TEXT });
 
 /** One piece of work's hold on a connection, from its arrival until the connection is as it was found. */
 export class Lease implements Task {
@@ -43,8 +35,9 @@ export class Lease implements Task {
   #ticket: Ticket | undefined;
   #connection: Connection | undefined;
   #giveBack!: pg.PoolClient['release'];
-  #oldSettings: string[] | undefined;
+  #oldSettings: Settings | undefined;
   #isWaiting = true;
+  #wasRefused = false;
 
   constructor(
     readonly className: string,
@@ -61,7 +54,8 @@ export class Lease implements Task {
 
   start(stage: PlacedStage, ticket: Ticket): void {
     this.#ticket = ticket;
-    const settings = this.#footprint && settingsOf(this.#footprint, stage, this.pool.cores);
+    const footprint = this.#footprint;
+    const settings = footprint && !footprint.isLookup && settingsOf(footprint, stage, this.pool.cores);
     this.pool.connect((error, client) => {
       if (!client) return ticket.fail(error);
       if (ticket.isOver) return client.release();
@@ -76,6 +70,12 @@ export class Lease implements Task {
 
   readonly fail = (error: unknown): void => this.#ticket!.fail(error);
 
+  /** The server itself has ended its last statement, so there is nothing to cancel. */
+  refused(error: pg.DatabaseError): void {
+    this.#wasRefused = true;
+    this.fail(error);
+  }
+
   /** Frees its place at once, and its connection once that is fit for another. */
   complete(rows?: number): void {
     const connection = this.#connection;
@@ -89,7 +89,7 @@ export class Lease implements Task {
     if (connection.getTransactionStatus() !== 'I') giveBack(true);
     else if (!this.#oldSettings) giveBack(false);
     else
-      swap(connection, this.#oldSettings).then(
+      swapSettings(connection, this.#oldSettings).then(
         () => giveBack(false),
         () => giveBack(true),
       );
@@ -101,8 +101,8 @@ export class Lease implements Task {
     const connection = this.#connection;
     this.#connection = undefined;
     if (connection) {
-      const isBusy = !connection.readyForQuery && !(error instanceof pg.DatabaseError);
-      if (isBusy) this.pool.track(cancel(connection));
+      const isBusy = !connection.readyForQuery && !this.#wasRefused;
+      if (isBusy) this.pool.cancel(connection);
       // Statements under way then fail with the true cause, and `error` is not raised on the pool.
       if (isBusy) connection.connection.emit('error', error);
       this.#giveBack(true);
@@ -110,9 +110,8 @@ export class Lease implements Task {
     this.tenant.fail(error);
   }
 
-  async #apply({ workMemKilobytes, workersPerGather }: Settings, connection: Connection): Promise<void> {
-    const { rows } = await swap(connection, [workMemKilobytes?.toString() ?? null, `${workersPerGather}`]);
-    this.#oldSettings = rows[0]!.slice(0, 2);
+  async #apply(settings: Settings, connection: Connection): Promise<void> {
+    this.#oldSettings = await swapSettings(connection, settings);
     if (this.#connection) this.tenant.use(connection, this);
   }
 

@@ -1,4 +1,4 @@
-import type pg from 'pg';
+import pg from 'pg';
 import type { Connection, Lease, Tenant } from './lease.js';
 
 export type Callback<T> = (error: Error | undefined, value?: T) => void;
@@ -15,6 +15,7 @@ export class OneQuery implements Tenant {
 
   use(connection: Connection, lease: Lease): void {
     const finish = (error: Error | null, result: pg.QueryResult) => {
+      if (error instanceof pg.DatabaseError) return lease.refused(error);
       if (error || this.#isAnswered) return lease.fail(error);
       this.#isAnswered = true;
       lease.complete(result.rowCount ?? 0);
