@@ -181,6 +181,8 @@ export interface ClusterSpec {
   readonly coordinator?: number;
   /** Whether a query's terminal is on its coordinator, which then need not send the result on. */
   readonly hasLocalTerminals?: boolean;
+  /** What each statement waits for its client and the way there, with no use of the cluster. None if left out. */
+  readonly roundTripSeconds?: number;
   /** How often nodes report their load. Policies see nothing fresher. */
   readonly reportSeconds: number;
   readonly network: NetworkSpec;

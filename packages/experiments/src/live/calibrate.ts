@@ -9,11 +9,15 @@ import { RunError } from '../run/run-error.js';
 import { checkOutputs, writeWhole } from '../saved/files.js';
 import { causeOf, configOf, nameOf, withClient } from './connection.js';
 import type { CalibrateOptions } from './index.js';
-import { measureCapacity, measureCosts, measureLookupSeconds, tablesOf, type Session } from './probes.js';
+import { measureLookups, splitResponse } from './lookups.js';
+import { measureCapacity, measureCosts, tablesOf, type Session } from './probes.js';
 
 const DEFAULT_ROWS = 500_000;
 /** With fewer, the cost of a statement hides that of its rows. */
 const LEAST_ROWS = 10_000;
+
+/** Noise can take a small difference below 0. */
+const rounded = (value: number) => Math.max(0, Number(value.toPrecision(3)));
 
 export async function calibrateAt(url: string, options: CalibrateOptions) {
   const { out, signal, onNotice = () => {} } = options;
@@ -50,10 +54,19 @@ export async function calibrateAt(url: string, options: CalibrateOptions) {
     const cores = Math.max(1, Math.round(capacity));
     if (statedCores === undefined && 2 * cores > mostSessions)
       onNotice(`with ${mostSessions} connections, more than ${cores} cores would not show; see --cores`);
-    const load = { schema, rows, cores, scans: Math.min(cores, mostSessions - 1) };
-    const lookupSeconds = await measureLookupSeconds(load, { postgres: url, signal });
-    const costs = await measureCosts(session, rows, lookupSeconds);
-    const cluster = { preset: 'postgres-15', memory: formatBytes(memoryBytes), cpu: { cores }, costs };
+    const costs = await measureCosts(session, rows);
+    const bench = { table: `${schema}.large`, rows, cores, mostSessions };
+    const readings = await measureLookups(bench, { postgres: url, signal });
+    const searchNs = costs.testIndexEntry * Math.log2(rows);
+    const { demandSeconds, roundTripSeconds } = splitResponse(readings, (costs.startQuery + searchNs) / 1e9);
+    costs.startQuery = 1e9 * demandSeconds - searchNs;
+    const cluster = {
+      preset: 'postgres-15',
+      memory: formatBytes(memoryBytes),
+      cpu: { cores },
+      roundTrip: `${rounded(1000 * roundTripSeconds)} ms`,
+      costs: Object.fromEntries(Object.entries(costs).map(([step, cost]) => [step, rounded(cost)])),
+    };
     const preset: PresetFile = { version: 1, name, cluster };
     const yaml = stringify(preset);
     if (out !== undefined) writeWhole(out, yaml);

@@ -1,10 +1,10 @@
 import type { Costs } from '@mixload/core';
-import { simulate, type SimulateOptions } from '../simulate.js';
 
 /** Runs a statement on any free connection. */
 export type Session = (text: string) => Promise<unknown>;
 
 const ROUNDS = 5;
+const BATCH = 500;
 /** A join's probe input over its build input. */
 const SIZE_RATIO = 10;
 /** Twice the sessions must give this much more, to show that there were cores for them. */
@@ -28,6 +28,7 @@ const only = (method: string) =>
 /** Each text is one transaction, so its settings end with it. */
 const PROBES = {
   nothing: 'select 1',
+  statements: Array.from({ length: BATCH }, (_, at) => `select k from large where id = ${at + 1};`).join(''),
   scan: 'select 1 from large where k < 0',
   sum: 'select sum(k) from large where k > 0',
   join: `${only('hashjoin')} select sum(l.k) from large l join small s on s.id = l.small_id`,
@@ -44,37 +45,8 @@ async function nanosecondsOf(work: () => Promise<unknown>): Promise<number> {
 
 const median = (values: number[]) => values.sort((a, b) => a - b)[values.length >> 1]!;
 
-/**
- * The demand of a look-up, as a live run sees it while scans keep the cores busy. That is when policies matter,
- * and it then takes longer than its share of a core explains, since its caches are cold and it has to be woken.
- */
-export async function measureLookupSeconds(
-  { schema, rows, cores, scans }: { schema: string; rows: number; cores: number; scans: number },
-  options: SimulateOptions,
-): Promise<number> {
-  const [table, params] = [`${schema}.large`, [{ uniform: [1, rows] }]];
-  const scenario = {
-    cluster: { preset: 'postgres-15' },
-    classes: {
-      lookups: {
-        arrivals: { terminals: 1, think: { exponential: '5 ms' } },
-        query: { sql: `select * from ${table} where id = $1`, params, explain: false },
-      },
-      scans: { arrivals: { terminals: scans }, query: { sql: `select sum(k) from ${table}` } },
-    },
-    run: { duration: '5 s', replications: 1 },
-  };
-  const { points } = await simulate(scenario, { ...options, connections: scans + 1 });
-  // The simulator will share the cores out again.
-  return points[0]!.classes.lookups!.response.mean! / Math.max(1, (scans + 1) / cores);
-}
-
 /** In nanoseconds, which at the preset's 1,000 MIPS are instructions. Each is a difference of two probes. */
-export async function measureCosts(
-  session: Session,
-  rows: number,
-  lookupSeconds: number,
-): Promise<Partial<Costs>> {
+export async function measureCosts(session: Session, rows: number) {
   const times = new Map(Object.keys(PROBES).map((name) => [name, [] as number[]]));
   // Round by round, so that a busy moment spoils one reading of each, and not all of one.
   for (let round = 0; round < ROUNDS; round++) {
@@ -89,8 +61,8 @@ export async function measureCosts(
   const hashRow = (of('join') - of('sum') - row * smallRows) / (rows + smallRows);
   const search = of('search') / smallRows - row - aggregateRow;
   const writeRow = of('insert') / smallRows - row;
-  const costs = {
-    startQuery: 1e9 * lookupSeconds - search,
+  return {
+    startQuery: of('statements') / BATCH - search,
     testRow: row,
     testIndexEntry: search / levels,
     aggregateRow,
@@ -100,12 +72,7 @@ export async function measureCosts(
     // As in the preset, each takes the measured work that is most like it.
     ...{ storeRow: writeRow, updateRow: writeRow, updateIndexEntry: writeRow },
     ...{ mergeRow: row, spillRow: row, filterRow: aggregateRow, splitRow: aggregateRow },
-  };
-  const rounded = Object.entries(costs).map(([name, cost]) => [
-    name,
-    Math.max(0, Number(cost.toPrecision(3))),
-  ]);
-  return Object.fromEntries(rounded) as Partial<Costs>;
+  } satisfies Partial<Costs>;
 }
 
 /** How many times as much as one session all the cores can do. The sessions double until they gain no more. */

@@ -44,6 +44,7 @@ function predictPoint(model: Model, watchdog: Watchdog): Omit<PointResult, 'para
     const loads = classes.map(({ queries, limit }, at): Load => ({
       ...arrivals[at],
       queries,
+      roundTripSeconds: model.cluster.roundTripSeconds,
       limit: limit < present[at]! ? limit : Infinity,
     }));
     return { loads, prediction: predictLoads(loads, nodes) };

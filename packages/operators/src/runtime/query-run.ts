@@ -9,7 +9,7 @@ import {
   type Placement,
 } from '@mixload/core';
 import type { Network, Process, Steps, VirtualClock } from '@mixload/core';
-import type { Observable, Observer } from 'rxjs';
+import { concat, defer, type Observable, type Observer } from 'rxjs';
 import type { Node } from '../machine/node.js';
 import { Operator, type Behaviour } from '../operator.js';
 import { Coordinator } from './coordinator.js';
@@ -73,7 +73,17 @@ export class QueryRun implements Execution, QueryContext {
     // Each step is a statement, and pays for its own start.
     if (this.#isBetweenSteps) this.#hasBegun = false;
     this.#isBetweenSteps = stage.stepsFollow === true;
-    return runStage(this, stage);
+    const { roundTripSeconds } = this.cluster;
+    // Of a statement's stages, only the one that gives its rows has no sink.
+    if (!roundTripSeconds || stage.sink || stage.pipeline.at(-1)!.plan.kind === 'work')
+      return runStage(this, stage);
+    const trip$ = this.spawn(function* (process) {
+      yield process.sleep(roundTripSeconds);
+    });
+    return concat(
+      trip$,
+      defer(() => runStage(this, stage)),
+    );
   }
 
   consumed(): { cpuSeconds: number; readBytes: number } {

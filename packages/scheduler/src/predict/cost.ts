@@ -4,6 +4,7 @@ import type { OperatorView, StageView } from '../views.js';
 import type { cachingOf } from './caching.js';
 import type { Chain } from './mva.js';
 import type { Pools } from './pools.js';
+import type { Load } from './predict.js';
 import type { Schedule } from './schedule.js';
 
 /** Mechanical accesses vary little, so on average a bit over half of one is left. */
@@ -52,7 +53,7 @@ export type Cost = ReturnType<typeof costOf>;
 
 /** A class's mean demand at each station, and how its times there add up to a response. */
 export function costOf(
-  { queries, isCold }: { readonly queries: readonly Schedule[]; readonly isCold?: boolean },
+  { queries, isCold, roundTripSeconds = 0 }: Pick<Load, 'queries' | 'isCold' | 'roundTripSeconds'>,
   { nodes, stations, poolOf, sizes, diskNodes }: Pools,
   caching: ReturnType<typeof cachingOf>,
 ) {
@@ -130,8 +131,9 @@ export function costOf(
 
   const steps = queries.flatMap((query) => query.map(timeStep));
   for (const own of visits) own.width = own.seconds > 0 ? own.width / own.seconds : 1;
+  const trips = queries.flat(2).filter(({ sink, pipeline }) => !sink && pipeline.at(-1)!.kind !== 'work');
   const responseSeconds: Chain['responseSeconds'] = (stretches) => {
-    let sum = 0;
+    let sum = roundTripSeconds * trips.length;
     for (const { isSequential, times } of steps) {
       let total = 0;
       for (const [station, seconds] of times) {

@@ -16,6 +16,8 @@ export interface Load {
   readonly limit?: number;
   /** Whether it runs just once, and so finds nothing of its own in the buffer pool. */
   readonly isCold?: boolean;
+  /** The cluster's, which each statement waits for. */
+  readonly roundTripSeconds?: number;
 }
 
 export interface Prediction {
