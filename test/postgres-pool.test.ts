@@ -137,6 +137,14 @@ withPostgres('a look-up by index is spared its settings, and a long range is not
   expect((await rowOf(pool, `select ${SETTINGS} from big where id < 9000`)).workers).toBe('0');
 });
 
+withPostgres('work that is not explained still has an estimate for policies to scale', async () => {
+  const pool = poolWith(SHORT);
+  const estimates = [];
+  pool.events$.subscribe(({ query }) => estimates.push(query.plan.demand().cpuSeconds));
+  await pool.query('select 1');
+  expect(estimates[0]).toBeGreaterThan(0);
+});
+
 withPostgres('the example in the docs runs', () => {
   const [, example] = /```javascript\n([^]*?)```/.exec(readFileSync(join(root, 'docs/postgres.md'), 'utf8'));
   const program = example.replace('process.env.DATABASE_URL', JSON.stringify(rig.server.url));

@@ -48,6 +48,7 @@ withPostgres(
     const saved = files.map((name) => readFileSync(join(folder, 'out', name), 'utf8')).join();
     expect(saved).toContain(`run on ${real.server}`);
     expect(saved).not.toContain(PASSWORD);
+    expect(saved).not.toContain('Where the time went');
     expect(mixload(folder, 'run', 's.yaml', '--out', 'out').stderr).toContain('a different scenario');
   },
 );

@@ -137,12 +137,9 @@ const SECTIONS = {
         const order = (means) =>
           limits.toSorted((a, b) => means[limits.indexOf(a)] - means[limits.indexOf(b)]);
         const agrees = live.every((a, i) => live.every((b, j) => TIE * a > b || simulated[i] < simulated[j]));
-        print(
-          `  ${name}, best first`,
-          order(live).join(' '),
-          order(simulated).join(' '),
-          agrees ? 'agrees' : 'DIFFERS',
-        );
+        const [real, predicted] = [live, simulated].map((means) => order(means).join(' '));
+        const verdict = real === predicted ? 'the same' : agrees ? 'the same but for a tie' : 'DIFFERS';
+        print(`  ${name}, best first`, real, predicted, verdict);
       }
     }
   },

@@ -72,7 +72,7 @@ export class GovernedPool extends pg.Pool {
       this.#cancelling.add(work);
       void work.then(() => this.#cancelling.delete(work));
     };
-    this.#lessor = { cores, connect, cancel: cancelAt };
+    this.#lessor = { cores, connect: (callback) => connect(callback), cancel: cancelAt };
   }
 
   override query = ((query: string | (pg.QueryConfig & WorkOptions), second?: unknown, third?: unknown) => {

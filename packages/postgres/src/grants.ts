@@ -7,8 +7,13 @@ import type { Settings } from './settings.js';
 const [LEAST_KILOBYTES, MOST_KILOBYTES] = [64, 2 ** 31 - 1];
 /** The planner's 0.01 for a row, against the 110 ns that one takes in the preset `postgres-15`. */
 const SECONDS_PER_COST = 1.1e-5;
+/** What any statement takes in that preset. */
+const STATEMENT_SECONDS = 1e-4;
 /** Some policies weigh every pair of a query's operators, and a partitioned table can bring thousands. */
 const MAX_OPERATORS = 16;
+
+/** Policies that learn can scale a wrong estimate, but not one of 0. */
+export const UNEXPLAINED = opaquePlan({ cpuSeconds: STATEMENT_SECONDS }, { label: 'sql' });
 
 /**
  * The statement as policies see it: its work, and then an operator for each node that takes memory. The server has
@@ -17,7 +22,10 @@ const MAX_OPERATORS = 16;
 export function planOf({ cost, rows, rowBytes, workers, holders, enoughWorkMemBytes }: Footprint): Plan {
   const groups: Holder[][] = holders.slice(0, MAX_OPERATORS).map((holder) => [holder]);
   groups.at(-1)?.push(...holders.slice(MAX_OPERATORS));
-  const work = opaquePlan({ cpuSeconds: cost * SECONDS_PER_COST, workers }, { label: 'sql', rows, rowBytes });
+  const work = opaquePlan(
+    { cpuSeconds: STATEMENT_SECONDS + cost * SECONDS_PER_COST, workers },
+    { label: 'sql', rows, rowBytes },
+  );
   return groups.reduce((input, group) => {
     const multiple = sumOf(group, (holder) => multipleAt(holder, workers));
     const memory = {

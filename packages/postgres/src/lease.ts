@@ -1,9 +1,9 @@
 import type { PlacedStage, Plan } from '@mixload/core';
-import { opaquePlan, type Task, type Ticket } from '@mixload/scheduler';
+import type { Task, Ticket } from '@mixload/scheduler';
 import type pg from 'pg';
 import type { Backend } from './cancel.js';
 import type { Footprint } from './footprint.js';
-import { planOf, settingsOf } from './grants.js';
+import { planOf, settingsOf, UNEXPLAINED } from './grants.js';
 import type { WorkOptions } from './options.js';
 import { swapSettings, type Settings } from './settings.js';
 
@@ -22,8 +22,6 @@ export interface Tenant {
   use(connection: Connection, lease: Lease): void;
   fail(error: unknown): void;
 }
-
-const UNEXPLAINED = opaquePlan({}, { label: 'sql' });
 
 /** One piece of work's hold on a connection, from its arrival until the connection is as it was found. */
 export class Lease implements Task {

@@ -3,7 +3,7 @@ import type { ClassOptions, GovernorOptions } from '@mixload/scheduler';
 import type { PoolConfig } from 'pg';
 
 export interface PoolClassOptions extends ClassOptions {
-  /** With false its work is only admitted: it has no estimate and no grant, and costs no extra round trip. */
+  /** With false its work is only admitted: it has no EXPLAIN and no grant, and costs no extra round trip. */
   readonly explain?: boolean;
   /** In place of the pool's. */
   readonly maxWaiting?: number;

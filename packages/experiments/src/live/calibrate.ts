@@ -54,7 +54,7 @@ export async function calibrateAt(url: string, options: CalibrateOptions) {
     const cores = Math.max(1, Math.round(capacity));
     if (statedCores === undefined && 2 * cores > mostSessions)
       onNotice(`with ${mostSessions} connections, more than ${cores} cores would not show; see --cores`);
-    const costs = await measureCosts(session, rows);
+    const costs = await measureCosts(session, rows, onNotice);
     const bench = { table: `${schema}.large`, rows, cores, mostSessions };
     const readings = await measureLookups(bench, { postgres: url, signal });
     const searchNs = costs.testIndexEntry * Math.log2(rows);

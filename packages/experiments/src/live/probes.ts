@@ -5,6 +5,8 @@ export type Session = (text: string) => Promise<unknown>;
 
 const ROUNDS = 5;
 const BATCH = 500;
+/** Of a typical probe's slowest round over its quickest. Costs are differences, which such noise swamps. */
+const MAX_SPREAD = 1.5;
 /** A join's probe input over its build input. */
 const SIZE_RATIO = 10;
 /** Twice the sessions must give this much more, to show that there were cores for them. */
@@ -46,13 +48,18 @@ async function nanosecondsOf(work: () => Promise<unknown>): Promise<number> {
 const median = (values: number[]) => values.sort((a, b) => a - b)[values.length >> 1]!;
 
 /** In nanoseconds, which at the preset's 1,000 MIPS are instructions. Each is a difference of two probes. */
-export async function measureCosts(session: Session, rows: number) {
+export async function measureCosts(session: Session, rows: number, onNotice: (text: string) => void) {
   const times = new Map(Object.keys(PROBES).map((name) => [name, [] as number[]]));
   // Round by round, so that a busy moment spoils one reading of each, and not all of one.
   for (let round = 0; round < ROUNDS; round++) {
     for (const [name, text] of Object.entries(PROBES))
       times.get(name)!.push(await nanosecondsOf(() => session(`set local work_mem = '256MB'; ${text}`)));
   }
+  const spread = median([...times.values()].map((each) => Math.max(...each) / Math.min(...each)));
+  if (spread > MAX_SPREAD)
+    onNotice(
+      `like timings differ ${spread.toFixed(1)} times over, so the costs are rough; try a quieter time, or more --rows`,
+    );
   const of = (name: keyof typeof PROBES) => median(times.get(name)!) - median(times.get('nothing')!);
   const smallRows = Math.floor(rows / SIZE_RATIO);
   const levels = Math.log2(rows);
@@ -94,5 +101,6 @@ export async function measureCapacity(session: Session, mostSessions: number): P
     best = Math.max(best, rate);
     if (!hasGained) break;
   }
-  return best / alone;
+  // A busy moment in that one reading would add cores that are not there.
+  return best / Math.max(alone, await rateOf(1));
 }

@@ -38,6 +38,8 @@ export class Layout {
   readonly groups: readonly Group[];
   /** Rivals, at all values of the axis. */
   readonly curves: readonly Group[];
+  /** Whether it ran on a server, which does not tell where its time went. */
+  readonly isLive: boolean;
   /** Whether some points or classes are in no chart. */
   isPartial = false;
   #standingOf: ReturnType<typeof standingsOf> | undefined;
@@ -45,6 +47,7 @@ export class Layout {
 
   constructor(private readonly result: Result) {
     const { points, compared } = result;
+    this.isLive = result.server !== undefined;
     const valuesOf = (key: string) => points.map(({ params }) => params[key]);
     const countOf = (key: string) => new Set(valuesOf(key).map(formatParam)).size;
     this.#varying = Object.keys(points[0]!.params).filter((key) => countOf(key) > 1);

@@ -100,7 +100,8 @@ export function toTables(result: Result): { tables: Table[]; notes: string[] } {
     comparisons.length > 0 &&
       'Differences from the best are paired: each replication gives all choices the same arrivals.',
   ].filter((text) => text !== false);
-  return { tables: [...classTables, clusterTable(points, keys)], notes: [...notes, ...warningsOf(result)] };
+  const tables = result.server === undefined ? [...classTables, clusterTable(points, keys)] : classTables;
+  return { tables, notes: [...notes, ...warningsOf(result)] };
 }
 
 function clusterTable(points: readonly PointResult[], keys: readonly string[]): Table {

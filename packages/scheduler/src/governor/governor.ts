@@ -28,6 +28,8 @@ export interface Grant {
 }
 
 const UNMEASURED: Usage = { pagesRead: 0, tempPagesRead: 0, tempPagesWritten: 0, stalledSeconds: 0 };
+/** Policies that learn can scale a wrong estimate, but not one of 0. */
+const DEFAULT_CPU_SECONDS = 0.001;
 const ignore = () => {};
 
 /**
@@ -67,7 +69,7 @@ export class Governor {
       const stopped = new AbortController();
       this.submit({
         className,
-        plan: opaquePlan(options),
+        plan: opaquePlan({ ...options, cpuSeconds: options.cpuSeconds ?? DEFAULT_CPU_SECONDS }),
         client: options.client,
         signal: options.signal,
         start({ pipeline, workers }, ticket) {
@@ -83,7 +85,8 @@ export class Governor {
         },
         stop(error) {
           stopped.abort(error);
-          reject(error as Error);
+          // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- a signal's reason may be anything
+          reject(error);
         },
       });
     });

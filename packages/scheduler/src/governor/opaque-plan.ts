@@ -1,7 +1,7 @@
 import type { MemoryRange, Plan } from '@mixload/core';
 
 export interface Estimate {
-  /** The CPU time that it is expected to take. 0 by default. */
+  /** The CPU time that it is expected to take. For a job, 1 ms by default. */
   readonly cpuSeconds?: number;
   /** What it needs, and what it can use. Left out, it gets no grant. */
   readonly memory?: MemoryRange;

@@ -11,6 +11,6 @@ export const CHARTS = {
       ? byClass(layout, layout.curves, meanCurves(layout.axis))
       : byClass(layout, layout.groups, meanBars),
   distribution: (layout: Layout) => byClass(layout, layout.groups, distribution),
-  timeSpent: (layout: Layout) => byClass(layout, layout.groups, timeSpent),
+  timeSpent: (layout: Layout) => (layout.isLive ? [] : byClass(layout, layout.groups, timeSpent)),
   utilization: (layout: Layout) => layout.groups.flatMap(utilization),
 };
