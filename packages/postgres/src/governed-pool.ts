@@ -2,6 +2,7 @@ import { InputError, read, sumOf, unknownName, within, type QueryEvent } from '@
 import { Governor, RejectedError } from '@mixload/scheduler';
 import pg from 'pg';
 import type { Observable } from 'rxjs';
+import { batchedConnect } from './batched-connect.js';
 import { cancel, type Backend } from './cancel.js';
 import { Explainer } from './explainer.js';
 import { Lease, type Lessor, type Tenant } from './lease.js';
@@ -72,7 +73,11 @@ export class GovernedPool extends pg.Pool {
       this.#cancelling.add(work);
       void work.then(() => this.#cancelling.delete(work));
     };
-    this.#lessor = { cores, connect: (callback) => connect(callback), cancel: cancelAt };
+    this.#lessor = {
+      cores,
+      connect: batchedConnect(this, (callback) => connect(callback)),
+      cancel: cancelAt,
+    };
   }
 
   override query = ((query: string | (pg.QueryConfig & WorkOptions), second?: unknown, third?: unknown) => {
