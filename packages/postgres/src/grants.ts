@@ -1,20 +1,19 @@
 import { sumOf, type PlacedStage, type Plan } from '@mixload/core';
 import { opaquePlan } from '@mixload/scheduler/internal';
 import { multipleAt, type Footprint, type Holder } from './footprint.js';
-
-/** What the server is told, for one piece of work. */
-export interface Settings {
-  /** Undefined if its plan has no use for any. */
-  readonly workMemKilobytes: number | undefined;
-  readonly workersPerGather: number;
-}
+import type { Settings } from './settings.js';
 
 /** The range that the server accepts. */
 const [LEAST_KILOBYTES, MOST_KILOBYTES] = [64, 2 ** 31 - 1];
 /** The planner's 0.01 for a row, against the 110 ns that one takes in the preset `postgres-15`. */
 const SECONDS_PER_COST = 1.1e-5;
+/** What any statement takes in that preset. */
+const STATEMENT_SECONDS = 1e-4;
 /** Some policies weigh every pair of a query's operators, and a partitioned table can bring thousands. */
 const MAX_OPERATORS = 16;
+
+/** Policies that learn can scale a wrong estimate, but not one of 0. */
+export const UNEXPLAINED = opaquePlan({ cpuSeconds: STATEMENT_SECONDS }, { label: 'sql' });
 
 /**
  * The statement as policies see it: its work, and then an operator for each node that takes memory. The server has
@@ -23,7 +22,10 @@ const MAX_OPERATORS = 16;
 export function planOf({ cost, rows, rowBytes, workers, holders, enoughWorkMemBytes }: Footprint): Plan {
   const groups: Holder[][] = holders.slice(0, MAX_OPERATORS).map((holder) => [holder]);
   groups.at(-1)?.push(...holders.slice(MAX_OPERATORS));
-  const work = opaquePlan({ cpuSeconds: cost * SECONDS_PER_COST, workers }, { label: 'sql', rows, rowBytes });
+  const work = opaquePlan(
+    { cpuSeconds: STATEMENT_SECONDS + cost * SECONDS_PER_COST, workers },
+    { label: 'sql', rows, rowBytes },
+  );
   return groups.reduce((input, group) => {
     const multiple = sumOf(group, (holder) => multipleAt(holder, workers));
     const memory = {
@@ -42,9 +44,9 @@ export function settingsOf({ holders }: Footprint, stage: PlacedStage, cores: nu
   const grantBytes = sumOf(stage.pipeline, (placement) => placement.bytesPerNode);
   const kilobytes = Math.floor(grantBytes / sumOf(holders, (holder) => multipleAt(holder, workers)) / 1024);
   return {
-    workMemKilobytes:
-      holders.length > 0 ? Math.min(MOST_KILOBYTES, Math.max(LEAST_KILOBYTES, kilobytes)) : undefined,
+    workMem:
+      holders.length > 0 ? `${Math.min(MOST_KILOBYTES, Math.max(LEAST_KILOBYTES, kilobytes))}kB` : undefined,
     // The leader works too, and the setting does not count it.
-    workersPerGather: workers - 1,
+    workersPerGather: `${workers - 1}`,
   };
 }

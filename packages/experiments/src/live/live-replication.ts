@@ -101,6 +101,7 @@ function sampleOf(classes: readonly LiveClass[], endSeconds: number, { onNotice 
     nodes: [{ cpu: null, disk: null, memory: null }],
     network: null,
     timeline: null,
+    events: 0,
   };
 }
 

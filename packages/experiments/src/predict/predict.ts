@@ -47,6 +47,7 @@ export function predictPoint(
     const loads = classes.map(({ queries, limit }, at): ClassLoad => ({
       ...arrivals[at],
       queries,
+      roundTripSeconds: model.cluster.roundTripSeconds,
       limit: limit < present[at]! ? limit : Infinity,
     }));
     return { loads, prediction: predictLoads(loads, nodes) };
