@@ -86,7 +86,7 @@ export async function choicesFor(scenario: Scenario): Promise<Record<PolicyKind,
     memory: [
       'greedy',
       ...when(
-        isShared && has(({ memory }) => memory),
+        isShared && has((plan) => plan.memory !== undefined),
         ...['maximum', 'minimum', 'preemptive'],
         ...when(
           has(({ workingSet }) => workingSet),

@@ -122,7 +122,7 @@ export default { kind: 'memory', name: 'mine', create({ options, logger }) {
   return { grant: () => (isMainThread ? 2 ** 20 : options.bytes) };
 } };`;
 
-test('any number of workers gives the same bytes', () => {
+test('any number of workers gives the same bytes', { tags: 'slow' }, () => {
   const folder = folderWith({ 'a.yaml': `${SLOW}sweep: { $bytes: [1048576] }`, 'mine.js': MINE });
   const [one, three] = ['1', '3'].map((count) =>
     mixload(folder, 'run', 'a.yaml', '--json', '--workers', count),

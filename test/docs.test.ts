@@ -65,7 +65,7 @@ test.each(filesIn('examples', '.yaml'))('%s runs', { tags: 'slow' }, (file) => {
   expect(completedIn(resultOf(root, file, '--set', 'run.replications=1', ...pins))).toBeGreaterThan(0);
 });
 
-test('the README shows what npm start prints', () => {
+test('the README shows what npm start prints', { tags: 'slow' }, () => {
   expect(mixload(root, 'run', 'examples/mixed.yaml').stdout).toContain(blocksOf('README.md', 'text')[0]);
 });
 

@@ -242,20 +242,24 @@ describe.skipIf(lacksShared)('real files', () => {
     },
   );
 
-  test('from the plan that did not spill, the temporary pages at each work_mem are within 10% of those measured', () => {
-    const fileAt = (size) => join(shared, `reference/postgres-spill/work-mem-${size}MB.json`);
-    const folder = folderWith({ 'my.yaml': mixload(shared, 'import', fileAt(64)).stdout });
-    for (const size of [1, 4, 8, 16, 32, 64]) {
-      const measured = JSON.parse(readFileSync(fileAt(size), 'utf8'))[0].Plan['Temp Written Blocks'];
-      const { points } = resultOf(
-        folder,
-        'my.yaml',
-        '--set',
-        `policies.memory={use: fixed, size: ${size} MB}`,
-      );
-      expect(Math.abs(points[0].classes.query.tempPagesWritten.mean - measured)).toBeLessThanOrEqual(
-        0.1 * measured,
-      );
-    }
-  });
+  test(
+    'from the plan that did not spill, the temporary pages at each work_mem are within 10% of those measured',
+    { tags: 'slow' },
+    () => {
+      const fileAt = (size) => join(shared, `reference/postgres-spill/work-mem-${size}MB.json`);
+      const folder = folderWith({ 'my.yaml': mixload(shared, 'import', fileAt(64)).stdout });
+      for (const size of [1, 4, 8, 16, 32, 64]) {
+        const measured = JSON.parse(readFileSync(fileAt(size), 'utf8'))[0].Plan['Temp Written Blocks'];
+        const { points } = resultOf(
+          folder,
+          'my.yaml',
+          '--set',
+          `policies.memory={use: fixed, size: ${size} MB}`,
+        );
+        expect(Math.abs(points[0].classes.query.tempPagesWritten.mean - measured)).toBeLessThanOrEqual(
+          0.1 * measured,
+        );
+      }
+    },
+  );
 });

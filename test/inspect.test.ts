@@ -86,7 +86,7 @@ test('a trace has a track for each query and node, in microseconds', () => {
   ]);
 });
 
-test('slices on a track nest, though stages overlap and queries are cut short', () => {
+test('slices on a track nest, though stages overlap and queries are cut short', { tags: 'slow' }, () => {
   const { tracks } = traceOf(
     {
       cluster: { nodes: 3 },
@@ -136,7 +136,7 @@ test.each([
   ],
   ['waking itself', stuck('const next = () => { clock.schedule(() => wake()); }'), 'policy "spinner"'],
   ['loading', 'for (;;); export default {};', 'cannot load ./p.mjs: it was still at work after 1 s'],
-])('a policy stuck in %s is stopped and named', (_, policy, message) => {
+])('a policy stuck in %s is stopped and named', { tags: 'slow' }, (_, policy, message) => {
   const folder = folderWith({
     'p.mjs': policy,
     's.json': JSON.stringify({ ...three, policies: { admission: './p.mjs' } }),

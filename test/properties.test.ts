@@ -90,7 +90,7 @@ test('every run ends, with the right rows, memory never over-committed, and noth
   await fc.assert(fc.asyncProperty(scenarios(2), expectCleanRun), settings(100));
 });
 
-test('so does a run with goals, under any of the policies of auto', async () => {
+test('so does a run with goals, under any of the policies of auto', { tags: 'slow' }, async () => {
   const kinds = Object.keys(builtInPolicies);
   const withAuto = ([scenario, chosen, goal]) => ({
     ...scenario,

@@ -102,7 +102,7 @@ test.each([
     },
   ],
   ['classes that differ by point', { sweep: { classes: [{ once }, { other: once }] } }],
-])('the report on %s has no hole in it', async (_, small) => {
+])('the report on %s has no hole in it', { tags: 'slow' }, async (_, small) => {
   for (const result of [await simulate({ run: { replications: 1 }, ...small }), await predict(small)])
     expect((await toHtml(result)).match(/.{30}(NaN|undefined|Infinity|\bnull\b|\[object).{30}/g)).toBeNull();
 });

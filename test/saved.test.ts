@@ -139,7 +139,7 @@ test.each([
     (text) => rewritten(text, { mixload: '0.0.1' }),
     'its points are from mixload 0.0.1',
   ],
-])('%s is refused, and what was saved stays', (_, file, change, message) => {
+])('%s is refused, and what was saved stays', { tags: 'slow' }, (_, file, change, message) => {
   const folder = folderWith(sweepFiles);
   resultOf(folder, 's.yaml', ...SHORT, '--out', 'out');
   rmSync(join(folder, 'out/points/00004.json'));

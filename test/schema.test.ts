@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'n
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Ajv } from 'ajv';
-import { InputError } from 'mixload';
+import { InputError } from '@mixload/core';
 import { expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
 import { prepare } from '../packages/experiments/src/experiment.js';

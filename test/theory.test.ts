@@ -58,7 +58,7 @@ test.each([
   ['admission', { policies: { admission: { use: 'mpl', limit: 1, order: 'priority' } } }, { cpu: service }],
   ['the CPU', { cluster: { cpu: { queue: 'fcfs', priority: true } } }, { cpu: service }],
   ['the disk', { cluster: { disk: { priority: true } } }, { disk: service }],
-])("non-preemptive priority at %s, by Cobham's formula", async (_, setting, work) => {
+])("non-preemptive priority at %s, by Cobham's formula", { tags: 'slow' }, async (_, setting, work) => {
   const classOf = (priority) => ({ arrivals: { rate: '0.3/s' }, query: { work }, priority });
   // The low class's wait varies so much that it takes this many runs to know it to 2%.
   const long = { ...run, replications: 20 };

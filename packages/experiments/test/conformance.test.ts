@@ -18,20 +18,24 @@ test.each([
   expect(await faultOf(choice, { runs: 30 })).toBeUndefined();
 });
 
-test('the scenario that it gives is the smallest, and shows the fault when run', async () => {
-  const fault = await faultOf(
-    policy('parallelism', { degree: (_, { nodes }) => (nodes.length < 3 ? 1 : 0) }),
-  );
-  expect(fault).toMatchObject({
-    name: 'ConformanceError',
-    message: expect.stringContaining('it answered 0'),
-  });
-  const { cluster, classes, policies } = fault.scenario;
-  expect(Object.keys(policies)).toEqual(['parallelism']);
-  expect(cluster.nodes.reduce((sum, group) => sum + group.count, 0)).toBe(3);
-  expect(Object.values(classes)).toMatchObject([{ arrivals: { at: ['0 ms'] } }]);
-  await expect(simulate(fault.scenario)).rejects.toThrow('it answered 0');
-});
+test(
+  'the scenario that it gives is the smallest, and shows the fault when run',
+  { tags: 'slow' },
+  async () => {
+    const fault = await faultOf(
+      policy('parallelism', { degree: (_, { nodes }) => (nodes.length < 3 ? 1 : 0) }),
+    );
+    expect(fault).toMatchObject({
+      name: 'ConformanceError',
+      message: expect.stringContaining('it answered 0'),
+    });
+    const { cluster, classes, policies } = fault.scenario;
+    expect(Object.keys(policies)).toEqual(['parallelism']);
+    expect(cluster.nodes.reduce((sum, group) => sum + group.count, 0)).toBe(3);
+    expect(Object.values(classes)).toMatchObject([{ arrivals: { at: ['0 ms'] } }]);
+    await expect(simulate(fault.scenario)).rejects.toThrow('it answered 0');
+  },
+);
 
 let calls = 0;
 
@@ -54,7 +58,7 @@ test.each([
     }),
     'memory policy "mine", on query',
   ],
-])('a policy that %s is caught', async (_, choice, message) => {
+])('a policy that %s is caught', { tags: 'slow' }, async (_, choice, message) => {
   expect((await faultOf(choice, { policyTimeLimitSeconds: 1 }))?.message).toContain(message);
 });
 

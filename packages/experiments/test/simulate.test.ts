@@ -77,7 +77,7 @@ test.each([
   [0.97, false],
   [1.05, true],
   [2, true],
-])('at a load of %f, overloaded is %s', async (load, overloaded) => {
+])('at a load of %f, overloaded is %s', { tags: 'slow' }, async (load, overloaded) => {
   const point = await pointOf({
     classes: { a: { arrivals: { rate: `${100 * load}/s` }, query: work({ exponential: '10 ms' }) } },
   });

@@ -124,7 +124,12 @@ export const builtIn = (kind: PolicyKind, use: string) =>
 
 /** Shrinks to the first, which is the default or as plain. `auto` is left out: its planning would outlast the runs. */
 const policyOf = (kind: PolicyKind) =>
-  fc.oneof({ withCrossShrink: true }, ...Object.keys(builtInPolicies[kind]).filter((use) => use !== 'auto').map((use) => builtIn(kind, use)));
+  fc.oneof(
+    { withCrossShrink: true },
+    ...Object.keys(builtInPolicies[kind])
+      .filter((use) => use !== 'auto')
+      .map((use) => builtIn(kind, use)),
+  );
 
 const arrivals = fc.oneof(
   { withCrossShrink: true },

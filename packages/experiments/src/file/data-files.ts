@@ -60,7 +60,7 @@ export class DataFiles {
       const written = isTrace(path)
         ? [...path.slice(0, -1), 'instance'].reduce(childOf, scenario)
         : undefined;
-      const instance = written === undefined || written === null ? undefined : String(written as string);
+      const instance = written === undefined || written === null ? undefined : String(written);
       const key = JSON.stringify([file, path[0], instance]);
       if (!this.#loaded.has(key)) {
         const { data, hash } = await (isTrace(path)

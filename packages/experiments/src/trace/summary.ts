@@ -51,7 +51,7 @@ export class Summary implements Sink {
     this.firstSeconds = Math.min(this.firstSeconds, entry.seconds);
     this.lastSeconds = Math.max(this.lastSeconds, entry.seconds);
     this.hasDemands &&= entry.cpuSeconds !== undefined;
-    this.keep(entry, group);
+    this.keep?.(entry, group);
   }
 
   skip(reason: string): void {
@@ -73,5 +73,5 @@ export class Summary implements Sink {
   }
 
   /** For a sink that wants more of each entry than the sums. */
-  protected keep(_entry: Entry, _group: Group): void {}
+  protected keep?(entry: Entry, group: Group): void;
 }

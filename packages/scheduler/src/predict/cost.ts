@@ -26,7 +26,9 @@ export function heldBytesOf(queries: readonly Schedule[], nodeCount: number): nu
 /** An operator holds its grant from its first step to its last. */
 function peakBytesOn(query: Schedule, nodeCount: number): number[] {
   const steps = query.map((step) => new Set(step.flatMap((stage) => stage.operators)));
-  const all = [...new Set(steps.flatMap((step) => [...step]))].filter(({ plan }) => plan.memory);
+  const all = [...new Set(steps.flatMap((step) => [...step]))].filter(
+    ({ plan }) => plan.memory !== undefined,
+  );
   const peak = Array<number>(nodeCount).fill(0);
   for (const at of all.length > 0 ? steps.keys() : []) {
     const bytes = Array<number>(nodeCount).fill(0);

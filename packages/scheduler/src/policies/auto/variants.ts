@@ -30,7 +30,9 @@ export function variantsOf(
   const canSplit = operators.some(({ kind, workers = 1 }) => kind === 'scan' || workers > 1);
   const joined = Math.max(0, ...operators.map(({ graph }) => graph?.inputs.length ?? 0));
   const canSpread = nodes.length > 1 && operators.some(({ site }) => site === 'any-nodes');
-  const caches = operators.some(({ memory }) => memory) ? CACHES.filter((other) => other !== cache) : [];
+  const caches = operators.some((plan) => plan.memory !== undefined)
+    ? CACHES.filter((other) => other !== cache)
+    : [];
   return [
     ...vary('workers', canSplit, [cores, ...COUNTS.filter((count) => count < cores)]),
     ...vary('shape', joined > 1, joined > 2 ? shapes : SHAPES_OF_TWO),
