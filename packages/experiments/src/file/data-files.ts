@@ -58,9 +58,9 @@ export class DataFiles {
     for (const { name, path } of dataFilesOf(scenario)) {
       const file = resolve(this.directory, name);
       const written = isTrace(path)
-        ? [...path.slice(0, -1), 'instance'].reduce(childOf, scenario)
+        ? ([...path.slice(0, -1), 'instance'].reduce(childOf, scenario) as string | number | null | undefined)
         : undefined;
-      const instance = written === undefined || written === null ? undefined : String(written);
+      const instance = written?.toString();
       const key = JSON.stringify([file, path[0], instance]);
       if (!this.#loaded.has(key)) {
         const { data, hash } = await (isTrace(path)
