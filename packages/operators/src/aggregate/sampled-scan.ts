@@ -106,7 +106,7 @@ export class SampledScan extends Operator implements Behaviour {
     }
     // One message is all that ever comes, so nobody waits for end marks.
     yield choice.read();
-    yield task.call(this.scan.produce(task));
+    yield task.call(this.scan.start().produce(task));
   }
 
   *#draw(task: Task): Steps {

@@ -1,5 +1,5 @@
-import { InputError } from '@mixload/core';
-import { within, type Chosen, type Sleeper } from '@mixload/core/internal';
+import { InputError, type Chosen } from '@mixload/core';
+import { within, type Sleeper } from '@mixload/core/internal';
 import type { ClusterSpec, Network, Random, VirtualClock } from '@mixload/core';
 import type { Subscription } from 'rxjs';
 import type { Node } from '../machine/node.js';
