@@ -9,9 +9,9 @@ import { onTestFinished, vi } from 'vitest';
 export const root = fileURLToPath(new URL('..', import.meta.url));
 export const cli = join(root, 'dist/cli.js');
 
-/** Other people's files, which a user's clone does not have. Under CI, tests that need them do not skip. */
+/** Other people's files, which a clone does not have. The tests that need them skip there. */
 export const shared = join(root, '../shared');
-export const lacksShared = !existsSync(shared) && !process.env.CI;
+export const lacksShared = !existsSync(shared);
 
 /** A folder outside the checkout with these files in it, removed when the test ends. */
 export function folderWith(files = {}) {
@@ -54,5 +54,5 @@ export const programNamed = (...names) =>
     .flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name)))
     .find(existsSync);
 
-/** A test that needs a program skips where it is not installed, but not under CI. */
-export const lacks = (program) => !program && !process.env.CI;
+/** A test that needs a program skips where it is not installed, unless .ci/run says that it must be. */
+export const lacks = (program) => !program && !process.env.MIXLOAD_HAS_SERVICES;

@@ -28,7 +28,7 @@ export async function startPostgres(...settings) {
   if (!postgresPrograms) throw new Error('PostgreSQL is not installed: no initdb was found');
   const folder = mkdtempSync(join(tmpdir(), 'mixload-postgres-'));
   // It refuses to run as root.
-  const idOf = (flag) => Number(execFileSync('id', [flag, 'postgres']));
+  const idOf = (flag) => Number(execFileSync('id', [flag, 'nobody']));
   const owner = process.getuid?.() === 0 ? { uid: idOf('-u'), gid: idOf('-g') } : undefined;
   if (owner) chownSync(folder, owner.uid, owner.gid);
   const run = (program, ...args) =>
