@@ -32,6 +32,7 @@ const QUERIES = [
   ['use', 'A named query, with other options; or an operator in a file of your own, with inputs.'],
   ['steps', 'A list of queries, run in turn. Options: repeat.'],
   ['mix', 'One of a list of { weight, query } for each arrival.'],
+  ['sql', 'Statements for a live server. Options: params, writes, explain, like.'],
 ];
 
 export function list(): void {

@@ -14,7 +14,7 @@ export {
 export { figureOf, sumOf, type Figure } from './statistics.js';
 
 export { InputError, unknownName, type KeyPath } from './input/input-error.js';
-export type { AnyOptions, Choice, OptionSpec, PlugIn } from './input/plug-in.js';
+export type { AnyOptions, Choice, Chosen, OptionSpec, PlugIn } from './input/plug-in.js';
 export { formatBytes, formatSeconds, read } from './input/units.js';
 
 export { createCpu, type Cpu } from './hardware/cpu.js';

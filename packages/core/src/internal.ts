@@ -5,7 +5,7 @@ export { Line, type Place } from './kernel/line.js';
 export { scramble } from './random/random.js';
 export { formatFigure } from './statistics.js';
 export { describeValue, findNamed, within } from './input/input-error.js';
-export { resolveChoice, type Chosen, type Family } from './input/plug-in.js';
+export { resolveChoice, type Family } from './input/plug-in.js';
 export { hidePasswords } from './input/passwords.js';
 export { formatAmount } from './input/units.js';
 export type { DiskStream } from './hardware/disk.js';

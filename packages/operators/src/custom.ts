@@ -1,5 +1,5 @@
-import { InputError, pagesOf, sumOf } from '@mixload/core';
-import { resolveChoice, shareOf, type Chosen } from '@mixload/core/internal';
+import { InputError, pagesOf, sumOf, type Chosen } from '@mixload/core';
+import { resolveChoice, shareOf } from '@mixload/core/internal';
 import type {
   AnyOptions,
   Choice,

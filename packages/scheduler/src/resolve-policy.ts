@@ -1,5 +1,5 @@
-import type { Choice } from '@mixload/core';
-import { resolveChoice, type Chosen } from '@mixload/core/internal';
+import type { Choice, Chosen } from '@mixload/core';
+import { resolveChoice } from '@mixload/core/internal';
 import { builtInPolicies } from './policies/index.js';
 import type { PolicyDefinition, PolicyKind } from './policy.js';
 

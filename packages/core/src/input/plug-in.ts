@@ -24,6 +24,7 @@ export interface PlugIn<Options = AnyOptions> {
 export type Choice<Definition> =
   string | Definition | { readonly use: string | Definition; readonly [option: string]: unknown };
 
+/** A plug-in with its options, once they are checked. */
 export interface Chosen<Definition> {
   readonly definition: Definition;
   readonly options: AnyOptions;

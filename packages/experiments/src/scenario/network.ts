@@ -1,5 +1,5 @@
-import { InputError, read } from '@mixload/core';
-import { resolveChoice, type Chosen } from '@mixload/core/internal';
+import { InputError, read, type Chosen } from '@mixload/core';
+import { resolveChoice } from '@mixload/core/internal';
 import type { NetworkModel, NetworkSpec } from '@mixload/core';
 import { count, isMapping, later, mapping, optional, override, positive, type Mapping } from './schema.js';
 import { shaped } from './shape.js';

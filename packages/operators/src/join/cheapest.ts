@@ -1,5 +1,5 @@
-import { InputError } from '@mixload/core';
-import { describeValue, within, type Chosen } from '@mixload/core/internal';
+import { InputError, type Chosen } from '@mixload/core';
+import { describeValue, within } from '@mixload/core/internal';
 import { price } from '../price.js';
 import { defineJoinMethod, type JoinMethod, type MethodChoice } from './method.js';
 

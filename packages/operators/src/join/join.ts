@@ -1,5 +1,4 @@
-import { pagesOf, sumOf, type ClusterSpec, type Demand, type KeyCounts } from '@mixload/core';
-import type { Chosen } from '@mixload/core/internal';
+import { pagesOf, sumOf, type ClusterSpec, type Demand, type KeyCounts, type Chosen } from '@mixload/core';
 import type { MemoryRange, Pace, Placement, Site, Sizing } from '@mixload/core';
 import { madeBy } from '../made-by.js';
 import type { Split } from '../keys/key-table.js';

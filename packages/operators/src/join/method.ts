@@ -1,5 +1,4 @@
-import type { AnyOptions, Choice, ClusterSpec, KeyOrder, PlugIn, Steps } from '@mixload/core';
-import type { Chosen } from '@mixload/core/internal';
+import type { AnyOptions, Choice, ClusterSpec, KeyOrder, PlugIn, Steps, Chosen } from '@mixload/core';
 import type { Lot } from '../keys/lot.js';
 import type { Bill } from '../price.js';
 import type { Task } from '../runtime/task.js';

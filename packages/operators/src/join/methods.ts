@@ -1,4 +1,5 @@
-import { resolveChoice, type Chosen } from '@mixload/core/internal';
+import type { Chosen } from '@mixload/core';
+import { resolveChoice } from '@mixload/core/internal';
 import { spatialHash } from '../spatial/spatial-hash.js';
 import { loadBalancing } from './balance/load-balancing.js';
 import { cheapestOf } from './cheapest.js';

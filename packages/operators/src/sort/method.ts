@@ -1,5 +1,5 @@
-import { resolveChoice, type Chosen } from '@mixload/core/internal';
-import type { AnyOptions, ClusterSpec, PlugIn, Steps } from '@mixload/core';
+import { resolveChoice } from '@mixload/core/internal';
+import type { AnyOptions, ClusterSpec, PlugIn, Steps, Chosen } from '@mixload/core';
 import { madeBy } from '../made-by.js';
 import type { Task } from '../runtime/task.js';
 

@@ -1,5 +1,4 @@
-import { InputError, read, type Placement } from '@mixload/core';
-import type { Chosen } from '@mixload/core/internal';
+import { InputError, read, type Placement, type Chosen } from '@mixload/core';
 import { createSorter, sorterOption, type SortMethod } from '../../sort/method.js';
 import { defineJoinMethod } from '../method.js';
 import { estimateSemijoin } from './semijoin-estimate.js';
