@@ -215,7 +215,7 @@ withPostgres.each(Object.keys(FAULTS))(
     await rig.untilSleepers(1);
     expect((await rowOf(pool, SORT)).memory).toBe('1MB');
     other.abort('its own end');
-    expect(await bystander).toBe('its own end');
+    expect(await bystander).toMatchObject({ cause: 'its own end' });
     await pool.end();
     await rig.untilSleepers(0);
   },
@@ -299,4 +299,78 @@ withPostgres('a refused login fails the work, with or without EXPLAIN, and frees
   for (const explain of [false, false, true])
     await expect(pool.query({ text: 'select 1', explain })).rejects.toMatchObject({ code: '28P01' });
   expect(pool.waitingCount).toBe(0);
+});
+
+withPostgres("one caller's bad value or client fails only that caller", async () => {
+  const pool = poolWith();
+  const circular = {};
+  circular.self = circular;
+  const [bad, good] = await Promise.allSettled(
+    [circular, 'x'].map((value) => rowOf(pool, 'select $1::text as a', [value])),
+  );
+  expect([bad.reason.message, good.value]).toEqual([expect.stringContaining('circular'), { a: 'x' }]);
+  await expect(pool.query({ text: 'select 1', client: { tags: 'a' } })).rejects.toThrow('client.tags');
+  expect(pool.waitingCount).toBe(0);
+});
+
+withPostgres('EXPLAINs leave most connections to other work', async () => {
+  const pool = poolWith({ max: 8, ...ONE_AT_A_TIME });
+  await Promise.all(Array.from({ length: 12 }, (_, at) => pool.query(`select ${at}`)));
+  // Two explain, one runs, and one has its settings put back.
+  expect(pool.totalCount).toBeLessThanOrEqual(5);
+});
+
+withPostgres.each([
+  'select count(distinct pad), count(distinct k) from big',
+  'select string_agg(distinct pad, $$,$$ order by pad) from big',
+  'select percentile_disc(0.5) within group (order by k) from big',
+  'select count(*) from big where k not in (select id from big where id < 900)',
+])('memory that has no node of its own is granted too: %s', async (text) => {
+  const client = await poolWith({ policies: { memory: 'minimum' } }).connect({ statements: [{ text }] });
+  expect((await rowOf(client, `select ${SETTINGS}`)).memory).toBe('64kB');
+  client.release();
+});
+
+withPostgres(
+  'at a low degree, a transaction is held to the statement that is then the heaviest',
+  async () => {
+    const policies = { memory: { use: 'fixed', size: '1200 KB' }, parallelism: { use: 'fixed', degree: 1 } };
+    const pool = poolWith({ cores: 4, policies, options: FREE_WORKERS });
+    // One sort in each of four processes gets the one grant, which then has to do for two sorts in one process.
+    const twoSorts = `select * from (select * from (values (2, 1), (1, 2)) v (a, b) order by a offset 1) s order by b`;
+    const client = await pool.connect({ statements: [{ text: SORT }, { text: twoSorts }] });
+    expect(await rowOf(client, `select ${SETTINGS}`)).toEqual({ memory: '600kB', workers: '0' });
+    client.release();
+  },
+);
+
+withPostgres("a connection still follows the server's configuration", async () => {
+  const pool = poolWith({ max: 1 });
+  await pool.query(SORT);
+  const text = `select source from pg_settings where name in ('work_mem', 'max_parallel_workers_per_gather')`;
+  expect((await pool.query({ text, explain: false })).rows).toEqual([
+    { source: 'default' },
+    { source: 'default' },
+  ]);
+});
+
+withPostgres('an abort with a falsy reason is no success', async () => {
+  const pool = poolWith(SHORT);
+  const stop = new AbortController();
+  const client = await pool.connect(stop);
+  const failure = failureOf(client.query(SLEEP));
+  stop.abort(null);
+  expect(await failure).toMatchObject({ cause: null });
+  expect(await new Promise((callback) => client.query({ text: 'select 1', callback }))).toBeInstanceOf(Error);
+  expect(
+    await new Promise((done) => pool.query({ text: 'select 1', signal: stop.signal }, done)),
+  ).toBeInstanceOf(Error);
+});
+
+withPostgres('a release from a callback waits for the statements queued behind it', async () => {
+  const pool = poolWith(SHORT);
+  const client = await pool.connect();
+  client.query(`begin; insert into notes values ('queued')`, () => client.release());
+  await client.query('commit');
+  expect(await notesLike('queued')).toBe(1);
 });

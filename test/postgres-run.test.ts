@@ -93,6 +93,22 @@ withPostgres('failures and timeouts are counted, and the end of a run cancels th
   await rig.untilSleepers(0);
 });
 
+withPostgres('a failed statement keeps its connection', async () => {
+  await rig.observer.query('create table backends (pid int)');
+  const mix = [
+    { query: { sql: 'insert into backends values (pg_backend_pid())', writes: true } },
+    { query: { sql: ['select 1', 'select 1 / (0 * random())::int'] } },
+  ];
+  const jobs = await live(scenarioOf({ mix }, { arrivals: { at: Array(30).fill('0 s') } }), {
+    connections: 1,
+  });
+  expect(jobs.counts.failed).toBeGreaterThan(1);
+  expect([await rig.valueOf('select count(distinct pid)::int from backends'), jobs.degree.mean]).toEqual([
+    1,
+    null,
+  ]);
+});
+
 withPostgres('Ctrl-C leaves nothing running on the server', async () => {
   const folder = folderWith({ 's.yaml': stringify(scenarioOf({ sql: SLEEP })) });
   const run = startMixload(folder, 'run', 's.yaml', '--postgres', rig.server.url);
@@ -170,5 +186,6 @@ test('what cannot be run one way says so, before any connection', async () => {
   await expect(simulate({ ...sql, cluster: { nodes: 2 } }, { postgres })).rejects.toThrow('a server is one');
   await expect(simulate(sql, { postgres, trace: 't.json' })).rejects.toThrow('for simulated runs');
   await expect(simulate(sql, { postgres: 'db' })).rejects.toThrow('expected a URL');
+  await expect(simulate(sql, { postgres: `${postgres}?query_timeout=5` })).rejects.toThrow('query_timeout');
   await expect(simulate(sql, { postgres })).rejects.toThrow(/cannot connect .* ECONNREFUSED/);
 });

@@ -3,7 +3,7 @@ import type pg from 'pg';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 /** What `pg` keeps of the server's greeting. */
-export interface Backend {
+export interface Backend extends Pick<pg.Client, 'connection'> {
   readonly host: string;
   readonly port: number;
   readonly processID: number;
@@ -21,14 +21,16 @@ const GIVE_UP_MS = 2000;
 export async function cancel(backend: Backend, { stream }: pg.ClientConfig): Promise<void> {
   // A tunnel of the user's own is the only way to the server.
   const open = () => (stream?.() as Socket | undefined) ?? new Socket();
-  await send(backend, open);
+  // A name may lead to several servers.
+  const host = (stream ? undefined : (backend.connection.stream as Socket).remoteAddress) ?? backend.host;
+  await send(host, backend, open);
   // A backend that has yet to read its statement ignores the request.
   await sleep(REPEAT_AFTER_MS);
-  await send(backend, open);
+  await send(host, backend, open);
 }
 
 /** The server never answers. It closes the socket once it has acted. A request that fails is given up. */
-function send({ host, port, processID, secretKey }: Backend, open: () => Socket): Promise<void> {
+function send(host: string, { port, processID, secretKey }: Backend, open: () => Socket): Promise<void> {
   const request = Buffer.alloc(16);
   [request.length, CANCEL_REQUEST_CODE, processID, secretKey].forEach((word, at) =>
     request.writeInt32BE(word, 4 * at),

@@ -1,4 +1,5 @@
 import pg from 'pg';
+import { mergeMap, Subject } from 'rxjs';
 import { footprintOf, inTurn, unknownFootprint } from './footprint.js';
 import type { ExplainedNode, Footprint, MemorySettings } from './footprint.js';
 import type { Statement } from './options.js';
@@ -6,9 +7,10 @@ import { AS_TEXT } from './settings.js';
 
 const MAX_ENTRIES = 1000;
 const MAX_AGE_MS = 60_000;
-/** EXPLAIN waits for the locks that its statement would, and is not governed. */
-const TIME_LIMIT = '1s';
-const SYNTAX_ERROR = '42601';
+/** EXPLAIN waits for the locks that its statement would, and is not governed. So it is kept short, and to few. */
+const TIME_LIMITS = `set local statement_timeout = '1s'; set local lock_timeout = '100ms'`;
+const SHARE_OF_CONNECTIONS = 1 / 4;
+const [SYNTAX_ERROR, SHUTDOWN] = ['42601', '57P'];
 
 const COMMENTS = /--.*|\/\*[^]*?(\*\/|$)/g;
 const EXPLAINABLE = /^[\s(]*(select|with|insert|update|delete|merge|values|table)\b/i;
@@ -24,11 +26,15 @@ const ignore = () => {};
 export class Explainer {
   /** In order of their last use. */
   readonly #entries = new Map<string, { footprint: Promise<Footprint>; untilMs: number }>();
+  readonly #turns = new Subject<() => Promise<void>>();
 
   constructor(
     private readonly connect: () => Promise<pg.PoolClient>,
     private readonly cores: number,
-  ) {}
+    connections: number,
+  ) {
+    this.#turns.pipe(mergeMap((work) => work(), Math.ceil(SHARE_OF_CONNECTIONS * connections))).subscribe();
+  }
 
   async footprintOf(statements: readonly Statement[]): Promise<Footprint> {
     const known = statements.length > 0 ? statements : [UNKNOWN];
@@ -42,7 +48,10 @@ export class Explainer {
     if (!entry || entry.untilMs < performance.now()) {
       if (!EXPLAINABLE.test(text.replace(COMMENTS, ' ')) && statement !== UNKNOWN)
         return this.#remembered(UNKNOWN);
-      entry = { footprint: this.#explain(statement), untilMs: performance.now() + MAX_AGE_MS };
+      const footprint = new Promise<Footprint>((resolve, reject) =>
+        this.#turns.next(() => this.#explain(statement).then(resolve, reject)),
+      );
+      entry = { footprint, untilMs: performance.now() + MAX_AGE_MS };
       entry.footprint.catch(() => entries.delete(text));
     }
     entries.delete(text);
@@ -55,7 +64,7 @@ export class Explainer {
     const client = (await this.connect()).on('error', ignore);
     let isSound = false;
     try {
-      await client.query(`begin read only; set local statement_timeout = '${TIME_LIMIT}';
+      await client.query(`begin read only; ${TIME_LIMITS};
         set local max_parallel_workers_per_gather = ${this.cores - 1}`);
       const { rows } = await client.query<[string, string]>({ text: READ_SETTINGS, ...AS_TEXT });
       const settings: MemorySettings = { workMemBytes: +rows[0]![0], hashMultiplier: +rows[0]![1] };
@@ -71,14 +80,20 @@ export class Explainer {
   /** Undefined if the server will not say. Any fault in the statement is for its own run to report. */
   async #rootOf({ text, values }: Statement, client: pg.PoolClient): Promise<ExplainedNode | undefined> {
     // The simple protocol would run whatever follows a semicolon.
-    const config = { text: `explain (format json) ${text}`, values, queryMode: 'extended', ...AS_TEXT };
+    const config = {
+      text: `explain (verbose, format json) ${text}`,
+      values,
+      queryMode: 'extended',
+      ...AS_TEXT,
+    };
     try {
       const { rows } = await client.query<[string]>(config);
       return (JSON.parse(rows[0]![0]) as { Plan?: ExplainedNode }[])[0]?.Plan;
     } catch (error) {
-      if (!(error instanceof pg.DatabaseError) || error.code?.startsWith('57P')) throw error;
-      // A lock, a missing table or a bad value may be gone by next time.
-      if (error.code !== SYNTAX_ERROR) this.#entries.delete(text);
+      const code = error instanceof pg.DatabaseError ? error.code : undefined;
+      if (code?.startsWith(SHUTDOWN)) throw error;
+      // A lock, a missing table or one caller's bad value may be gone by next time.
+      if (code !== SYNTAX_ERROR) this.#entries.delete(text);
       return undefined;
     }
   }

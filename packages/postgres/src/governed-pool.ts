@@ -1,12 +1,13 @@
 import { InputError, read, sumOf, unknownName, type QueryEvent } from '@mixload/core';
 import { within } from '@mixload/core/internal';
 import { Governor, RejectedError } from '@mixload/scheduler';
+import { checkClient } from '@mixload/scheduler/internal';
 import pg from 'pg';
 import type { Observable } from 'rxjs';
 import { batchedConnect } from './batched-connect.js';
 import { cancel, type Backend } from './cancel.js';
 import { Explainer } from './explainer.js';
-import { Lease, type Lessor, type Tenant } from './lease.js';
+import { asError, Lease, type Lessor, type Tenant } from './lease.js';
 import type { GovernedPoolConfig, Statement, TransactionOptions, WorkOptions } from './options.js';
 import { Checkout, OneQuery, type Callback } from './tenants.js';
 
@@ -68,7 +69,7 @@ export class GovernedPool extends pg.Pool {
     this.#governor = new Governor({ classes, policies, cores, memoryBytes, seed, logger });
     this.events$ = this.#governor.events$;
     const connect = super.connect.bind(this);
-    this.#explainer = new Explainer(connect, cores);
+    this.#explainer = new Explainer(connect, cores, this.options.max);
     const cancelAt = (backend: Backend) => {
       const work = cancel(backend, this.options);
       this.#cancelling.add(work);
@@ -118,9 +119,10 @@ export class GovernedPool extends pg.Pool {
     const queue = this.#queues.get(className);
     if (this.#isEnding) throw new Error('Cannot use a pool after calling end on the pool');
     if (!queue) throw new InputError(unknownName('class', className, [...this.#queues.keys()]));
-    signal?.throwIfAborted();
+    if (signal?.aborted) throw asError(signal.reason);
     if (queue.waiting >= queue.maxWaiting)
       throw new RejectedError(className, `its queue is full, with ${queue.maxWaiting} waiting`);
+    checkClient(options.client);
     const footprint =
       (options.explain ?? queue.explain) ? this.#explainer.footprintOf(statements) : undefined;
     this.#governor.submit(new Lease(className, options, footprint, queue, this.#lessor, tenant));

@@ -1,6 +1,6 @@
 import { sumOf, type PlacedStage, type Plan } from '@mixload/core';
 import { opaquePlan } from '@mixload/scheduler/internal';
-import { multipleAt, type Footprint, type Holder } from './footprint.js';
+import { multipleOf, type Footprint, type Holder } from './footprint.js';
 import type { Settings } from './settings.js';
 
 /** The range that the server accepts. */
@@ -27,7 +27,7 @@ export function planOf({ cost, rows, rowBytes, workers, holders, enoughWorkMemBy
     { label: 'sql', rows, rowBytes },
   );
   return groups.reduce((input, group) => {
-    const multiple = sumOf(group, (holder) => multipleAt(holder, workers));
+    const multiple = multipleOf(group, workers);
     const memory = {
       minBytes: Math.ceil(multiple * LEAST_KILOBYTES * 1024),
       maxBytes: Math.ceil(multiple * enoughWorkMemBytes),
@@ -39,10 +39,10 @@ export function planOf({ cost, rows, rowBytes, workers, holders, enoughWorkMemBy
 }
 
 /** The largest `work_mem` at which all its nodes, in all its processes, stay within the sum of their grants. */
-export function settingsOf({ holders }: Footprint, stage: PlacedStage, cores: number): Settings {
+export function settingsOf({ holders, multipleAt }: Footprint, stage: PlacedStage, cores: number): Settings {
   const workers = Math.min(cores, stage.workers!());
   const grantBytes = sumOf(stage.pipeline, (placement) => placement.bytesPerNode);
-  const kilobytes = Math.floor(grantBytes / sumOf(holders, (holder) => multipleAt(holder, workers)) / 1024);
+  const kilobytes = Math.floor(grantBytes / multipleAt(workers) / 1024);
   return {
     workMem:
       holders.length > 0 ? `${Math.min(MOST_KILOBYTES, Math.max(LEAST_KILOBYTES, kilobytes))}kB` : undefined,

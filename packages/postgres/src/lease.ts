@@ -5,9 +5,14 @@ import type { Backend } from './cancel.js';
 import type { Footprint } from './footprint.js';
 import { planOf, settingsOf, UNEXPLAINED } from './grants.js';
 import type { WorkOptions } from './options.js';
-import { swapSettings, type Settings } from './settings.js';
+import { applySettings, type Settings } from './settings.js';
 
-export type Connection = pg.PoolClient & Backend & Pick<pg.Client, 'connection'> & { readyForQuery: boolean };
+export type Connection = pg.PoolClient &
+  Backend & { readyForQuery: boolean; _queryQueue: readonly unknown[] };
+
+/** A signal's reason may be anything, but `pg` and callbacks take a falsy one for success. */
+export const asError = (reason: unknown): Error =>
+  reason instanceof Error ? reason : new Error(String(reason), { cause: reason });
 
 /** The pool, as its leases need it. */
 export interface Lessor {
@@ -20,7 +25,7 @@ export interface Lessor {
 /** What a lease is for. It gets one of these calls, or `use` and later `fail`. */
 export interface Tenant {
   use(connection: Connection, lease: Lease): void;
-  fail(error: unknown): void;
+  fail(error: Error): void;
 }
 
 /** One piece of work's hold on a connection, from its arrival until the connection is as it was found. */
@@ -33,7 +38,7 @@ export class Lease implements Task {
   #ticket: Ticket | undefined;
   #connection: Connection | undefined;
   #giveBack!: pg.PoolClient['release'];
-  #oldSettings: Settings | undefined;
+  #undoSettings: string | undefined;
   #isWaiting = true;
   #wasRefused = false;
 
@@ -85,16 +90,17 @@ export class Lease implements Task {
     };
     // Closing it rolls back a transaction that was left open.
     if (connection.getTransactionStatus() !== 'I') giveBack(true);
-    else if (!this.#oldSettings) giveBack(false);
+    else if (!this.#undoSettings) giveBack(false);
     else
-      swapSettings(connection, this.#oldSettings).then(
+      connection.query(this.#undoSettings).then(
         () => giveBack(false),
         () => giveBack(true),
       );
     this.#ticket!.complete(rows);
   }
 
-  stop(error: unknown): void {
+  stop(reason: unknown): void {
+    const error = asError(reason);
     this.#stopWaiting();
     const connection = this.#connection;
     this.#connection = undefined;
@@ -109,7 +115,7 @@ export class Lease implements Task {
   }
 
   async #apply(settings: Settings, connection: Connection): Promise<void> {
-    this.#oldSettings = await swapSettings(connection, settings);
+    this.#undoSettings = await applySettings(connection, settings);
     if (this.#connection) this.tenant.use(connection, this);
   }
 

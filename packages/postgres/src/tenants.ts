@@ -28,7 +28,7 @@ export class OneQuery implements Tenant {
     }
   }
 
-  fail(error: unknown): void {
+  fail(error: Error): void {
     this.#isAnswered = true;
     // What the callback throws must not reach the manager.
     process.nextTick(this.callback, error);
@@ -49,20 +49,23 @@ export class Checkout implements Tenant {
         throw new Error('Release called on client which has already been released to the pool.');
       isReleased = true;
       if (error) lease.fail(error === true ? new Error('its client was released as broken') : error);
-      else if (connection.readyForQuery) lease.complete();
+      else if (connection.readyForQuery && connection._queryQueue.length === 0) lease.complete();
       // A statement that was not awaited is still work, and may be a COMMIT.
       else connection.once('drain', () => lease.complete());
     };
     process.nextTick(this.callback, undefined, connection);
   }
 
-  fail(error: unknown): void {
+  fail(error: Error): void {
     if (!this.#connection) return process.nextTick(this.callback, error);
     // Its holder learns the cause from its next statement. The pool never lends this client again.
     this.#connection.query = ((...args: unknown[]) => {
-      const [query] = args as [Partial<{ handleError(error: unknown): void }> | undefined];
-      const callback = args.find((each) => typeof each === 'function') ?? query?.handleError?.bind(query);
-      if (!callback) return Promise.reject(error as Error);
+      const [query] = args as [
+        Partial<{ callback: Callback<never>; handleError(error: Error): void }> | undefined,
+      ];
+      const callback =
+        args.find((each) => typeof each === 'function') ?? query?.handleError?.bind(query) ?? query?.callback;
+      if (!callback) return Promise.reject(error);
       process.nextTick(callback, error);
       return query?.handleError && query;
     }) as Connection['query'];

@@ -1,3 +1,4 @@
+import { getEventListeners } from 'node:events';
 import { expect, test, vi } from 'vitest';
 import { definePolicy, Governor, RejectedError } from '../src/index.js';
 
@@ -45,6 +46,15 @@ test('one signal cancels the running job and all that wait, and starts none of t
   expect(job.mock.calls.map(([grant]) => grant.signal.reason)).toEqual(['enough']);
 });
 
+test('a signal has no listener once its jobs have ended, and can be used again', async () => {
+  const [governor, stop] = [oneAtATime(), new AbortController()];
+  await Promise.all([1, 2].map((value) => governor.run('jobs', () => value, stop)));
+  expect(getEventListeners(stop.signal, 'abort')).toEqual([]);
+  const later = governor.run('jobs', forever, stop);
+  stop.abort('enough');
+  await expect(later).rejects.toBe('enough');
+});
+
 test('a timeout aborts the job, and one too long for a timer does not fire', async () => {
   const governor = oneAtATime({ brief: { timeoutSeconds: 0.005 }, patient: { timeoutSeconds: 1e8 } });
   await expect(governor.run('brief', forever)).rejects.toMatchObject({ name: 'TimeoutError' });
@@ -69,6 +79,8 @@ test('a bad job is refused alone', async () => {
     'memory',
   );
   await expect(governor.run('jobs', forever, { cpuSeconds: NaN })).rejects.toThrow('cpuSeconds');
+  for (const client of [null, { user: 7 }, { groups: 'admins' }])
+    await expect(governor.run('jobs', forever, { client })).rejects.toThrow(/^client/);
   const huge = { memory: { minBytes: 2 ** 40, maxBytes: 2 ** 40 } };
   await expect(governor.run('jobs', forever, huge)).rejects.toThrow(RejectedError);
   expect(await governor.run('jobs', () => 1)).toBe(1);

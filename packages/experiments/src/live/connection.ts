@@ -9,6 +9,9 @@ const CONNECT_LIMIT_MS = 10_000;
 export function configOf(url: string): pg.ClientConfig {
   if (!/^postgres(ql)?:\/\//i.test(url))
     throw new InputError('expected a URL such as postgres://user@host:5432/database', ['postgres']);
+  // `pg` would give the statement up and leave it running.
+  if (/[?&]query_timeout=/.test(url))
+    throw new InputError('query_timeout is not supported; use statement_timeout', ['postgres']);
   const config = { connectionString: url, fallback_application_name: 'mixload' };
   try {
     new pg.Client(config);

@@ -1,6 +1,7 @@
 import { InputError, type EndedEvent, type Random } from '@mixload/core';
 import { RejectedError, type GovernedPool } from '@mixload/postgres';
 import { Terminal } from '@mixload/workloads';
+import pg from 'pg';
 import type { Subscription } from 'rxjs';
 import { Backlog } from '../run/backlog.js';
 import type { Sample } from '../run/replication.js';
@@ -25,7 +26,13 @@ const READ_ONLY_ERROR = '25006';
 /** Beyond this, arrivals are turned away to keep memory bounded. */
 const MAX_BACKLOG = 10_000;
 /** What the server does not tell its clients. */
-const UNMEASURED = { pagesRead: null, tempPagesRead: null, tempPagesWritten: null, stalled: null };
+const UNMEASURED = {
+  degree: null,
+  pagesRead: null,
+  tempPagesRead: null,
+  tempPagesWritten: null,
+  stalled: null,
+};
 
 /** Sends one class's arrivals through the pool, and tallies how they end. */
 export class LiveClass {
@@ -124,7 +131,10 @@ export class LiveClass {
         if (rows++ === 0) firstRowSeconds = clock.nowSeconds - submittedSeconds;
       });
     } catch (error) {
-      client.release(error as Error);
+      // A new connection after each failed statement would slow the others, and so spoil their figures.
+      const isSound =
+        error instanceof pg.DatabaseError && (await client.query('rollback').catch(() => false));
+      client.release(isSound ? undefined : (error as Error));
       throw error;
     }
     const atSeconds = clock.nowSeconds;

@@ -1,9 +1,10 @@
 import { InputError, read, sumOf, unknownName } from '@mixload/core';
-import { describeValue, within } from '@mixload/core/internal';
+import { within } from '@mixload/core/internal';
 import type { Execution, QueryClient, QueryEvent, Usage } from '@mixload/core';
 import { NEVER, Observable } from 'rxjs';
 import type { ManagerOptions } from '../manager/options.js';
 import { WorkloadManager } from '../manager/workload-manager.js';
+import { checkClient, checkEstimate } from './checks.js';
 import { opaquePlan, type Estimate } from './opaque-plan.js';
 import { RealClock } from './real-clock.js';
 import { Ticket, timeoutOf, type Task } from './ticket.js';
@@ -67,6 +68,7 @@ export class Governor {
   run<T>(className: string, job: (grant: Grant) => T | Promise<T>, options: JobOptions = {}): Promise<T> {
     return new Promise((resolve, reject) => {
       checkEstimate(options);
+      checkClient(options.client);
       const stopped = new AbortController();
       this.submit({
         className,
@@ -107,7 +109,10 @@ export class Governor {
     const { timeoutSeconds } = this.#classes[className]!;
     this.#clock.tick();
     if (timeoutSeconds !== undefined)
-      ticket.timeout = this.#clock.schedule(() => ticket.cancel(timeoutOf(className)), 1000 * timeoutSeconds);
+      ticket.timeout = this.#clock.schedule(
+        () => ticket.cancel(timeoutOf(className), 'timeout'),
+        1000 * timeoutSeconds,
+      );
     plan.then(
       (known) => ticket.submit(known),
       (error) => ticket.cancel(error),
@@ -139,13 +144,4 @@ export class Governor {
         : NEVER;
     return { usage: UNMEASURED, run, close: ignore };
   }
-}
-
-/** A fault that reached the manager would be blamed on a policy, and fail every other job too. */
-function checkEstimate({ cpuSeconds = 0, workers = 1, memory }: Estimate): void {
-  within(['cpuSeconds'], () => read.number(cpuSeconds));
-  within(['workers'], () => read.count(workers, 1));
-  if (memory === undefined || (memory.minBytes >= 0 && memory.minBytes <= memory.maxBytes)) return;
-  const got = `got ${describeValue(memory.minBytes)} to ${describeValue(memory.maxBytes)}`;
-  throw new InputError(`${got}; expected { minBytes, maxBytes }, from 0 and in that order`, ['memory']);
 }

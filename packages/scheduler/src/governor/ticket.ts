@@ -32,18 +32,31 @@ export const timeoutOf = (className: string) =>
   new DOMException(`work of class "${className}" reached its timeout`, 'TimeoutError');
 
 /** One listener for each signal, since Node warns of more than ten, and many tasks may share one. */
-const watchers = new WeakMap<AbortSignal, Set<Ticket>>();
+class Watcher {
+  static readonly #all = new WeakMap<AbortSignal, Watcher>();
+  readonly #tickets = new Set<Ticket>();
 
-function watchersOf(signal: AbortSignal): Set<Ticket> {
-  const known = watchers.get(signal);
-  if (known) return known;
-  const tickets = new Set<Ticket>();
-  watchers.set(signal, tickets);
-  // The last goes first, so that none of them is started in the place of another.
-  signal.addEventListener('abort', () =>
-    [...tickets].reverse().forEach((each) => each.cancel(signal.reason)),
-  );
-  return tickets;
+  static of(signal: AbortSignal): Watcher {
+    if (!this.#all.has(signal)) this.#all.set(signal, new Watcher(signal));
+    return this.#all.get(signal)!;
+  }
+
+  private constructor(private readonly signal: AbortSignal) {}
+
+  add(ticket: Ticket): void {
+    if (this.#tickets.add(ticket).size === 1) this.signal.addEventListener('abort', this);
+  }
+
+  /** Node never collects a signal of `AbortSignal.any` that still has a listener. */
+  delete(ticket: Ticket): void {
+    this.#tickets.delete(ticket);
+    if (this.#tickets.size === 0) this.signal.removeEventListener('abort', this);
+  }
+
+  /** The last goes first, so that none of them is started in the place of another. */
+  handleEvent(): void {
+    for (const ticket of [...this.#tickets].reverse()) ticket.cancel(this.signal.reason);
+  }
 }
 
 /** Ends a task once, whichever of the task, its signal and the manager asks first. */
@@ -60,7 +73,7 @@ export class Ticket {
     private readonly clock: RealClock,
     private readonly forget: (id: number) => void,
   ) {
-    if (task.signal) watchersOf(task.signal).add(this);
+    if (task.signal) Watcher.of(task.signal).add(this);
   }
 
   submit(plan: Plan): void {
@@ -89,10 +102,10 @@ export class Ticket {
     this.running!.error(error);
   }
 
-  cancel(error: unknown): void {
+  cancel(error: unknown, reason?: string): void {
     if (!this.#close()) return;
     this.task.stop(error);
-    if (this.#query) this.manager.cancel(this.#query);
+    if (this.#query) this.manager.cancel(this.#query, reason);
   }
 
   #ended(event: EndedEvent): void {
@@ -108,7 +121,7 @@ export class Ticket {
     this.isOver = true;
     this.clock.tick();
     this.timeout?.unsubscribe();
-    if (this.task.signal) watchersOf(this.task.signal).delete(this);
+    if (this.task.signal) Watcher.of(this.task.signal).delete(this);
     this.forget(this.id);
     return true;
   }
