@@ -52,9 +52,11 @@ export function runStage(query: QueryRun, stage: PlacedStage): Observable<number
       operator.start(source, query.random).produce(new Task(query, process, node, 0)),
     );
   }
-  return new Observable((subscriber) =>
-    new StageRun(query, stage, subscriber).processes().subscribe(subscriber),
-  );
+  return new Observable((subscriber) => {
+    const run = new StageRun(query, stage, subscriber);
+    run.processes().subscribe(subscriber);
+    return () => run.dismissCrews();
+  });
 }
 
 /** Every figure after a miscount would be wrong, and an operator may be a user's. */
@@ -142,6 +144,11 @@ class StageRun {
         );
   }
 
+  /** A crew may still be at work for processes that wait for something else. */
+  dismissCrews(): void {
+    this.#crews?.forEach((crew) => crew.withdraw());
+  }
+
   #crewOn(node: Node): Crew | undefined {
     const { workers = () => 1 } = this.stage;
     if (node.spec.cpu.cores === 1) return undefined;
@@ -199,6 +206,7 @@ class StageRun {
     const { query } = this;
     const operator = operatorOf(placement);
     const node = query.machine.nodes[placement.nodes[instance]!]!;
+    const crew = operator.isStated && operator.workers === 1 ? undefined : this.#crewOn(node);
     const task = new Task(
       query,
       process,
@@ -206,7 +214,7 @@ class StageRun {
       instance,
       inboxes?.[instance],
       output,
-      operator.isStated && operator.workers === 1 ? undefined : this.#crewOn(node),
+      crew,
       () => this.#peersOf(part),
       operator.costs,
     );
@@ -228,5 +236,6 @@ class StageRun {
     // An instance that sends its rows to the coordinator has said that it is done with its end mark.
     if (coordinator && output?.inboxes[0] !== this.#reports) yield* coordinator.report(task, this.#reports!);
     else yield task.pay();
+    if (crew) yield crew.settle(process);
   }
 }
