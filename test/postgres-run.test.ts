@@ -71,6 +71,18 @@ withPostgres('it writes only where the scenario says so, and a list is one trans
   expect(await count()).toBe(6);
 });
 
+withPostgres('rival policies take turns', async () => {
+  const started = [];
+  const rivals = ['a', 'b'].map((name) => ({
+    kind: 'memory',
+    name,
+    create: () => (started.push(name), { grant: ({ minBytes }) => minBytes }),
+  }));
+  const top = { run: { replications: 3 }, sweep: { 'policies.memory': rivals } };
+  await live(scenarioOf({ sql: 'select 1' }, {}, top));
+  expect(started.slice(-6).join('')).toBe('ababab');
+});
+
 withPostgres("the scenario's policies govern it", async () => {
   // It divides by zero if another holds the lock.
   const sql = ['select 1 / pg_try_advisory_xact_lock(1)::int', 'select pg_sleep(0.05)'];

@@ -7,10 +7,13 @@ import { driftOf } from '../statistics/warmup.js';
 import { runJob } from './job.js';
 import { Lanes } from './lanes.js';
 
-/** The points that must be measured together: rivals need one warm-up and one count, for their runs to pair up. */
-export function batchesOf({ points, compared }: Experiment): number[][] {
+/**
+ * The points that must be measured together. Rivals need one warm-up and one count, for their runs to pair up. Live
+ * ones must also take turns, or a change in the server's speed would pass for a difference between them.
+ */
+export function batchesOf({ points, compared }: Experiment, isLive = false): number[][] {
   const keyed = points.map(({ params, model: { run } }, at) => ({
-    params: { ...params, '': run.detectsWarmup || run.precision !== undefined ? run : at },
+    params: { ...params, '': isLive || run.detectsWarmup || run.precision !== undefined ? run : at },
   }));
   return groupPoints(keyed, compared).map(({ members }) => members);
 }
@@ -25,16 +28,22 @@ export async function measure(
 ): Promise<PointResult[]> {
   const { durationSeconds, detectsWarmup, replications, precision, maxReplications } = points[0]!.model.run;
   let { warmupSeconds } = points[0]!.model.run;
-  const extend = async (member: number, earlier: readonly Sample[], count: number) => {
-    const more = Array.from({ length: count - earlier.length }, (_, at) =>
-      replicate(member, earlier.length + at, warmupSeconds),
+  /** The points take turns, a replication each. */
+  const extend = (count: number, earlier: readonly { samples: readonly Sample[] }[] = []) => {
+    const done = earlier[0]?.samples.length ?? 0;
+    const turns = Array.from({ length: count - done }, (_, at) =>
+      points.map((_, member) => replicate(member, done + at, warmupSeconds)),
     );
-    const samples = [...earlier, ...(await Promise.all(more))];
-    return { samples, summary: summarize(points[member]!.model, samples) };
+    return Promise.all(
+      points.map(async ({ model }, member) => {
+        const more = await Promise.all(turns.map((turn) => turn[member]!));
+        const samples = [...(earlier[member]?.samples ?? []), ...more];
+        return { samples, summary: summarize(model, samples) };
+      }),
+    );
   };
-  const firstRound = () => Promise.all(points.map((_, member) => extend(member, [], replications)));
 
-  let runs = await firstRound();
+  let runs = await extend(replications);
   const givenShare = warmupSeconds / durationSeconds;
   const driftIn = ({ samples, summary }: (typeof runs)[number], member: number, fromShare: number) => {
     const steady = [...points[member]!.model.classes.keys()].flatMap((name, at) =>
@@ -49,7 +58,7 @@ export async function measure(
   if (share > givenShare) {
     // The same runs again, measured from later on.
     warmupSeconds = share * durationSeconds;
-    runs = await firstRound();
+    runs = await extend(replications);
   }
 
   const shortfallOf = ({ summary }: (typeof runs)[number]) =>
@@ -59,7 +68,7 @@ export async function measure(
     if (times <= 1) break;
     // An interval narrows with the root of the count. Its width is itself unsure, so a round at most doubles that.
     count = Math.min(maxReplications, Math.ceil(count * Math.min(2, times ** 2)));
-    runs = await Promise.all(runs.map(({ samples }, member) => extend(member, samples, count)));
+    runs = await extend(count, runs);
   }
 
   return runs.map((run, member) => {

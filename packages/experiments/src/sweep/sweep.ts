@@ -36,7 +36,7 @@ export class Sweep {
 
   async run(): Promise<PointResult[]> {
     const { experiment, settings } = this;
-    const batches = batchesOf(experiment);
+    const batches = batchesOf(experiment, settings.live !== undefined);
     const isMissing = (batch: Batch) => batch.some((point) => !this.#results[point]);
     if (settings.queue !== undefined && batches.some(isMissing)) {
       const queued = await Dispatcher.queued(experiment, this.#settings, settings.queue);
