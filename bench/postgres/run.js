@@ -10,7 +10,9 @@ import { parse } from 'yaml';
 import { startPostgres } from '../../test/postgres-server.js';
 
 const textOf = (name) => readFileSync(new URL(name, import.meta.url), 'utf8');
-const loads = { joins: parse(textOf('joins.yaml')), rankings: parse(textOf('rankings.yaml')) };
+const loads = Object.fromEntries(
+  ['joins', 'rankings', 'counts'].map((name) => [name, parse(textOf(`${name}.yaml`))]),
+);
 const [POINT, REPORT] = ['orders', 'reports'].map((name) => loads.joins.classes[name].query.sql);
 const [ACCOUNTS, STREAMS, ORDERS_PER_SECOND] = [loads.joins.relations.account.rows, 8, 100];
 const cores = availableParallelism();
@@ -118,11 +120,12 @@ const SECTIONS = {
   },
 
   async prediction(url) {
-    const { cluster } = (await calibrate(url)).preset;
-    print('calibrated', JSON.stringify(cluster));
     const limits = [1, 2, 4];
     const admissions = limits.map((reports) => ({ use: 'mpl', limits: { reports } }));
     for (const [what, load] of Object.entries(loads)) {
+      // Afresh for each load, since a shared machine's speed wanders.
+      const { cluster } = (await calibrate(url, { onNotice: (text) => print(text) })).preset;
+      print('calibrated', JSON.stringify(cluster));
       const scenario = { ...load, cluster, sweep: { 'policies.admission': admissions } };
       const results = [await simulate(scenario, { postgres: url }), await simulate(scenario)];
       print(what, 'live', 'simulated', 'error');

@@ -10,15 +10,18 @@ import { RunError } from '../run/run-error.js';
 import { checkOutputs, writeWhole } from '../saved/files.js';
 import { causeOf, configOf, nameOf, withClient } from './connection.js';
 import type { CalibrateOptions } from './index.js';
-import { measureLookups, splitResponse } from './lookups.js';
-import { measureCapacity, measureCosts, tablesOf, type Session } from './probes.js';
+import { lookupSeconds, sliceSecondsOf } from './lookups.js';
+import { mediansOf } from './medians.js';
+import { costsOf, measureCapacity, tablesOf, timeProbes, type Session } from './probes.js';
 
 const DEFAULT_ROWS = 500_000;
 /** With fewer, the cost of a statement hides that of its rows. */
 const LEAST_ROWS = 10_000;
+const SCANS_PER_CORE = 3;
 
 /** Noise can take a small difference below 0. */
 const rounded = (value: number) => Math.max(0, Number(value.toPrecision(3)));
+const inMs = (seconds: number) => `${rounded(1000 * seconds)} ms`;
 
 export async function calibrateAt(url: string, options: CalibrateOptions) {
   const { out, signal, onNotice = () => {} } = options;
@@ -55,17 +58,22 @@ export async function calibrateAt(url: string, options: CalibrateOptions) {
     const cores = Math.max(1, Math.round(capacity));
     if (statedCores === undefined && 2 * cores > mostSessions)
       onNotice(`with ${mostSessions} connections, more than ${cores} cores would not show; see --cores`);
-    const costs = await measureCosts(session, rows, onNotice);
-    const bench = { table: `${schema}.large`, rows, cores, mostSessions };
-    const readings = await measureLookups(bench, { postgres: url, signal });
-    const searchNs = costs.testIndexEntry * Math.log2(rows);
-    const { demandSeconds, roundTripSeconds } = splitResponse(readings, (costs.startQuery + searchNs) / 1e9);
-    costs.startQuery = 1e9 * demandSeconds - searchNs;
+    const scans = Math.min(SCANS_PER_CORE * cores, mostSessions - 1);
+    const lookupBeside = (count: number) =>
+      lookupSeconds({ table: `${schema}.large`, rows }, count, { postgres: url, signal });
+    const times = await mediansOf(onNotice, async () => ({
+      ...(await timeProbes(session)),
+      idleSeconds: await lookupBeside(0),
+      busySeconds: await lookupBeside(scans),
+    }));
+    const costs = costsOf(times, rows);
+    const demandSeconds = (costs.startQuery + costs.testIndexEntry * Math.log2(rows)) / 1e9;
+    const sliceSeconds = sliceSecondsOf(times.busySeconds - times.idleSeconds, scans, cores);
     const cluster = {
       preset: 'postgres-15',
       memory: formatBytes(memoryBytes),
-      cpu: { cores },
-      roundTrip: `${rounded(1000 * roundTripSeconds)} ms`,
+      cpu: { cores, ...(sliceSeconds && { queue: 'round-robin', slice: inMs(sliceSeconds) }) },
+      roundTrip: inMs(times.idleSeconds - demandSeconds),
       costs: Object.fromEntries(Object.entries(costs).map(([step, cost]) => [step, rounded(cost)])),
     };
     const preset: PresetFile = { version: 1, name, cluster };

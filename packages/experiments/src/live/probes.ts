@@ -3,14 +3,14 @@ import type { Costs } from '@mixload/core';
 /** Runs a statement on any free connection. */
 export type Session = (text: string) => Promise<unknown>;
 
-const ROUNDS = 5;
+const CAPACITY_ROUNDS = 5;
 const BATCH = 500;
-/** Of a typical probe's slowest round over its quickest. Costs are differences, which such noise swamps. */
-const MAX_SPREAD = 1.5;
 /** A join's probe input over its build input. */
 const SIZE_RATIO = 10;
 /** Twice the sessions must give this much more, to show that there were cores for them. */
-const TELLING_GAIN = 1.15;
+const TELLING_GAIN = 1.25;
+/** It reads no table: scans of one table share their caches, and would show cores that are not there. */
+const COUNTING = 'select count(*) from (select generate_series(1, 1000000)) numbers';
 
 /** Rows of about 100 bytes. Unlogged tables send nothing to replicas. */
 export const tablesOf = (rows: number) => [
@@ -45,22 +45,19 @@ async function nanosecondsOf(work: () => Promise<unknown>): Promise<number> {
   return 1e6 * (performance.now() - startMs);
 }
 
-const median = (values: number[]) => values.sort((a, b) => a - b)[values.length >> 1]!;
+type ProbeTimes = Readonly<Record<keyof typeof PROBES, number>>;
+
+/** In nanoseconds. */
+export async function timeProbes(session: Session): Promise<ProbeTimes> {
+  const times: Record<string, number> = {};
+  for (const [name, text] of Object.entries(PROBES))
+    times[name] = await nanosecondsOf(() => session(`set local work_mem = '256MB'; ${text}`));
+  return times as ProbeTimes;
+}
 
 /** In nanoseconds, which at the preset's 1,000 MIPS are instructions. Each is a difference of two probes. */
-export async function measureCosts(session: Session, rows: number, onNotice: (text: string) => void) {
-  const times = new Map(Object.keys(PROBES).map((name) => [name, [] as number[]]));
-  // Round by round, so that a busy moment spoils one reading of each, and not all of one.
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const [name, text] of Object.entries(PROBES))
-      times.get(name)!.push(await nanosecondsOf(() => session(`set local work_mem = '256MB'; ${text}`)));
-  }
-  const spread = median([...times.values()].map((each) => Math.max(...each) / Math.min(...each)));
-  if (spread > MAX_SPREAD)
-    onNotice(
-      `like timings differ ${spread.toFixed(1)} times over, so the costs are rough; try a quieter time, or more --rows`,
-    );
-  const of = (name: keyof typeof PROBES) => median(times.get(name)!) - median(times.get('nothing')!);
+export function costsOf(times: ProbeTimes, rows: number) {
+  const of = (name: keyof ProbeTimes) => times[name] - times.nothing;
   const smallRows = Math.floor(rows / SIZE_RATIO);
   const levels = Math.log2(rows);
   const row = of('scan') / rows;
@@ -84,23 +81,19 @@ export async function measureCosts(session: Session, rows: number, onNotice: (te
 
 /** How many times as much as one session all the cores can do. The sessions double until they gain no more. */
 export async function measureCapacity(session: Session, mostSessions: number): Promise<number> {
-  const rateOf = async (sessions: number) => {
-    const times = [];
-    // The first round also opens the connections.
-    for (let round = 0; round < ROUNDS; round++)
-      times.push(
-        await nanosecondsOf(() => Promise.all(Array.from({ length: sessions }, () => session(PROBES.sum)))),
-      );
-    return sessions / Math.min(...times);
-  };
-  const alone = await rateOf(1);
-  let best = alone;
+  const timeOf = (sessions: number) =>
+    nanosecondsOf(() => Promise.all(Array.from({ length: sessions }, () => session(COUNTING))));
+  let best = 1;
   for (let sessions = 2; sessions <= mostSessions; sessions *= 2) {
-    const rate = await rateOf(sessions);
-    const hasGained = rate > TELLING_GAIN * best;
-    best = Math.max(best, rate);
-    if (!hasGained) break;
+    let [alone, together] = [Infinity, Infinity];
+    // Side by side, since a machine's speed wanders. The first round also opens the connections.
+    for (let round = 0; round < CAPACITY_ROUNDS; round++) {
+      alone = Math.min(alone, await timeOf(1));
+      together = Math.min(together, await timeOf(sessions));
+    }
+    const gain = sessions * Math.min(1, alone / together);
+    if (gain <= TELLING_GAIN * best) break;
+    best = gain;
   }
-  // A busy moment in that one reading would add cores that are not there.
-  return best / Math.max(alone, await rateOf(1));
+  return best;
 }
