@@ -10,6 +10,7 @@ export class Line<T> implements Iterable<T> {
   #head: Place<T> | undefined;
   #tail: Place<T> | undefined;
   #size = 0;
+  #iterations = 0;
 
   get size(): number {
     return this.#size;
@@ -45,19 +46,26 @@ export class Line<T> implements Iterable<T> {
     return head?.value;
   }
 
-  /** `place` must still be in this line. It keeps its `next`, so an iteration that stands on it goes on. */
+  /** `place` must still be in this line. An iteration that stands on it goes on. */
   remove(place: Place<T>): void {
     if (place.previous) place.previous.next = place.next;
     else this.#head = place.next;
     if (place.next) place.next.previous = place.previous;
     else this.#tail = place.previous;
     place.previous = undefined;
+    // One dead place that the collector has yet to find would keep all later ones alive.
+    if (this.#iterations === 0) place.next = undefined;
     this.#size--;
   }
 
   *[Symbol.iterator](): Iterator<T> {
-    for (let place = this.#head; place; place = place.next) {
-      if (place.previous !== undefined || place === this.#head) yield place.value;
+    this.#iterations++;
+    try {
+      for (let place = this.#head; place; place = place.next) {
+        if (place.previous !== undefined || place === this.#head) yield place.value;
+      }
+    } finally {
+      this.#iterations--;
     }
   }
 }

@@ -47,7 +47,9 @@ export class Governor {
   readonly #clock = new RealClock();
   readonly #manager: WorkloadManager;
   readonly #classes: GovernorOptions['classes'];
-  readonly #open = new Map<number, Ticket>();
+  /** By id. A Map's outgrown tables each point to the next, which keeps ended work from dying young. */
+  readonly #open: Partial<Record<number, Ticket>> = {};
+  #openCount = 0;
   #lastId = 0;
   #closed: Promise<void> | undefined;
   #onIdle = ignore;
@@ -103,7 +105,8 @@ export class Governor {
       throw new InputError(unknownName('class', String(className), Object.keys(this.#classes)));
     signal?.throwIfAborted();
     const ticket = new Ticket(task, ++this.#lastId, this.#manager, this.#clock, this.#forget);
-    this.#open.set(this.#lastId, ticket);
+    this.#open[this.#lastId] = ticket;
+    this.#openCount++;
     if (!(plan instanceof Promise)) return ticket.submit(plan);
     // The manager's own timeout would leave out the wait for the plan.
     const { timeoutSeconds } = this.#classes[className]!;
@@ -123,18 +126,18 @@ export class Governor {
   close(): Promise<void> {
     this.#closed ??= new Promise<void>((resolve) => {
       this.#onIdle = resolve;
-      if (this.#open.size === 0) resolve();
+      if (this.#openCount === 0) resolve();
     }).then(() => this.#clock.stop());
     return this.#closed;
   }
 
   readonly #forget = (id: number) => {
-    this.#open.delete(id);
-    if (this.#open.size === 0) this.#onIdle();
+    delete this.#open[id];
+    if (--this.#openCount === 0) this.#onIdle();
   };
 
   #executionOf(id: number): Execution {
-    const ticket = this.#open.get(id);
+    const ticket = this.#open[id];
     const run: Execution['run'] = (stage) =>
       ticket?.isOver === false
         ? new Observable((subscriber) => {
