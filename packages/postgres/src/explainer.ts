@@ -36,9 +36,10 @@ export class Explainer {
     this.#turns.pipe(mergeMap((work) => work(), Math.ceil(SHARE_OF_CONNECTIONS * connections))).subscribe();
   }
 
-  async footprintOf(statements: readonly Statement[]): Promise<Footprint> {
-    const known = statements.length > 0 ? statements : [UNKNOWN];
-    return inTurn(await Promise.all(known.map((statement) => this.#remembered(statement))));
+  /** For one statement it is the same object each time, so that what follows from it can be kept. */
+  footprintOf(statements: readonly Statement[]): Promise<Footprint> {
+    if (statements.length <= 1) return this.#remembered(statements[0] ?? UNKNOWN);
+    return Promise.all(statements.map((statement) => this.#remembered(statement))).then(inTurn);
   }
 
   #remembered(statement: Statement): Promise<Footprint> {

@@ -15,11 +15,19 @@ const MAX_OPERATORS = 16;
 /** Policies that learn can scale a wrong estimate, but not one of 0. */
 export const UNEXPLAINED = opaquePlan({ cpuSeconds: STATEMENT_SECONDS }, { label: 'sql' });
 
+const plans = new WeakMap<Footprint, Plan>();
+
+/** Kept, since making it anew would cost a point query a tenth of its throughput. */
+export function planOf(footprint: Footprint): Plan {
+  if (!plans.has(footprint)) plans.set(footprint, createPlan(footprint));
+  return plans.get(footprint)!;
+}
+
 /**
  * The statement as policies see it: its work, and then an operator for each node that takes memory. The server has
  * one setting for them all, so each asks for what the neediest needs.
  */
-export function planOf({ cost, rows, rowBytes, workers, holders, enoughWorkMemBytes }: Footprint): Plan {
+function createPlan({ cost, rows, rowBytes, workers, holders, enoughWorkMemBytes }: Footprint): Plan {
   const groups: Holder[][] = holders.slice(0, MAX_OPERATORS).map((holder) => [holder]);
   groups.at(-1)?.push(...holders.slice(MAX_OPERATORS));
   const work = opaquePlan(
