@@ -102,6 +102,7 @@ export const claims: Claim[] = [
   {
     id: 'multi-user-joins/3',
     expected: 'At 0.1% and 60 queries/s the best p is 1 to 3, and p = 10 is 15 to 120% slower than p = 1',
+    slow: true,
     async check() {
       const settings = [
         arriving(60),
@@ -136,6 +137,7 @@ export const claims: Claim[] = [
     id: 'multi-user-joins/5',
     expected:
       "Under the two static strategies at 10 to 20 queries/s, CPU use overall and in each third is within 20% or 5 points of the paper's",
+    slow: true,
     async check() {
       const paper = [
         [10, 'min-transfer', [20, 50, 10, 0]],
@@ -159,6 +161,7 @@ export const claims: Claim[] = [
   {
     id: 'multi-user-joins/6',
     expected: "min-transfer saturates A's nodes at 17 to 23 queries/s, and at 20 is the slowest of the four",
+    slow: true,
     async check() {
       const saturated = (
         await run('thirds.yaml', 'classes.joins.arrivals.terminals=40', 'policies.assignment=min-transfer')
@@ -181,6 +184,7 @@ export const claims: Claim[] = [
     differs: true,
     expected:
       'Under cpu-util at 20, 25 and 30 queries/s the thirds are within 6 points, and overall use within 20% of 45, 56 and 66; at 30 it is fastest, and stable',
+    slow: true,
     async check() {
       const findings = [];
       for (const [perSecond, paper] of [
