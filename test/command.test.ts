@@ -131,7 +131,7 @@ test('any number of workers gives the same bytes', { tags: 'slow' }, () => {
   expect(three).toMatchObject({ status: 0, stdout: one.stdout });
 });
 
-test("a policy's fault on a worker fails the run, with its name", () => {
+test("a policy's fault on a worker fails the run, with its name", { tags: 'slow' }, () => {
   const folder = folderWith({ 'a.yaml': `${SLOW}sweep: { $bytes: [7] }`, 'mine.js': MINE });
   const { status, stdout, stderr } = mixload(folder, 'run', 'a.yaml', '--workers', '2', '--log', 'error');
   expect([status, stdout]).toEqual([1, '']);

@@ -141,26 +141,30 @@ withPostgres('a statement that the server refuses is bad input, and a failed log
   expect(denied.stderr).not.toContain(PASSWORD);
 });
 
-withPostgres('calibration writes a preset that a scenario can name, and removes its schema', async () => {
-  const scenario = parse(readFileSync(join(root, 'bench/postgres/joins.yaml'), 'utf8'));
-  const folder = folderWith({ 's.yaml': stringify({ ...scenario, cluster: { preset: './mine.yaml' } }) });
-  const run = startMixload(
-    folder,
-    'calibrate',
-    '--postgres',
-    rig.server.url,
-    '--rows',
-    '20000',
-    '--out',
-    'mine.yaml',
-  );
-  expect(await run.ended).toEqual([0, null]);
-  expect(await scratchSchemas()).toBe(0);
-  const text = readFileSync(join(folder, 'mine.yaml'), 'utf8');
-  expect(text + run.output.stderr).not.toContain(PASSWORD);
-  expect(parse(text).cluster.costs.startQuery).toBeGreaterThan(0);
-  expect(mixload(folder, 'validate', 's.yaml').status).toBe(0);
-});
+withPostgres(
+  'calibration writes a preset that a scenario can name, and removes its schema',
+  { tags: 'slow' },
+  async () => {
+    const scenario = parse(readFileSync(join(root, 'bench/postgres/joins.yaml'), 'utf8'));
+    const folder = folderWith({ 's.yaml': stringify({ ...scenario, cluster: { preset: './mine.yaml' } }) });
+    const run = startMixload(
+      folder,
+      'calibrate',
+      '--postgres',
+      rig.server.url,
+      '--rows',
+      '20000',
+      '--out',
+      'mine.yaml',
+    );
+    expect(await run.ended).toEqual([0, null]);
+    expect(await scratchSchemas()).toBe(0);
+    const text = readFileSync(join(folder, 'mine.yaml'), 'utf8');
+    expect(text + run.output.stderr).not.toContain(PASSWORD);
+    expect(parse(text).cluster.costs.startQuery).toBeGreaterThan(0);
+    expect(mixload(folder, 'validate', 's.yaml').status).toBe(0);
+  },
+);
 
 withPostgres('calibration that is interrupted or refused leaves no schema', async () => {
   const run = startMixload(root, 'calibrate', '--postgres', rig.server.url, '--rows', '1000000000');

@@ -111,6 +111,7 @@ test('so does a run with goals, under any of the policies of auto', { tags: 'slo
 
 test.each(Object.keys(builtInPolicies.tree))(
   'so does a crowd of multi-join queries in scarce memory, under %s and each memory policy',
+  { tags: 'slow' },
   async (tree) => {
     for (const memory of Object.keys(builtInPolicies.memory)) {
       await fc.assert(fc.asyncProperty(crowdedJoins(tree, memory), expectCleanRun), settings(1));

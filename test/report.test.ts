@@ -35,42 +35,49 @@ const scenario = {
   sweep: { $rate: ['10/s', '40/s', '300/s'], 'policies.admission': ['fcfs', { use: 'mpl', limit: 1 }] },
 };
 
-inBrowser('the report opens with its finding and its charts, and no error or request', async () => {
-  const folder = folderWith({ 's.json': JSON.stringify(scenario) });
-  resultOf(folder, 's.json', '--out', 'out');
-  const { page, trouble } = await open(join(folder, 'out/report.html'));
+inBrowser(
+  'the report opens with its finding and its charts, and no error or request',
+  { tags: 'slow' },
+  async () => {
+    const folder = folderWith({ 's.json': JSON.stringify(scenario) });
+    resultOf(folder, 's.json', '--out', 'out');
+    const { page, trouble } = await open(join(folder, 'out/report.html'));
 
-  expect(await page.locator('section').evaluateAll((all) => all.map(({ id }) => id))).toEqual([
-    'finding',
-    'response',
-    'distribution',
-    'timeSpent',
-    'utilization',
-    'figures',
-  ]);
-  // Round robin lets a short query past a long one, and running one at a time does not.
-  const finding = await page.locator('#finding dd').first().innerText();
-  expect(finding).toContain('10/s: fcfs is best');
-  expect(finding).toContain('is met only by fcfs at $rate 10/s and $rate 40/s');
-  for (const [id, label] of [
-    ['response', '$rate (per second)'],
-    ['distribution', 'Response (ms'],
-    ['timeSpent', 'each query (ms)'],
-    ['utilization', 'Virtual time (s)'],
-  ]) {
-    const chart = page.locator(`#${id} svg.chart`).first();
-    expect(await chart.textContent()).toContain(label);
-    const drawn = await chart.locator('[aria-label=line] path, [aria-label=bar] rect').first().boundingBox();
-    expect(drawn.width + drawn.height).toBeGreaterThan(10);
-  }
-  expect([await page.title(), await page.innerText('h1'), await page.innerText('dt >> nth=1')]).toEqual(
-    Array(3).fill(HOSTILE),
-  );
-  expect(await page.locator('script, img').count()).toBe(0);
-  expect(trouble).toEqual([]);
-});
+    expect(await page.locator('section').evaluateAll((all) => all.map(({ id }) => id))).toEqual([
+      'finding',
+      'response',
+      'distribution',
+      'timeSpent',
+      'utilization',
+      'figures',
+    ]);
+    // Round robin lets a short query past a long one, and running one at a time does not.
+    const finding = await page.locator('#finding dd').first().innerText();
+    expect(finding).toContain('10/s: fcfs is best');
+    expect(finding).toContain('is met only by fcfs at $rate 10/s and $rate 40/s');
+    for (const [id, label] of [
+      ['response', '$rate (per second)'],
+      ['distribution', 'Response (ms'],
+      ['timeSpent', 'each query (ms)'],
+      ['utilization', 'Virtual time (s)'],
+    ]) {
+      const chart = page.locator(`#${id} svg.chart`).first();
+      expect(await chart.textContent()).toContain(label);
+      const drawn = await chart
+        .locator('[aria-label=line] path, [aria-label=bar] rect')
+        .first()
+        .boundingBox();
+      expect(drawn.width + drawn.height).toBeGreaterThan(10);
+    }
+    expect([await page.title(), await page.innerText('h1'), await page.innerText('dt >> nth=1')]).toEqual(
+      Array(3).fill(HOSTILE),
+    );
+    expect(await page.locator('script, img').count()).toBe(0);
+    expect(trouble).toEqual([]);
+  },
+);
 
-inBrowser("a figure is well-formed SVG, with users' names as text", async () => {
+inBrowser("a figure is well-formed SVG, with users' names as text", { tags: 'slow' }, async () => {
   const result = await simulate({
     ...scenario,
     run: { duration: '20 s' },

@@ -47,32 +47,36 @@ test(
   },
 );
 
-test('of two different runs that begin in one folder, the second to save is refused', async () => {
-  const folder = folderWith({ ...sweepFiles, hold: '' });
-  const slower = startMixload(
-    folder,
-    'run',
-    's.yaml',
-    ...SHORT,
-    '--set',
-    'policies.admission.limit=3',
-    '--out',
-    'out',
-  );
-  await until(() => existsSync(join(folder, 'held')));
-  const { points } = resultOf(
-    folder,
-    's.yaml',
-    ...SHORT,
-    '--set',
-    'policies.admission.limit=1',
-    '--out',
-    'out',
-  );
-  rmSync(join(folder, 'hold'));
-  expect(await slower.ended).toEqual([2, null]);
-  expect(JSON.parse(textOf(folder, 'out/points/00001.json')).result).toEqual(points[0]);
-});
+test(
+  'of two different runs that begin in one folder, the second to save is refused',
+  { tags: 'slow' },
+  async () => {
+    const folder = folderWith({ ...sweepFiles, hold: '' });
+    const slower = startMixload(
+      folder,
+      'run',
+      's.yaml',
+      ...SHORT,
+      '--set',
+      'policies.admission.limit=3',
+      '--out',
+      'out',
+    );
+    await until(() => existsSync(join(folder, 'held')));
+    const { points } = resultOf(
+      folder,
+      's.yaml',
+      ...SHORT,
+      '--set',
+      'policies.admission.limit=1',
+      '--out',
+      'out',
+    );
+    rmSync(join(folder, 'hold'));
+    expect(await slower.ended).toEqual([2, null]);
+    expect(JSON.parse(textOf(folder, 'out/points/00001.json')).result).toEqual(points[0]);
+  },
+);
 
 test('a saved point holds its scenario, seed and version, and no password', () => {
   const folder = folderWith(sweepFiles);
@@ -153,16 +157,20 @@ test.each([
   expect(filesOf(join(folder, 'out'))).toEqual(before);
 });
 
-test("comments and line ends are no change, and another version's whole run still opens", () => {
-  const folder = folderWith(sweepFiles);
-  const first = resultOf(folder, 's.yaml', ...SHORT, '--out', 'out');
-  writeFileSync(join(folder, 's.yaml'), `# A remark\n${sweepFiles['s.yaml']}`);
-  writeFileSync(join(folder, 'gate.ts'), sweepFiles['gate.ts'].replaceAll('\n', '\r\n'));
-  writeFileSync(join(folder, POINT), rewritten(textOf(folder, POINT), { mixload: '0.0.1' }));
-  // The third point would never end, were it run again.
-  writeFileSync(join(folder, 'hold'), '');
-  expect(resultOf(folder, 's.yaml', ...SHORT, '--out', 'out')).toEqual(first);
-});
+test(
+  "comments and line ends are no change, and another version's whole run still opens",
+  { tags: 'slow' },
+  () => {
+    const folder = folderWith(sweepFiles);
+    const first = resultOf(folder, 's.yaml', ...SHORT, '--out', 'out');
+    writeFileSync(join(folder, 's.yaml'), `# A remark\n${sweepFiles['s.yaml']}`);
+    writeFileSync(join(folder, 'gate.ts'), sweepFiles['gate.ts'].replaceAll('\n', '\r\n'));
+    writeFileSync(join(folder, POINT), rewritten(textOf(folder, POINT), { mixload: '0.0.1' }));
+    // The third point would never end, were it run again.
+    writeFileSync(join(folder, 'hold'), '');
+    expect(resultOf(folder, 's.yaml', ...SHORT, '--out', 'out')).toEqual(first);
+  },
+);
 
 test.each([
   [['--out', 's.yaml/out'], 's.yaml/out: cannot write there: a part of its path is a file'],
@@ -178,27 +186,31 @@ test.each([
   });
 });
 
-test.skipIf(!existsSync('/dev/full'))('a full disk is named, and the saved points stay good', () => {
-  const folder = folderWith(sweepFiles);
-  const args = ['run', 's.yaml', ...SHORT, '--json', '--out', 'out'];
-  expect(mixload(folder, ...args, '--csv', '/dev/full')).toMatchObject({
-    status: 1,
-    stderr: 'mixload: cannot write /dev/full: the disk is full\n',
-  });
+test.skipIf(!existsSync('/dev/full'))(
+  'a full disk is named, and the saved points stay good',
+  { tags: 'slow' },
+  () => {
+    const folder = folderWith(sweepFiles);
+    const args = ['run', 's.yaml', ...SHORT, '--json', '--out', 'out'];
+    expect(mixload(folder, ...args, '--csv', '/dev/full')).toMatchObject({
+      status: 1,
+      stderr: 'mixload: cannot write /dev/full: the disk is full\n',
+    });
 
-  // A write that fails halfway: the limit lets a point through, but not the whole result.
-  const before = filesOf(join(folder, 'out'));
-  const limited = spawnSync(
-    'bash',
-    ['-c', 'ulimit -f 12; exec "$@"', 'bash', process.execPath, cli, ...args],
-    { cwd: folder, encoding: 'utf8' },
-  );
-  expect(limited).toMatchObject({
-    status: 1,
-    stderr: expect.stringContaining('cannot write out/result.json'),
-  });
-  expect(filesOf(join(folder, 'out'))).toEqual(before);
-});
+    // A write that fails halfway: the limit lets a point through, but not the whole result.
+    const before = filesOf(join(folder, 'out'));
+    const limited = spawnSync(
+      'bash',
+      ['-c', 'ulimit -f 12; exec "$@"', 'bash', process.execPath, cli, ...args],
+      { cwd: folder, encoding: 'utf8' },
+    );
+    expect(limited).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('cannot write out/result.json'),
+    });
+    expect(filesOf(join(folder, 'out'))).toEqual(before);
+  },
+);
 
 test('the rows for each query add up to the result, however the run was made', { tags: 'slow' }, () => {
   const folder = folderWith(sweepFiles);

@@ -25,7 +25,7 @@ test.each([
     for (const percent of [50, 95, 99]) expectNear(jobs[`p${percent}`], -2 * Math.log(1 - percent / 100));
 });
 
-test("M/M/4, by Erlang's C formula", async () => {
+test("M/M/4, by Erlang's C formula", { tags: 'slow' }, async () => {
   const [cores, load] = [4, 2.8];
   const term = (count) => (count === 0 ? 1 : (term(count - 1) * load) / count);
   const queued = term(cores) / (1 - load / cores);
