@@ -8,11 +8,12 @@ import type { PresetFile } from '../file/preset-file.js';
 import { LIMITS } from '../limits.js';
 import { RunError } from '../run/run-error.js';
 import { checkOutputs, writeWhole } from '../saved/files.js';
+import { measureCores } from './capacity.js';
 import { causeOf, configOf, nameOf, withClient } from './connection.js';
 import type { CalibrateOptions } from './index.js';
 import { lookupSeconds, sliceSecondsOf } from './lookups.js';
 import { mediansOf } from './medians.js';
-import { costsOf, measureCapacity, tablesOf, timeProbes, type Session } from './probes.js';
+import { costsOf, tablesOf, timeProbes, type Session } from './probes.js';
 
 const DEFAULT_ROWS = 500_000;
 /** With fewer, the cost of a statement hides that of its rows. */
@@ -54,8 +55,7 @@ export async function calibrateAt(url: string, options: CalibrateOptions) {
     });
     onNotice(`measuring ${name} in the schema ${schema}`);
     for (const statement of tablesOf(rows)) await session(statement);
-    const capacity = statedCores ?? (await measureCapacity(session, mostSessions));
-    const cores = Math.max(1, Math.round(capacity));
+    const cores = statedCores ?? (await measureCores(session, mostSessions));
     if (statedCores === undefined && 2 * cores > mostSessions)
       onNotice(`with ${mostSessions} connections, more than ${cores} cores would not show; see --cores`);
     const scans = Math.min(SCANS_PER_CORE * cores, mostSessions - 1);

@@ -1,16 +1,11 @@
 import type { Costs } from '@mixload/core';
 
 /** Runs a statement on any free connection. */
-export type Session = (text: string) => Promise<unknown>;
+export type Session = (text: string) => Promise<{ rows: unknown[] }>;
 
-const CAPACITY_ROUNDS = 5;
 const BATCH = 500;
 /** A join's probe input over its build input. */
 const SIZE_RATIO = 10;
-/** Twice the sessions must give this much more, to show that there were cores for them. */
-const TELLING_GAIN = 1.25;
-/** It reads no table: scans of one table share their caches, and would show cores that are not there. */
-const COUNTING = 'select count(*) from (select generate_series(1, 1000000)) numbers';
 
 /** Rows of about 100 bytes. Unlogged tables send nothing to replicas. */
 export const tablesOf = (rows: number) => [
@@ -39,7 +34,7 @@ const PROBES = {
   insert: 'truncate sink; insert into sink select * from small',
 };
 
-async function nanosecondsOf(work: () => Promise<unknown>): Promise<number> {
+export async function nanosecondsOf(work: () => Promise<unknown>): Promise<number> {
   const startMs = performance.now();
   await work();
   return 1e6 * (performance.now() - startMs);
@@ -77,23 +72,4 @@ export function costsOf(times: ProbeTimes, rows: number) {
     ...{ storeRow: writeRow, updateRow: writeRow, updateIndexEntry: writeRow },
     ...{ mergeRow: row, spillRow: row, filterRow: aggregateRow, splitRow: aggregateRow },
   } satisfies Partial<Costs>;
-}
-
-/** How many times as much as one session all the cores can do. The sessions double until they gain no more. */
-export async function measureCapacity(session: Session, mostSessions: number): Promise<number> {
-  const timeOf = (sessions: number) =>
-    nanosecondsOf(() => Promise.all(Array.from({ length: sessions }, () => session(COUNTING))));
-  let best = 1;
-  for (let sessions = 2; sessions <= mostSessions; sessions *= 2) {
-    let [alone, together] = [Infinity, Infinity];
-    // Side by side, since a machine's speed wanders. The first round also opens the connections.
-    for (let round = 0; round < CAPACITY_ROUNDS; round++) {
-      alone = Math.min(alone, await timeOf(1));
-      together = Math.min(together, await timeOf(sessions));
-    }
-    const gain = sessions * Math.min(1, alone / together);
-    if (gain <= TELLING_GAIN * best) break;
-    best = gain;
-  }
-  return best;
 }
