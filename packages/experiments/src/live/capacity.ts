@@ -39,8 +39,9 @@ export async function measureCores(session: Session, mostSessions: number): Prom
   const threads = await countThreads(session, mostSessions);
   const timeOf = (sessions: number) => nanosecondsOf(() => together(session, sessions, COUNTING));
   const speeds: number[] = [];
-  while (speeds.length < ROUNDS) speeds.push((await timeOf(1)) / (await timeOf(threads)));
-  // The second best: in a round, two sessions may share a core while another is idle.
+  // With only one session for each, the system may put two on one core and leave another idle.
+  while (speeds.length < ROUNDS) speeds.push((2 * (await timeOf(1))) / (await timeOf(2 * threads)));
+  // The second best, since other work slows a crowd more than it slows one.
   const speed = Math.min(1, speeds.sort((a, b) => b - a)[1]!);
   return Math.max(1, Math.round(threads * speed));
 }
