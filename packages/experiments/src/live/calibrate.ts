@@ -8,7 +8,7 @@ import type { PresetFile } from '../file/preset-file.js';
 import { LIMITS } from '../limits.js';
 import { RunError } from '../run/run-error.js';
 import { checkOutputs, writeWhole } from '../saved/files.js';
-import { measureCores } from './capacity.js';
+import { countCores } from './cores.js';
 import { causeOf, configOf, nameOf, withClient } from './connection.js';
 import type { CalibrateOptions } from './index.js';
 import { lookupSeconds, sliceSecondsOf } from './lookups.js';
@@ -55,7 +55,7 @@ export async function calibrateAt(url: string, options: CalibrateOptions) {
     });
     onNotice(`measuring ${name} in the schema ${schema}`);
     for (const statement of tablesOf(rows)) await session(statement);
-    const cores = statedCores ?? (await measureCores(session, mostSessions));
+    const cores = statedCores ?? (await countCores(session, mostSessions));
     if (statedCores === undefined && 2 * cores > mostSessions)
       onNotice(`with ${mostSessions} connections, more than ${cores} cores would not show; see --cores`);
     const scans = Math.min(SCANS_PER_CORE * cores, mostSessions - 1);

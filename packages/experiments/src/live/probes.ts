@@ -34,7 +34,7 @@ const PROBES = {
   insert: 'truncate sink; insert into sink select * from small',
 };
 
-export async function nanosecondsOf(work: () => Promise<unknown>): Promise<number> {
+async function nanosecondsOf(work: () => Promise<unknown>): Promise<number> {
   const startMs = performance.now();
   await work();
   return 1e6 * (performance.now() - startMs);
