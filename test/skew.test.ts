@@ -124,7 +124,7 @@ test('inputs that are placed by the key give the right rows on any nodes, filter
   const placed = (rows) => ({
     rows,
     nodes: [2, 0, 1],
-    placement: 'range',
+    placement: '$placement',
     indexes: { id: { clustered: true } },
   });
   const query = {
@@ -136,9 +136,12 @@ test('inputs that are placed by the key give the right rows on any nodes, filter
   const sweep = {
     $filter: [false, true],
     'policies.assignment': ['round-robin', 'random'],
-    'cluster.nodes': [3, 5],
+    $placement: ['range', 'hash'],
+    'cluster.nodes': [3, 7],
+    'policies.parallelism.degree': [3, 6],
+    'run.grain': [1, 8],
   };
-  const policies = { memory: 'minimum', parallelism: { use: 'fixed', degree: 3 } };
+  const policies = { memory: 'minimum', parallelism: { use: 'fixed' } };
   for (const { rows } of await run({ r: placed(5001), s: placed(20_000) }, query, { sweep, policies }))
     expect(rows).toBe(9000);
 });

@@ -118,9 +118,9 @@ export abstract class Operator implements Plan {
     return pagesOf(this.rows, this.rowBytes, this.cluster.pageBytes);
   }
 
-  /** @internal Whether, at equal degrees, each producer of this input feeds one instance rather than hashing to all. */
-  takesWholeFragments(input: number): boolean {
-    return this.site === 'with-input' && input === this.blockingInputs;
+  /** @internal How many instances each producer of this input has to itself: none, if it hashes to all. */
+  instancesFedBy(input: number, producers: number, degree: number): number {
+    return this.site === 'with-input' && input === this.blockingInputs && producers === degree ? 1 : 0;
   }
 
   /** @internal The pace of taking in an input, from the work on all its rows. Receiving is added. */
@@ -155,7 +155,7 @@ export abstract class Operator implements Plan {
     if (nodes.length === 1) return 0;
     return sumOf(inputDegrees.entries(), ([input, producers]) => {
       if (this.takesInPlace) return 0;
-      const streams = producers === degree && this.takesWholeFragments(input) ? degree : producers * degree;
+      const streams = producers * (this.instancesFedBy(input, producers, degree) || degree);
       const rows = inputRows[input]!;
       const pages = pagesOf(rows, this.inputs[input]!.rowBytes, pageBytes);
       const morePages = pages > streams ? streams / 2 : Math.min(streams, rows) - pages;

@@ -92,6 +92,19 @@ test('an input placed by the join key keeps its fragments whole', () => {
   expect(cpuOf(joinOn(cluster, on(1, 0), { ...options, on: 'id' }))).toBe(4);
 });
 
+test('on twice as many nodes as its hashed fragments, a key join keeps half of the rows where they are', () => {
+  const cluster = costing(4, { sendPage: 1 });
+  const options = {
+    pages: [40, 80],
+    nodes: [
+      [0, 1],
+      [0, 1],
+    ],
+  };
+  expect(cpuOf(joinOn(cluster, on(0, 1, 2, 3), options))).toBe((3 / 4) * 120);
+  expect(cpuOf(joinOn(cluster, on(0, 1, 2, 3), { ...options, on: 'id' }))).toBe(120 / 2);
+});
+
 test('a full buffer stalls its producer', () => {
   const stalled = (bufferPages) => {
     const cluster = costing(

@@ -1,4 +1,5 @@
 import { sumOf } from '@mixload/core';
+import { shareOf } from '@mixload/core/internal';
 import { Lot } from '../keys/lot.js';
 import { ACTUAL_ROWS, KEYS, type Behaviour, type Operator } from '../operator.js';
 import { pairUp } from '../runtime/exchange.js';
@@ -18,6 +19,17 @@ export function wholeInputs(inputs: readonly Operator[], on: string | undefined)
   const [leader] = inputs.filter(placementOf).sort((a, b) => b.pages - a.pages);
   const isEven = leader !== undefined && inputs.every((input) => !input[KEYS]());
   return inputs.map((input) => isEven && placementOf(input) === placementOf(leader));
+}
+
+/**
+ * Of an input that is placed by the join key, or 0 if its rows must be split anew. A hash modulo a multiple of the
+ * fragments only cuts each of them further.
+ */
+export function instancesPerFragment({ fragmentsOf }: Operator, fragments: number, degree: number): number {
+  if (fragments === degree) return 1;
+  return fragmentsOf?.placement === 'hash' && fragments > 1 && degree % fragments === 0
+    ? degree / fragments
+    : 0;
 }
 
 /**
@@ -67,30 +79,33 @@ export function divideInputs(
         ]
       : undefined;
   if (all.hasKeys) return { lots, filters, shares: (input) => lots.map((lot) => lot.rows[input]!) };
-  const arePaired = inputs.map((input, at) => isWhole[at]! && input.fragmentRows?.length === nodes.length);
-  return arePaired.includes(true)
-    ? byFragments({ lots, filters }, inputs, arePaired, nodes)
-    : { lots, filters };
+  const widths = inputs.map((input, at) =>
+    isWhole[at] && input.fragmentRows
+      ? instancesPerFragment(input, input.fragmentRows.length, nodes.length)
+      : 0,
+  );
+  return widths.some(Boolean) ? byFragments({ lots, filters }, inputs, widths, nodes) : { lots, filters };
 }
 
-/** Where each instance takes one fragment of an input whole, it gets that fragment's rows, and filters them apart. */
+/** Where each fragment of an input has so many instances to itself, they share its rows, which are filtered apart. */
 function byFragments(
   even: Division,
   inputs: readonly Operator[],
-  arePaired: readonly boolean[],
+  widths: readonly number[],
   nodes: readonly number[],
 ): Division {
   const [filter] = even.filters ?? [];
   const filters =
-    filter && arePaired.at(-1)
+    filter && widths.at(-1)
       ? inputs.at(-1)!.fragmentRows!.map((rows) => new Quota(filter.of(rows), rows))
       : even.filters;
   const shares = inputs.map(({ site, fragmentRows }, input) => {
     const own = even.lots.map((lot) => lot.rows[input]!);
-    if (!arePaired[input]) return own;
+    const width = widths[input]!;
+    if (width === 0) return own;
     const sent = filters && input === inputs.length - 1 ? filters.map(({ part }) => part) : fragmentRows!;
-    pairUp(site as readonly number[], nodes).forEach(
-      (instance, producer) => (own[instance] = sent[producer]!),
+    pairUp(site as readonly number[], nodes, width).forEach(
+      (instance, at) => (own[instance] = shareOf(sent[Math.floor(at / width)]!, width, at % width)),
     );
     return own;
   });

@@ -8,7 +8,7 @@ import { Quota } from '../runtime/quota.js';
 import { hashPhases } from './hash/hash-costs.js';
 import { homesOf } from './homes.js';
 import { indexJoinsFor } from './index/index-join.js';
-import { divideInputs, passingRows, wholeInputs } from './instances.js';
+import { divideInputs, instancesPerFragment, passingRows, wholeInputs } from './instances.js';
 import type { Graph } from './join-graph.js';
 import type { JoinAlgorithm, JoinEstimate, JoinMethod } from './method.js';
 import { resolveMethod } from './methods.js';
@@ -90,8 +90,8 @@ export class Join extends Operator {
     return this.#spec.keys();
   }
 
-  override takesWholeFragments(input: number): boolean {
-    return this.#wholeInputs[input]!;
+  override instancesFedBy(input: number, producers: number, degree: number): number {
+    return this.#wholeInputs[input] ? instancesPerFragment(this.inputs[input]!, producers, degree) : 0;
   }
 
   withInputs(inputs: readonly Operator[]): Operator {

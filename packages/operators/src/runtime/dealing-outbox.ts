@@ -20,8 +20,9 @@ export class DealingOutbox extends Outbox {
 
   constructor(exchange: Exchange, task: Task) {
     super(exchange, task);
-    const { inboxes, routing, batch, producers, spread } = exchange;
-    this.#inboxes = routing === 'pairwise' ? [inboxes[task.instance]!] : inboxes;
+    const { inboxes, routing, batch, producers, spread, width } = exchange;
+    this.#inboxes =
+      routing === 'pairwise' ? inboxes.slice(task.instance * width, (task.instance + 1) * width) : inboxes;
     const count = (this.#count = Math.max(1, this.#inboxes.length));
     // Producers start at different consumers, as hashing would have them, so that they do not move in a herd.
     const first = Math.floor((task.instance * count) / producers);
@@ -33,8 +34,10 @@ export class DealingOutbox extends Outbox {
   /** Every consumer gets what is left for it, in a page however empty, and an end mark. */
   close(): Wait {
     this.#closed = 0;
-    this.#firstExtra = this.exchange.nextExtra % this.#count;
-    this.exchange.nextExtra += this.#dealer.rows % this.#count;
+    if (this.exchange.routing !== 'pairwise') {
+      this.#firstExtra = this.exchange.nextExtra % this.#count;
+      this.exchange.nextExtra += this.#dealer.rows % this.#count;
+    }
     return this.task.process.runErrand(this);
   }
 

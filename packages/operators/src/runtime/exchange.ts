@@ -12,17 +12,24 @@ import type { Quota } from './quota.js';
 import { RoutedOutbox } from './routed-outbox.js';
 import type { QueryContext, Task } from './task.js';
 
-/** A consumer, by its position, for each producer in turn: the one on its own node, where there is one. */
-export function pairUp(producerNodes: readonly number[], consumerNodes: readonly number[]): number[] {
+/** So many consumers, by position, for each producer in turn. The first is on its own node, where there is one. */
+export function pairUp(
+  producerNodes: readonly number[],
+  consumerNodes: readonly number[],
+  width: number,
+): number[] {
   const local = new Map(consumerNodes.map((node, at) => [node, at]));
   const producers = new Set(producerNodes);
   const others = [...consumerNodes.keys()].filter((at) => !producers.has(consumerNodes[at]!));
-  return producerNodes.map((node) => local.get(node) ?? others.pop()!);
+  return producerNodes.flatMap((node) => [
+    local.get(node) ?? others.pop()!,
+    ...others.splice(others.length - (width - 1)),
+  ]);
 }
 
 /**
- * Who gets a row: the consumer that its key hashes to; any one; every one; or, `pairwise`, the one of the
- * producer's own number.
+ * Who gets a row: the consumer that its key hashes to; any one; every one; or, `pairwise`, one of those
+ * that the producer has to itself, which lie side by side among the inboxes.
  */
 export type Routing = 'hash' | 'any' | 'broadcast' | 'pairwise';
 
@@ -56,8 +63,8 @@ export class Exchange {
   readonly onRows: ExchangeSpec['onRows'];
   /** What one message carries. */
   readonly batch: Batch;
-  /** Whether a producer chooses among several consumers. */
-  readonly isSplit: boolean;
+  /** How many consumers a producer chooses among. */
+  readonly width: number;
   /** Who gets the next row that does not divide evenly. Shared, so that consumers' totals differ by one at most. */
   nextExtra = 0;
   /** Before any filter. */
@@ -79,9 +86,9 @@ export class Exchange {
     const units = batchesPerStep(grainPages, streamPages, unit.pages);
     this.cluster = cluster;
     this.batch = { rows: units * unit.rows, pages: units * unit.pages };
-    this.isSplit = (routing === 'hash' || routing === 'any') && inboxes.length > 1;
+    this.width = routing === 'broadcast' ? 1 : inboxes.length / (routing === 'pairwise' ? producers : 1);
     this.#unitPages = unit.pages;
-    if (!this.isSplit) return;
+    if (this.width <= 1 || routing === 'pairwise') return;
     if (units > 1)
       this.#shares = new Shares(
         totals ?? inboxes.map((_, at) => shareOf(sentRows, inboxes.length, at)),

@@ -26,7 +26,7 @@ export abstract class Outbox implements Errand {
     protected readonly exchange: Exchange,
     protected readonly task: Task,
   ) {
-    const { isFree, filters, isSplit, routing } = exchange;
+    const { isFree, filters, width, routing } = exchange;
     const filter = (this.#filter = filters?.[task.instance % filters.length]);
     const { costs } = task;
     const traffic = isFree ? undefined : task.query.traffic;
@@ -39,7 +39,7 @@ export abstract class Outbox implements Errand {
     }
     this.#rowInstructions = isFree
       ? 0
-      : costs.writeRow + (isSplit && routing === 'hash' ? costs.splitRow : 0);
+      : costs.writeRow + (width > 1 && routing !== 'any' ? costs.splitRow : 0);
   }
 
   /** Sends what is left, and sees that every consumer hears of the end. */

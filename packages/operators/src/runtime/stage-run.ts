@@ -21,7 +21,7 @@ interface Part {
   readonly isNew: boolean;
   /** One for each instance, if rows flow in. */
   readonly inboxes: readonly Inbox[] | undefined;
-  /** Where each producer feeds one instance alone: which. */
+  /** Where each producer has instances to itself: which. */
   readonly pairs: readonly number[] | undefined;
   /** Absent on the sink. */
   readonly output: Exchange | undefined;
@@ -70,6 +70,14 @@ function checkRows(
   throw new Error(`${label} gave ${givenRows} rows; expected ${least < most ? `${least} to ${most}` : most}`);
 }
 
+function pairsOf(producer: Placement, consumer: Placement, input: number): number[] | undefined {
+  const operator = operatorOf(consumer);
+  const width = operator.takesInPlace
+    ? 1
+    : operator.instancesFedBy(input, producer.nodes.length, consumer.nodes.length);
+  return width > 0 ? pairUp(producer.nodes, consumer.nodes, width) : undefined;
+}
+
 class StageRun {
   /** From the last operator back to the source: the order in which they are started. */
   readonly #parts: Part[] = [];
@@ -94,12 +102,7 @@ class StageRun {
       const placement = placements[at]!;
       const producers = placements[at - 1]?.nodes.length;
       const input = placement === sink ? stage.sinkInput : placement.plan.blockingInputs;
-      const operator = operatorOf(placement);
-      const isPairwise =
-        producers !== undefined &&
-        (operator.takesInPlace ||
-          (producers === placement.nodes.length && operator.takesWholeFragments(input)));
-      const pairs = isPairwise ? pairUp(placements[at - 1]!.nodes, placement.nodes) : undefined;
+      const pairs = at > 0 ? pairsOf(placements[at - 1]!, placement, input) : undefined;
       const senders = placement.nodes.map(() => (pairs ? 0 : producers));
       for (const instance of pairs ?? []) senders[instance]!++;
       const isNew = !query.hasStarted(placement);
