@@ -94,7 +94,6 @@ export const claims: Claim[] = [
   },
   {
     id: 'gamma-benchmark/2',
-    differs: true,
     expected: "Gamma's validation selections and aggregate are within 25% or 0.3 s",
     check: async () =>
       noneMiss(
@@ -147,7 +146,6 @@ export const claims: Claim[] = [
   },
   {
     id: 'gamma-benchmark/6',
-    differs: true,
     expected:
       'At 100k, ABprime is faster remote than local, and on the key the reverse. All nodes lie between (5%)',
     check: async () =>

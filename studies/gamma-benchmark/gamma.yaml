@@ -28,6 +28,7 @@ fit:
     cluster.costs.writeRow: [10, 4000, 100000]
     $page: [100, 80000, 500000]
     cluster.update.deferredIos: [1, 11, 50]
+  # Chance moves one short run by several percent, so held-out rows of under 2 s are means of 200.
   observed:
     # Table 1
     - { name: '1% scan, 10k', set: { $rows: 10000, $query: scan1, run.replications: 8 }, response: 1.63 s }
@@ -42,15 +43,15 @@ fit:
     - { name: '10% non-clustered, 10k', set: { $rows: 10000, $query: nonclustered10, run.replications: 8 }, response: 2.16 s, holdOut: true }
     - { name: '10% non-clustered, 100k', set: { $rows: 100000, $query: nonclustered10 }, response: 17.65 s, holdOut: true }
     - { name: '10% non-clustered, 1M', set: { $rows: 1000000, $query: nonclustered10 }, response: 182.0 s, holdOut: true }
-    - { name: '1% clustered, 10k', set: { $rows: 10000, $query: clustered1, run.replications: 8 }, response: 0.59 s, holdOut: true }
-    - { name: '1% clustered, 100k', set: { $rows: 100000, $query: clustered1 }, response: 1.25 s, holdOut: true }
+    - { name: '1% clustered, 10k', set: { $rows: 10000, $query: clustered1, run.replications: 200 }, response: 0.59 s, holdOut: true }
+    - { name: '1% clustered, 100k', set: { $rows: 100000, $query: clustered1, run.replications: 200 }, response: 1.25 s, holdOut: true }
     - { name: '1% clustered, 1M', set: { $rows: 1000000, $query: clustered1 }, response: 7.5 s, holdOut: true }
-    - { name: '10% clustered, 10k', set: { $rows: 10000, $query: clustered10, run.replications: 8 }, response: 1.26 s, holdOut: true }
+    - { name: '10% clustered, 10k', set: { $rows: 10000, $query: clustered10, run.replications: 200 }, response: 1.26 s, holdOut: true }
     - { name: '10% clustered, 100k', set: { $rows: 100000, $query: clustered10 }, response: 7.27 s, holdOut: true }
     - { name: '10% clustered, 1M', set: { $rows: 1000000, $query: clustered10 }, response: 69.6 s, holdOut: true }
-    - { name: 'one row, 10k', set: { $rows: 10000, $query: oneRow, run.replications: 20 }, response: 0.15 s, holdOut: true }
-    - { name: 'one row, 100k', set: { $rows: 100000, $query: oneRow, run.replications: 20 }, response: 0.15 s, holdOut: true }
-    - { name: 'one row, 1M', set: { $rows: 1000000, $query: oneRow, run.replications: 20 }, response: 0.2 s, holdOut: true }
+    - { name: 'one row, 10k', set: { $rows: 10000, $query: oneRow, run.replications: 200 }, response: 0.15 s, holdOut: true }
+    - { name: 'one row, 100k', set: { $rows: 100000, $query: oneRow, run.replications: 200 }, response: 0.15 s, holdOut: true }
+    - { name: 'one row, 1M', set: { $rows: 1000000, $query: oneRow, run.replications: 200 }, response: 0.2 s, holdOut: true }
     # Table 3
     - { name: 'ABprime, 10k', set: { $rows: 10000, $query: ABprime, run.replications: 8 }, response: 6.5 s }
     - { name: 'ABprime, 100k', set: { $rows: 100000, $query: ABprime }, response: 46.5 s }
@@ -71,7 +72,7 @@ fit:
     - { name: 'key CselAselB, 100k', set: { $rows: 100000, $query: CselAselBKey }, response: 37.9 s, holdOut: true }
     - { name: 'key CselAselB, 1M', set: { $rows: 1000000, $query: CselAselBKey }, response: 712.8 s, holdOut: true }
     # Table 7
-    - { name: 'scalar MIN, 10k', set: { $rows: 10000, $query: min, run.replications: 8 }, response: 1.89 s, holdOut: true }
+    - { name: 'scalar MIN, 10k', set: { $rows: 10000, $query: min, run.replications: 200 }, response: 1.89 s, holdOut: true }
     - { name: 'scalar MIN, 100k', set: { $rows: 100000, $query: min }, response: 15.53 s, holdOut: true }
     - { name: 'scalar MIN, 1M', set: { $rows: 1000000, $query: min }, response: 151.1 s, holdOut: true }
     - { name: 'grouped MIN, 10k', set: { $rows: 10000, $query: minGrouped, run.replications: 8 }, response: 2.86 s }
@@ -81,24 +82,24 @@ fit:
     - { name: 'grouped SUM, 100k', set: { $rows: 100000, $query: sumGrouped }, response: 19.54 s, holdOut: true }
     - { name: 'grouped SUM, 1M', set: { $rows: 1000000, $query: sumGrouped }, response: 185.05 s, holdOut: true }
     # Table 8
-    - { name: 'append, 10k', set: { $rows: 10000, $query: append, run.replications: 20 }, response: 0.18 s, holdOut: true }
-    - { name: 'append, 100k', set: { $rows: 100000, $query: append, run.replications: 20 }, response: 0.18 s, holdOut: true }
-    - { name: 'append, 1M', set: { $rows: 1000000, $query: append, run.replications: 20 }, response: 0.2 s, holdOut: true }
+    - { name: 'append, 10k', set: { $rows: 10000, $query: append, run.replications: 200 }, response: 0.18 s, holdOut: true }
+    - { name: 'append, 100k', set: { $rows: 100000, $query: append, run.replications: 200 }, response: 0.18 s, holdOut: true }
+    - { name: 'append, 1M', set: { $rows: 1000000, $query: append, run.replications: 200 }, response: 0.2 s, holdOut: true }
     - { name: 'indexed append, 10k', set: { $rows: 10000, $query: appendIndexed, run.replications: 20 }, response: 0.6 s }
     - { name: 'indexed append, 100k', set: { $rows: 100000, $query: appendIndexed, run.replications: 20 }, response: 0.63 s }
     - { name: 'indexed append, 1M', set: { $rows: 1000000, $query: appendIndexed, run.replications: 20 }, response: 0.66 s }
-    - { name: 'delete, 10k', set: { $rows: 10000, $query: deleteByKey, run.replications: 20 }, response: 0.44 s, holdOut: true }
-    - { name: 'delete, 100k', set: { $rows: 100000, $query: deleteByKey, run.replications: 20 }, response: 0.56 s, holdOut: true }
-    - { name: 'delete, 1M', set: { $rows: 1000000, $query: deleteByKey, run.replications: 20 }, response: 0.61 s, holdOut: true }
-    - { name: 'modify key, 10k', set: { $rows: 10000, $query: modifyKey, run.replications: 20 }, response: 1.01 s, holdOut: true }
-    - { name: 'modify key, 100k', set: { $rows: 100000, $query: modifyKey, run.replications: 20 }, response: 0.86 s, holdOut: true }
-    - { name: 'modify key, 1M', set: { $rows: 1000000, $query: modifyKey, run.replications: 20 }, response: 1.13 s, holdOut: true }
-    - { name: 'modify unindexed, 10k', set: { $rows: 10000, $query: modifyUnindexed, run.replications: 20 }, response: 0.36 s, holdOut: true }
-    - { name: 'modify unindexed, 100k', set: { $rows: 100000, $query: modifyUnindexed, run.replications: 20 }, response: 0.36 s, holdOut: true }
-    - { name: 'modify unindexed, 1M', set: { $rows: 1000000, $query: modifyUnindexed, run.replications: 20 }, response: 0.36 s, holdOut: true }
-    - { name: 'modify indexed, 10k', set: { $rows: 10000, $query: modifyIndexed, run.replications: 20 }, response: 0.5 s, holdOut: true }
-    - { name: 'modify indexed, 100k', set: { $rows: 100000, $query: modifyIndexed, run.replications: 20 }, response: 0.46 s, holdOut: true }
-    - { name: 'modify indexed, 1M', set: { $rows: 1000000, $query: modifyIndexed, run.replications: 20 }, response: 0.52 s, holdOut: true }
+    - { name: 'delete, 10k', set: { $rows: 10000, $query: deleteByKey, run.replications: 200 }, response: 0.44 s, holdOut: true }
+    - { name: 'delete, 100k', set: { $rows: 100000, $query: deleteByKey, run.replications: 200 }, response: 0.56 s, holdOut: true }
+    - { name: 'delete, 1M', set: { $rows: 1000000, $query: deleteByKey, run.replications: 200 }, response: 0.61 s, holdOut: true }
+    - { name: 'modify key, 10k', set: { $rows: 10000, $query: modifyKey, run.replications: 200 }, response: 1.01 s, holdOut: true }
+    - { name: 'modify key, 100k', set: { $rows: 100000, $query: modifyKey, run.replications: 200 }, response: 0.86 s, holdOut: true }
+    - { name: 'modify key, 1M', set: { $rows: 1000000, $query: modifyKey, run.replications: 200 }, response: 1.13 s, holdOut: true }
+    - { name: 'modify unindexed, 10k', set: { $rows: 10000, $query: modifyUnindexed, run.replications: 200 }, response: 0.36 s, holdOut: true }
+    - { name: 'modify unindexed, 100k', set: { $rows: 100000, $query: modifyUnindexed, run.replications: 200 }, response: 0.36 s, holdOut: true }
+    - { name: 'modify unindexed, 1M', set: { $rows: 1000000, $query: modifyUnindexed, run.replications: 200 }, response: 0.36 s, holdOut: true }
+    - { name: 'modify indexed, 10k', set: { $rows: 10000, $query: modifyIndexed, run.replications: 200 }, response: 0.5 s, holdOut: true }
+    - { name: 'modify indexed, 100k', set: { $rows: 100000, $query: modifyIndexed, run.replications: 200 }, response: 0.46 s, holdOut: true }
+    - { name: 'modify indexed, 1M', set: { $rows: 1000000, $query: modifyIndexed, run.replications: 200 }, response: 0.52 s, holdOut: true }
     # Tables 5 and 6, and the text beside Table 3
     - { name: 'ABprime (local), 100k', set: { $rows: 100000, $query: ABprime, policies.assignment: disk-nodes }, response: 56.31 s, holdOut: true }
     - { name: 'ABprime (all nodes), 100k', set: { $rows: 100000, $query: ABprime, policies.assignment: round-robin }, response: 51.69 s, holdOut: true }
