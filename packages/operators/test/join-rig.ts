@@ -154,19 +154,6 @@ function steadyCases(inputs, mostPages) {
   });
 }
 
-const GRID = [
-  [60, 90],
-  [400, 400],
-  [500, 3000],
-  [2000, 700],
-].flatMap((pages) =>
-  [[0], [0.04], [0.2], [0.2, 2], [0.55], [0.9], [1]].map(([memoryShare, nodes = 1]) => ({
-    sides: pages.map((own) => ({ rows: 40 * own })),
-    memoryShare,
-    nodes,
-  })),
-);
-
 /** The cases in which pages, requests or an index join's reads are over a tenth off. */
 function missesOf(method, cases) {
   return cases.flatMap((each, number) => {
@@ -182,11 +169,5 @@ function missesOf(method, cases) {
 }
 
 export function expectTrueEstimates(method, inputs = 2) {
-  const cases = steadyCases(inputs, usesIndexes(method) ? 200 : 2000);
-  const misses = missesOf(method, cases);
-  if (method.use !== 'contention-responsive' || method.fixedCluster) return expect(misses).toEqual([]);
-  // The order of rows within a batch can decide whether it spills one more partition, which in a small join is much.
-  expect(misses.length).toBeLessThanOrEqual(0.1 * cases.length);
-  expect(misses.filter(({ pages, requests }) => !(Math.max(pages, requests) <= 0.35))).toEqual([]);
-  expect(missesOf(method, GRID)).toEqual([]);
+  expect(missesOf(method, steadyCases(inputs, usesIndexes(method) ? 200 : 2000))).toEqual([]);
 }

@@ -1,6 +1,6 @@
 import { sumOf, type Steps } from '@mixload/core';
-import { shareOf } from '@mixload/core/internal';
 import { batchesPerStep } from '../coarse/step.js';
+import { areEven } from '../keys/rotation.js';
 import { Spread } from '../keys/spread.js';
 import { EvenDealer, type Dealer } from './dealer.js';
 import type { Task } from './task.js';
@@ -19,9 +19,8 @@ export class Spill {
     totals: readonly number[] = [],
   ) {
     const { unit, clusterPages } = files[0]!;
-    const all = sumOf(totals, (rows) => rows);
     this.#batchRows = Math.ceil(clusterPages / unit.pages) * unit.rows;
-    this.#dealer = totals.every((rows, at) => rows === shareOf(all, files.length, at))
+    this.#dealer = areEven(totals)
       ? new EvenDealer(files.length, this.#batchRows)
       : new UnevenDealer(new Spread(totals), files.length, this.#batchRows);
   }

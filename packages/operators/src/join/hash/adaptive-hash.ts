@@ -1,10 +1,9 @@
-import { formatBytes, InputError, read, rowsPerPage } from '@mixload/core';
+import { formatBytes, InputError, read } from '@mixload/core';
 import { BUILD, PROBE } from '../../keys/lot.js';
 import { clusterPagesOf } from '../../runtime/cluster-size.js';
 import { defineJoinMethod } from '../method.js';
+import { estimateAdaptive } from './adaptive-estimate.js';
 import { AdaptiveRun, type AdaptivePlan } from './adaptive-run.js';
-import { PartitionBill, partitionsToSpill } from './partition-bill.js';
-import { MOST_SHARERS } from './shared-blocks.js';
 import { TableSizes } from './table-sizes.js';
 
 /** Unless it is told how many, it plans clusters of half a memory-load. */
@@ -83,46 +82,10 @@ export const adaptiveHash = defineJoinMethod({
         return { minPages, maxPages: maxPages + clusters * mostPages };
       },
 
-      estimate(rows, pages) {
-        const [buildRows = 0, probeRows = 0] = rows;
-        const { clusters, bucketsPerCluster, bufferPages } = planOf(buildRows, pages);
-        const chainPagesFor = (own: number) =>
-          Math.max(1, Math.ceil(sizes.leastPagesFor(own) / bufferPages)) * bufferPages;
-        const spilled = partitionsToSpill(buildRows, clusters, pages, bufferPages, chainPagesFor);
-        const bucketShare = 1 / (clusters * bucketsPerCluster);
-
-        // Each spilled cluster and its descendants: what it writes before it is split, or to the end.
-        const files: { rows: number; buckets: number; sharers: number; bufferPages: number }[] = [];
-        function grow(buckets: number, inheritedRows: number, peers: number): number {
-          const ownPages = Math.min(bufferPages, bufferPagesOf(peers, pages));
-          const bufferRows = ownPages * rowsPerPage(rowBytes[BUILD]!, cluster.pageBytes);
-          const dueRows = buildRows * buckets * bucketShare - inheritedRows;
-          const roomRows = sizes.rowsIn(pages) - inheritedRows;
-          const splitRows = Math.min(dueRows, Math.max(1, Math.ceil(roomRows / bufferRows)) * bufferRows);
-          const isSplit = buckets > 1 && dueRows > roomRows;
-          const half = (own: number) => grow(own, ((inheritedRows + splitRows) * own) / buckets, 2 * peers);
-          const sharers = isSplit ? half(Math.floor(buckets / 2)) + half(Math.ceil(buckets / 2)) : 1;
-          files.push({ rows: isSplit ? splitRows : dueRows, buckets, sharers, bufferPages: ownPages });
-          return sharers;
-        }
-        const finalClusters = clusters + spilled * (grow(bucketsPerCluster, 0, clusters) - 1);
-        const lastPages = Math.min(bufferPages, bufferPagesOf(finalClusters, pages));
-
-        const bill = new PartitionBill(cluster, sizes);
-        for (const { rows: own, buckets, sharers, bufferPages: writePages } of files) {
-          bill.write(spilled, BUILD, own, writePages);
-          bill.read(spilled * (sharers > MOST_SHARERS ? 1 : sharers), BUILD, own, lastPages);
-          if (sharers > MOST_SHARERS) {
-            bill.write(spilled * sharers, BUILD, own / sharers, lastPages);
-            bill.read(spilled * sharers, BUILD, own / sharers, lastPages);
-          } else if (sharers === 1) {
-            const share = buckets * bucketShare;
-            bill.write(spilled, PROBE, probeRows * share, lastPages);
-            bill.loop(spilled, [buildRows * share, probeRows * share], pages, lastPages);
-          }
-        }
-        return bill.total(rows, spilled / clusters);
-      },
+      estimate: (rows, pages) =>
+        estimateAdaptive(cluster, sizes, rows, pages, planOf(rows[BUILD]!, pages), (clusters) =>
+          bufferPagesOf(clusters, pages),
+        ),
 
       start: (work, lot, [expectedRows = 0]) =>
         new AdaptiveRun(work, lot, planOf(expectedRows, work.grantPages), { leastPages, mostPages }),

@@ -29,7 +29,7 @@ export const contentionResponsive = defineJoinMethod({
       read: readSize,
     },
     effectiveCluster: {
-      about: 'It spills a table sooner than flush a buffer of this size or less. At most the target counts.',
+      about: 'It spills a table sooner than write less than this. At most the target counts.',
       default: '32 KB',
       read: readSize,
     },

@@ -2,6 +2,7 @@ import { sumOf, type Steps } from '@mixload/core';
 import { BUILD, PROBE, type Lot } from '../../keys/lot.js';
 import type { RowSource, Task } from '../../runtime/task.js';
 import type { Workspace } from '../workspace.js';
+import { firstFit } from './first-fit.js';
 import { Partitions, type Partition, type PartitionRules } from './partitions.js';
 import { pairOfAll, type Pair, type Pass } from './passes.js';
 
@@ -37,7 +38,9 @@ export class DestagingPass implements Pass, PartitionRules {
     const { isTuned, tableInstructionsFor } = this.settings;
     yield* this.#split(task, PROBE, source);
     const { pairs, sizes } = this.#buckets;
-    this.#pairs = isTuned ? firstFit(pairs, sizes.rowsIn(this.work.grantPages)) : pairs;
+    this.#pairs = isTuned
+      ? firstFit(pairs, ({ lot }) => lot.buildRows, sizes.rowsIn(this.work.grantPages)).map(pairOfAll)
+      : pairs;
     task.charge(sumOf(this.#pairs, ({ lot }) => (lot.isBarren ? 0 : tableInstructionsFor(lot.buildRows))));
   }
 
@@ -81,17 +84,4 @@ export class DestagingPass implements Pass, PartitionRules {
     bucket.pages = this.settings.bufferPages;
     this.#regrown.delete(bucket);
   }
-}
-
-/** Bucket tuning: each pair joins the first table that has room for it. */
-function firstFit(pairs: readonly Pair[], tableRows: number): Pair[] {
-  const tables: { rows: number; pairs: Pair[] }[] = [];
-  for (const pair of pairs) {
-    const { buildRows } = pair.lot;
-    let table = tables.find(({ rows }) => rows + buildRows <= tableRows);
-    if (!table) tables.push((table = { rows: 0, pairs: [] }));
-    table.rows += buildRows;
-    table.pairs.push(pair);
-  }
-  return tables.map((table) => pairOfAll(table.pairs));
 }

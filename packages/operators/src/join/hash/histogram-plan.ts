@@ -1,4 +1,5 @@
 import { sumOf } from '@mixload/core';
+import { firstFit } from './first-fit.js';
 
 /** The sizes of both inputs' rows in one range of hash values, or in one file. */
 export interface Slice {
@@ -87,16 +88,11 @@ function evenFiles(slices: readonly Numbered[], room: Room): Numbered[][] {
   }
 }
 
-/** Each in turn goes to the first file with room for it. Undefined if so many files are too few. */
+/** Undefined if so many files are too few. */
 function packed(slices: readonly Numbered[], count: number, limit: number): Numbered[][] | undefined {
-  const files: { free: number; slices: Numbered[] }[] = [];
-  for (const slice of slices) {
-    let file = files.find(({ free }) => slice.build <= free);
-    if (!file) files.push((file = { free: limit, slices: [] }));
-    file.slices.push(slice);
-    if ((file.free -= slice.build) < 0) return undefined;
-  }
-  return files.length <= count ? files.map((file) => file.slices) : undefined;
+  if (slices.some(({ build }) => build > limit)) return undefined;
+  const files = firstFit(slices, ({ build }) => build, limit);
+  return files.length <= count ? files : undefined;
 }
 
 /** What hash loops read, beyond each input once. */

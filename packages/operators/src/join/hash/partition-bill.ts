@@ -1,12 +1,13 @@
-import type { ClusterSpec } from '@mixload/core';
+import { sumOf, type ClusterSpec } from '@mixload/core';
 import { BUILD, PROBE } from '../../keys/lot.js';
 import type { JoinEstimate } from '../method.js';
 import { hashInstructions, hashPhases } from './hash-costs.js';
 import type { TableSizes } from './table-sizes.js';
+import { wholeRows } from './whole-rows.js';
 
 /**
  * How many of some equal partitions must spill, the largest first, for the others' tables and a buffer for each
- * spilled one to fit.
+ * spilled one to fit. It is a mean, over instances of which some have a row more than others.
  */
 export function partitionsToSpill(
   buildRows: number,
@@ -15,14 +16,16 @@ export function partitionsToSpill(
   bufferPages: number,
   tablePagesFor: (rows: number) => number,
 ): number {
-  const rows = Math.ceil(buildRows - 1e-9);
-  const [least, larger] = [Math.floor(rows / partitions), rows % partitions];
-  const [smallPages, largePages] = [tablePagesFor(least), tablePagesFor(least + 1)];
-  const overPages = larger * largePages + (partitions - larger) * smallPages - pages;
-  if (overPages <= 0) return 0;
-  const leftPages = overPages - larger * (largePages - bufferPages);
-  if (leftPages <= 0) return Math.ceil(overPages / (largePages - bufferPages));
-  return Math.min(partitions, larger + Math.ceil(leftPages / Math.max(1e-9, smallPages - bufferPages)));
+  function spilledOf(rows: number): number {
+    const [least, larger] = [Math.floor(rows / partitions), rows % partitions];
+    const [smallPages, largePages] = [tablePagesFor(least), tablePagesFor(least + 1)];
+    const overPages = larger * largePages + (partitions - larger) * smallPages - pages;
+    if (overPages <= 0) return 0;
+    const leftPages = overPages - larger * (largePages - bufferPages);
+    if (leftPages <= 0) return Math.ceil(overPages / (largePages - bufferPages));
+    return Math.min(partitions, larger + Math.ceil(leftPages / Math.max(1e-9, smallPages - bufferPages)));
+  }
+  return sumOf(wholeRows(1, buildRows), ({ count, rows }) => count * spilledOf(rows));
 }
 
 /** Adds up the work of a hash join that keeps a file for each partition. Rows are the mean of each like file. */
@@ -47,13 +50,17 @@ export class PartitionBill {
     this.#move(this.#reads, files, input, rows, requestPages);
   }
 
-  /** What hash loops over so many pairs cost, beyond one read of their build rows. Returns the loads of each. */
+  /** What hash loops over so many pairs cost, beyond one read of their build rows. Returns the mean loads of one. */
   loop(pairs: number, [buildRows = 0, probeRows = 0]: readonly number[], pages: number, requestPages = 1) {
-    const loads = Math.max(1, Math.ceil(buildRows / Math.max(1, this.sizes.rowsIn(pages))));
+    const loadRows = Math.max(1, this.sizes.rowsIn(pages));
+    const loads = sumOf(
+      wholeRows(1, buildRows),
+      ({ count, rows }) => count * Math.max(1, Math.ceil(rows / loadRows)),
+    );
     this.read(pairs * loads, PROBE, probeRows, requestPages);
     this.instructions += pairs * (loads - 1) * probeRows * this.cluster.costs.probeRow;
     // A load ends within a request, and the next one reads the rest of that again.
-    const loadPages = this.sizes.filePages(this.sizes.rowsIn(pages));
+    const loadPages = this.sizes.filePages(loadRows);
     const againPages = Math.ceil(loadPages / requestPages) * requestPages - loadPages;
     this.#reads.pages += pairs * (loads - 1) * againPages;
     this.#reads.requests += (pairs * (loads - 1) * againPages) / requestPages;
@@ -72,14 +79,10 @@ export class PartitionBill {
   }
 
   #move(sum: { pages: number; requests: number }, files: number, input: number, rows: number, by: number) {
-    const low = Math.floor(rows);
-    for (const [whole, share] of [
-      [low, 1 - (rows - low)],
-      [low + 1, rows - low],
-    ] as const) {
-      const pages = this.sizes.filePages(whole, input);
-      sum.pages += files * share * pages;
-      sum.requests += files * share * Math.ceil(pages / by);
+    for (const each of wholeRows(files, rows)) {
+      const pages = this.sizes.filePages(each.rows, input);
+      sum.pages += each.count * pages;
+      sum.requests += each.count * Math.ceil(pages / by);
     }
   }
 }

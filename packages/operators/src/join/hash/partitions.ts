@@ -1,7 +1,8 @@
 import type { Steps } from '@mixload/core';
 import { BUILD, PROBE, type Lot } from '../../keys/lot.js';
+import { areEven, Rotation } from '../../keys/rotation.js';
 import { Spread } from '../../keys/spread.js';
-import { batchOf, type Batch } from '../../runtime/dealer.js';
+import type { Batch } from '../../runtime/dealer.js';
 import { Quota } from '../../runtime/quota.js';
 import type { RowSource, Task } from '../../runtime/task.js';
 import type { FileOptions, TempFile } from '../../runtime/temp-file.js';
@@ -131,7 +132,7 @@ export class Partitions {
   ) {
     this.#all = (typeof parts === 'number' ? lot.cut(parts) : parts).map((part) => new Partition(this, part));
     this.sizes = new TableSizes(work.cluster, lot.rowBytes);
-    this.unit = batchOf(lot.rowBytes[BUILD]!, work.cluster.pageBytes);
+    this.unit = this.sizes.unitOf(BUILD);
   }
 
   get all(): readonly Partition[] {
@@ -141,11 +142,10 @@ export class Partitions {
   /** Reads an input to its end. Buffers must be empty before the probe, whose rows may be of another width. */
   *take(task: Task, input: number, source: RowSource, rules: PartitionRules): Steps {
     const { work, all } = this;
-    const { costs } = task;
     this.input = input;
-    this.unit = batchOf(this.lot.rowBytes[input]!, work.cluster.pageBytes);
+    this.unit = this.sizes.unitOf(input);
     const totals = all.map(({ lot }) => lot.rows[input]!);
-    let [spread, count] = [new Spread(totals), all.length];
+    let [dealer, count] = [areEven(totals) ? new Rotation(all.length) : new Spread(totals), all.length];
     // Rows that no partition has are those that the rules have filtered out.
     const passing = new Quota(
       totals.reduce((a, b) => a + b),
@@ -153,33 +153,56 @@ export class Partitions {
     );
     const dealt: number[] = [];
     const give = (at: number, rows: number) => void dealt.push(at, rows);
-    for (let rows; (rows = yield work.read(task, source)) > 0; dealt.length = 0) {
+    for (let rows; (rows = yield work.read(task, source)) > 0;) {
       if (rules.onBatch) yield* rules.onBatch(task);
       if (all.length > count)
-        [spread, count] = [new Spread(all.map((each) => each.lot.buildRows - each.builtRows)), all.length];
-      task.charge(rows * costs.readRow);
-      spread.deal(passing.of(rows), give);
+        [dealer, count] = [new Spread(all.map((each) => each.lot.buildRows - each.builtRows)), all.length];
+      task.charge(rows * task.costs.readRow);
       let matches = 0;
-      for (let at = 0; at < dealt.length; at += 2) {
-        const partition = all[dealt[at]!]!;
-        let left = dealt[at + 1]!;
-        while (left > 0 && !(input === PROBE && partition.isResident)) {
-          const taken = Math.min(left, partition.roomRows);
-          if (taken <= 0) {
-            yield* rules.onFull(task, partition);
-            if (partition.roomRows <= 0) throw new Error('a join made no room for a row');
-            continue;
-          }
-          task.charge(taken * (partition.isResident ? costs.insertRow : costs.spillRow));
-          partition.rows += taken;
-          if (input === BUILD) partition.builtRows += taken;
-          left -= taken;
-        }
-        task.charge(left * costs.probeRow);
-        if (left > 0) matches += partition.lot.meet(left);
+      for (let left = passing.of(rows); left > 0; dealt.length = 0) {
+        const slice = dealer instanceof Rotation ? this.#rowsInTurn(left) : left;
+        dealer.deal(slice, give);
+        matches += yield* this.#place(task, dealt, rules);
+        left -= slice;
       }
       if (input === PROBE) yield work.give(task, matches);
     }
+  }
+
+  /** How many of these rows can be dealt at once, so that partitions still ask for room as they would row by row. */
+  #rowsInTurn(rows: number): number {
+    const { all, input } = this;
+    if (rows <= all.length) return rows;
+    let roomRows = Infinity;
+    for (const each of all)
+      if (input === BUILD || !each.isResident) roomRows = Math.min(roomRows, each.roomRows);
+    return Math.min(rows, all.length * Math.max(1, roomRows));
+  }
+
+  /** `dealt` has a partition's number and its rows, and so on. Returns their matches. */
+  *#place(task: Task, dealt: readonly number[], rules: PartitionRules): Steps<number> {
+    const { all, input } = this;
+    const { costs } = task;
+    let matches = 0;
+    for (let at = 0; at < dealt.length; at += 2) {
+      const partition = all[dealt[at]!]!;
+      let left = dealt[at + 1]!;
+      while (left > 0 && !(input === PROBE && partition.isResident)) {
+        const taken = Math.min(left, partition.roomRows);
+        if (taken <= 0) {
+          yield* rules.onFull(task, partition);
+          if (partition.roomRows <= 0) throw new Error('a join made no room for a row');
+          continue;
+        }
+        task.charge(taken * (partition.isResident ? costs.insertRow : costs.spillRow));
+        partition.rows += taken;
+        if (input === BUILD) partition.builtRows += taken;
+        left -= taken;
+      }
+      task.charge(left * costs.probeRow);
+      if (left > 0) matches += partition.lot.meet(left);
+    }
+    return matches;
   }
 
   /**

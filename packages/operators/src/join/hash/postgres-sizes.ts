@@ -27,6 +27,16 @@ export class PostgresSizes {
     return Math.ceil((Math.ceil(rows) * this.#rowBytes + bucketBytes) / this.pageBytes);
   }
 
+  /** The most that a table of so many pages holds. */
+  rowsIn(pages: number): number {
+    let rows = 0;
+    for (let buckets = LEAST_BUCKETS; buckets === LEAST_BUCKETS || rows === buckets / 2; buckets *= 2) {
+      const roomRows = Math.floor((pages * this.pageBytes - POINTER_BYTES * buckets) / this.#rowBytes);
+      rows = Math.max(rows, Math.min(buckets, roomRows));
+    }
+    return rows;
+  }
+
   /** What the planner's estimate calls for. Its buckets are those of a full table, and its files' pointers must fit too. */
   plannedBatches(rows: number, pages: number): number {
     if (this.pagesFor(rows) <= pages) return 1;

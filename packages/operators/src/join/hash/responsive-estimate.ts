@@ -1,4 +1,4 @@
-import type { Costs } from '@mixload/core';
+import { sumOf, type Costs } from '@mixload/core';
 import { shareOf } from '@mixload/core/internal';
 import { BUILD, PROBE } from '../../keys/lot.js';
 import type { JoinEstimate } from '../method.js';
@@ -6,11 +6,10 @@ import { hashInstructions, hashPhases } from './hash-costs.js';
 import { LargestFirst } from './largest-first.js';
 import type { ResponsivePlan } from './responsive-pass.js';
 import type { TableSizes } from './table-sizes.js';
+import { wholeRows } from './whole-rows.js';
 
 /** Buffers that have filled so many times have settled into their turns. */
 const SETTLING_FILLS = 4;
-/** Absorbs the binary rounding of shares. */
-const EPSILON = 1e-9;
 
 /** Step by step, until tables fit. */
 export function estimateResponsive(
@@ -25,15 +24,19 @@ export function estimateResponsive(
   let spilledRows = 0;
 
   /** Adds a step over so many like pairs, and all that follows from it. Returns the share that it spills. */
-  function step(pairs: number, [buildRows, probeRows]: readonly [number, number], isFirst = false): number {
-    const plan = planFor(buildRows);
+  function step(
+    pairs: number,
+    [buildRows, probeRows]: readonly [number, number],
+    plan: ResponsivePlan,
+  ): number {
     const { fanOut } = plan;
-    const batchPages = isFirst ? 1 : plan.mostInputPages;
-    const build = estimateBuild(sizes, plan, buildRows, pages - plan.mostInputPages, batchPages);
+    const build = estimateBuild(sizes, plan, buildRows, pages - plan.mostInputPages);
     const { spilled, sparePages } = build;
     if (spilled === 0) return 0;
     writes.requests +=
-      pairs * (build.writes + probeWrites(sizes, plan, spilled, probeRows / fanOut, sparePages));
+      pairs *
+      (build.writes +
+        probeWrites(sizes, plan, spilled, shareOf(probeRows, fanOut, spilled >> 1), sparePages));
     // The first partitions have a row more than the others, which may decide whether they fit.
     const ends = [buildRows % fanOut, probeRows % fanOut, spilled].sort((a, b) => a - b);
     let from = 0;
@@ -57,10 +60,15 @@ export function estimateResponsive(
       reads.requests += pairs * Math.ceil(filePages / readPages);
       reads.seeks += pairs;
     }
-    if (isJoined && rows[BUILD] > 1) step(pairs, rows);
+    if (isJoined && rows[BUILD] > 1) step(pairs, rows, planFor(rows[BUILD]));
   }
 
-  const firstShare = step(1, [Math.ceil(inputRows[BUILD]!), Math.ceil(inputRows[PROBE]!)], true);
+  // Instances plan alike, but some get a row more than others.
+  const plan = planFor(Math.ceil(inputRows[BUILD]!));
+  const firstShare = sumOf(
+    wholeRows(1, inputRows[BUILD]!),
+    ({ count, rows }) => count * step(count, [rows, Math.ceil(inputRows[PROBE]!)], plan),
+  );
   return {
     instructions: hashInstructions(costs, inputRows, spilledRows),
     tempWrites: writes,
@@ -73,18 +81,12 @@ export function estimateResponsive(
  * How many partitions a build spills, in how many writes, and what the tables of the others leave of the pool. All
  * partitions grow alike, so the loop is only as long as one of them.
  */
-function estimateBuild(
-  sizes: TableSizes,
-  plan: ResponsivePlan,
-  rows: number,
-  poolPages: number,
-  batchPages: number,
-) {
+function estimateBuild(sizes: TableSizes, plan: ResponsivePlan, rows: number, poolPages: number) {
   const { fanOut, floorPages, effectivePages } = plan;
   const [leastRows, mostRows] = [Math.floor(rows / fanOut), Math.ceil(rows / fanOut)];
   const tableOf = (own: number) => Math.max(floorPages, sizes.leastPagesFor(own));
-  const stepPages = sizes.filePages(1);
-  const buffers = new LargestFirst(stepPages, plan);
+  const unit = sizes.unitOf(BUILD);
+  const buffers = new LargestFirst(unit, plan);
   /** What the tables leave once each partition has so many rows, or all of its own. */
   const spareAt = (own: number) => {
     const larger = Math.max(0, (rows % fanOut) - buffers.count);
@@ -92,31 +94,27 @@ function estimateBuild(
     return poolPages - larger * tableOf(own) - smaller * tableOf(Math.min(own, leastRows));
   };
   if (spareAt(mostRows) >= 0) return { spilled: 0, writes: 0, sparePages: 0 };
-  /** With partitions of so many rows. Long buffers go first, then tables, and then any buffer. */
-  const makeRoom = (own: number, filePages: number, freePages: number) => {
-    buffers.areFull = own === sizes.rowsInFile(filePages);
-    for (;;) {
-      buffers.shrink(spareAt(own) - freePages, effectivePages);
-      if (buffers.pages + freePages <= spareAt(own)) return;
-      if (buffers.count === fanOut || tableOf(own) === floorPages) return buffers.shrink(spareAt(own));
-      buffers.add(1);
-    }
-  };
-  const shareRows = Math.max(1, sizes.rowsInFile(batchPages) / fanOut);
-  for (let own = 0, filePages = 0; own < mostRows;) {
-    // On to the end of the next batch in which tables or buffers want a page.
-    const [tableRows, fileRows] = [sizes.rowsIn(tableOf(own)), sizes.rowsInFile(filePages)];
-    const roomRows = Math.min(tableRows, fileRows);
-    const batches = Math.ceil((roomRows + 1) / shareRows - EPSILON);
-    own = Math.min(mostRows, Math.ceil(batches * shareRows - EPSILON));
-    // The first to ask needs a free page before any buffer has grown.
-    if (own > fileRows ? buffers.count > 0 : own > tableRows) makeRoom(roomRows, filePages, 1);
-    for (; filePages < sizes.filePages(own); filePages += stepPages) buffers.grow();
-    makeRoom(own, filePages, 0);
+  for (let own = 0; own < mostRows;) {
+    // On to the next row for which tables or buffers want a page.
+    own = Math.min(
+      mostRows,
+      1 + Math.min(sizes.rowsIn(tableOf(own)), Math.ceil(own / unit.rows) * unit.rows),
+    );
+    // Only the first partitions get the last row.
+    const idle =
+      own > leastRows && leastRows % unit.rows === 0 ? Math.max(0, buffers.count - (rows % fanOut)) : 0;
+    const roomPages = () => spareAt(own) + idle * unit.pages;
+    // Long buffers go first, then tables, and then any buffer.
+    buffers.fillTo(own);
+    buffers.shrink(roomPages(), effectivePages);
+    while (buffers.pages > roomPages() && buffers.count < fanOut && tableOf(own) > floorPages) buffers.add(1);
+    buffers.shrink(roomPages());
   }
-  // Each spilled partition also writes its table, and the last of its buffer.
-  const spilled = buffers.count;
-  return { spilled, writes: buffers.writes + 2 * spilled, sparePages: spareAt(mostRows) };
+  return {
+    spilled: buffers.count,
+    writes: buffers.writes + buffers.unwritten,
+    sparePages: spareAt(mostRows),
+  };
 }
 
 /** The writes of some buffers that share a pool, and each take so many rows. */
@@ -128,19 +126,19 @@ function probeWrites(
   poolPages: number,
 ): number {
   if (rows === 0) return 0;
-  const stepPages = sizes.filePages(1, PROBE);
-  const allRounds = sizes.filePages(rows, PROBE) / stepPages - 1;
-  const buffers = new LargestFirst(stepPages, plan);
+  const unit = sizes.unitOf(PROBE);
+  const allRounds = Math.ceil(rows / unit.rows) - 1;
+  const buffers = new LargestFirst(unit, plan);
   buffers.add(count);
-  const writesIn = (rounds: number) => {
+  const writesIn = (from: number, rounds: number) => {
     const before = buffers.writes;
-    for (let round = 0; round < rounds; round++) {
-      buffers.grow();
+    for (let round = from + 1; round <= from + rounds; round++) {
+      buffers.fillTo(round * unit.rows + 1);
       buffers.shrink(poolPages);
     }
     return buffers.writes - before;
   };
   const rounds = SETTLING_FILLS * Math.min(plan.targetPages, Math.max(1, poolPages));
-  if (allRounds <= 2 * rounds) return count + writesIn(allRounds);
-  return count + writesIn(rounds) + (writesIn(rounds) * (allRounds - rounds)) / rounds;
+  if (allRounds <= 2 * rounds) return count + writesIn(0, allRounds);
+  return count + writesIn(0, rounds) + (writesIn(rounds, rounds) * (allRounds - rounds)) / rounds;
 }

@@ -10,7 +10,7 @@ export interface ResponsivePlan {
   readonly fanOut: number;
   /** What every partition keeps, whatever the grant. */
   readonly floorPages: number;
-  /** A buffer beyond this is flushed sooner than a table is spilled. */
+  /** A buffer that has filled this is flushed sooner than a table is spilled. */
   readonly effectivePages: number;
   /** The most that a buffer grows to. */
   readonly targetPages: number;
@@ -73,11 +73,10 @@ export class ResponsivePass implements Pass, PartitionRules {
       const pages = partition.pagesFor(partition.rows + 1);
       if (!partition.isResident && pages > targetPages) return yield* this.#empty(task, partition);
       if (pages - partition.pages <= this.#freePages) return void (partition.pages = pages);
-      const victim =
-        this.#partitions.input === BUILD
-          ? (this.#largest(false, effectivePages) ?? this.#largest(true, floorPages))
-          : undefined;
-      yield* this.#empty(task, victim ?? this.#largest(false, floorPages) ?? partition);
+      const buffer = this.#largest(false, floorPages);
+      const isShort = !buffer || buffer.pagesFor(buffer.fullRows) < effectivePages;
+      const table = isShort && this.#partitions.input === BUILD ? this.#largest(true, floorPages) : undefined;
+      yield* this.#empty(task, table ?? buffer ?? partition);
     }
   }
 

@@ -1,13 +1,25 @@
 import { sumOf, type Costs } from '@mixload/core';
+import { shareOf } from '@mixload/core/internal';
 import { BUILD, PROBE } from '../../keys/lot.js';
 import type { JoinEstimate } from '../method.js';
+import { firstFit } from './first-fit.js';
 import { hashInstructions, hashPhases } from './hash-costs.js';
 import type { SequentialPlan } from './sequential-pass.js';
 import type { Sweep } from './shared-area.js';
 import type { TableSizes } from './table-sizes.js';
+import { overflowing } from './whole-rows.js';
 
-/** How many pools of pages are followed batch by batch. After a quarter of those, the groups' turns have settled. */
-const FOLLOWED_FILLS = 32;
+/** How many pools of pages are followed batch by batch. The rest of an input is taken to go alike. */
+const FOLLOWED_FILLS = 64;
+
+/** What one write put on disk for one bucket. */
+interface Segment {
+  readonly page: number;
+  readonly pages: number;
+}
+
+/** A write group's area of disk: for each write, a segment for each of its buckets. */
+type Area = (readonly Segment[])[];
 
 /** Pass by pass, until buckets fit. */
 export function estimateSequential(
@@ -18,112 +30,103 @@ export function estimateSequential(
 ): JoinEstimate {
   const writes = { pages: 0, requests: 0 };
   const reads = { pages: 0, requests: 0, seeks: 0 };
-  let [rows, pairs, passes] = [inputRows, 1, 0];
-  for (let fitting = 0; fitting === 0; passes++) {
+  let spilledRows = 0;
+
+  function pass(pairs: number, rows: readonly number[]): void {
     const plan = planFor(rows);
     const { inputPages, stagingPages, gapPages, groups, bucketsPerGroup } = plan;
     const buckets = groups * bucketsPerGroup;
-    rows = rows.map((all) => all / buckets);
-    fitting = Math.floor(Math.max(1, sizes.rowsIn(stagingPages)) / Math.max(1, Math.ceil(rows[BUILD]!)));
-    const together = Math.max(1, Math.min(bucketsPerGroup, fitting));
-    pairs *= groups;
+    const tableRows = Math.max(1, sizes.rowsIn(stagingPages));
+    const rowsOf = (input: number, bucket: number) => shareOf(Math.ceil(rows[input]!), buckets, bucket);
     for (const input of [BUILD, PROBE]) {
-      const bucketPages = sizes.filePages(rows[input]!, input);
-      const areaPages = bucketsPerGroup * bucketPages;
-      if (areaPages === 0) continue;
-      const segments = segmentsOf(plan, bucketPages, Math.round(rows[input]! * buckets) % buckets);
-      const appends = sumOf(segments.values(), (count) => count);
-      writes.pages += pairs * areaPages;
-      writes.requests += pairs * appends;
-      if (inputRows.includes(0)) continue;
-      const sweep = { gapPages, requestPages: input === BUILD && fitting > 0 ? Infinity : inputPages };
-      for (let left = bucketsPerGroup; left > 0; left -= together) {
-        const own = Math.min(left, together);
-        const { pages, requests } = estimateSweep(segments, own, bucketsPerGroup - own, sweep);
-        reads.pages += pairs * pages;
-        reads.requests += pairs * requests;
-        reads.seeks += pairs;
+      const pages = Array.from({ length: buckets }, (_, at) => sizes.filePages(rowsOf(input, at), input));
+      const followed = pages.map((own) =>
+        Math.min(own, Math.ceil((FOLLOWED_FILLS * stagingPages) / buckets)),
+      );
+      const scale = sumOf(pages, Number) / sumOf(followed, Number);
+      const scaled = (requests: number) => pairs * (1 + (requests - 1) * scale);
+      spilledRows += pairs * rows[input]!;
+      writes.pages += pairs * sumOf(pages, Number);
+      for (const [group, area] of areasOf(plan, followed).entries()) {
+        if (area.length > 0) writes.requests += scaled(area.length);
+        if (area.length === 0 || rows.includes(0)) continue;
+        const buildRowsOf = (at: number) => rowsOf(BUILD, group * bucketsPerGroup + at);
+        for (const together of firstFit([...area[0]!.keys()], buildRowsOf, tableRows)) {
+          const requestPages =
+            input === BUILD && buildRowsOf(together[0]!) <= tableRows ? Infinity : inputPages;
+          const segments = area.flatMap((write) => together.map((at) => write[at]!));
+          const own = sweepOver(segments, { gapPages, requestPages });
+          if (own.pages === 0) continue;
+          reads.pages += pairs * own.pages * scale;
+          reads.requests += scaled(own.requests);
+          reads.seeks += pairs;
+        }
       }
     }
-    pairs *= bucketsPerGroup;
+    const over = overflowing(pairs * buckets, Math.ceil(rows[BUILD]!) / buckets, tableRows);
+    if (over && rows[PROBE]! > 0) pass(over.count, [over.rows, rows[PROBE]! / buckets]);
   }
+
+  pass(1, inputRows);
   return {
-    instructions: hashInstructions(costs, inputRows, passes * (inputRows[BUILD]! + inputRows[PROBE]!)),
+    instructions: hashInstructions(costs, inputRows, spilledRows),
     tempWrites: writes,
     tempReads: reads,
     phases: hashPhases(costs, inputRows, 1),
   };
 }
 
-/**
- * The writes to a group's area: how many there are of each size, in pages of one bucket. Buckets fill in step, and
- * the groups take turns. `larger` buckets end with a row more than the others.
- */
-function segmentsOf(plan: SequentialPlan, bucketPages: number, larger: number): Map<number, number> {
+/** Buckets fill in step up to so many pages each, and the groups take turns to be written. */
+function areasOf(plan: SequentialPlan, bucketPages: readonly number[]): Area[] {
   const { stagingPages, batchPages, groups, bucketsPerGroup } = plan;
-  const buckets = groups * bucketsPerGroup;
-  const followedPages = Math.min(bucketPages, Math.ceil((FOLLOWED_FILLS * stagingPages) / buckets));
-  const mostLate = (larger * (buckets - larger)) / buckets;
-  const segments = new Map<number, number>();
-  const add = (pages: number, count: number) => segments.set(pages, (segments.get(pages) ?? 0) + count);
+  const areas = Array.from({ length: groups }, (): Area => []);
+  const append = (area: Area, sizes: readonly number[]) => {
+    const last = area.at(-1)?.at(-1);
+    let end = last ? last.page + last.pages : 0;
+    area.push(sizes.map((pages) => ({ page: (end += pages) - pages, pages })));
+  };
   const writtenTo = Array<number>(groups).fill(0);
-  const settled: number[] = [];
-  let wasEarly = false;
-  for (let turn = 0, writtenPages = 0; writtenPages + stagingPages < buckets * followedPages;) {
-    // Buckets that are a row behind cannot write their last page yet. That may bring one batch forward, but not two.
-    const takenPages = writtenPages + stagingPages;
-    const late: number = wasEarly ? 0 : Math.floor((mostLate * takenPages) / (buckets * followedPages));
-    const fullPages = Math.max(writtenTo[turn]! + 1, Math.floor((takenPages - late) / buckets));
-    wasEarly = fullPages < Math.floor(takenPages / buckets);
+  const allPages = sumOf(bucketPages, Number);
+  for (let turn = 0, writtenPages = 0; writtenPages + stagingPages < allPages;) {
+    const fullPages = Math.max(
+      writtenTo[turn]! + 1,
+      Math.floor((writtenPages + stagingPages) / bucketPages.length),
+    );
     for (const goal = writtenPages + batchPages; writtenPages < goal && writtenTo[turn]! < fullPages;) {
       const pages = fullPages - writtenTo[turn]!;
-      add(pages, 1 / groups);
-      if (fullPages > followedPages / 4) settled.push(pages);
+      append(areas[turn]!, Array<number>(bucketsPerGroup).fill(pages));
       writtenPages += bucketsPerGroup * pages;
       writtenTo[turn] = fullPages;
       turn = (turn + 1) % groups;
     }
   }
-  // Beyond the pages that were followed, the settled turns repeat.
-  const repeats = (bucketPages - followedPages) / sumOf(settled, (pages) => pages);
-  for (const pages of settled) add(pages, repeats);
-  for (const pages of writtenTo) if (pages < followedPages) add(followedPages - pages, 1 / groups);
-  return segments;
+  for (const [group, area] of areas.entries()) {
+    const own = bucketPages.slice(group * bucketsPerGroup, (group + 1) * bucketsPerGroup);
+    if (own[0]! > writtenTo[group]!)
+      append(
+        area,
+        own.map((pages) => Math.max(0, pages - writtenTo[group]!)),
+      );
+  }
+  return areas;
 }
 
-/** Reading `own` adjacent segments of each write, and passing over the `others`. */
-function estimateSweep(segments: ReadonlyMap<number, number>, own: number, others: number, sweep: Sweep) {
-  const { requestPages, gapPages } = sweep;
-  const appends = sumOf(segments.values(), (count) => count);
-  if (others === 0) {
-    const pages = own * sumOf(segments, ([size, count]) => size * count);
-    return { pages, requests: Math.max(1, Math.ceil(pages / requestPages - 1e-9)) };
-  }
+/** A request reads through a short gap, but never ends in one. */
+function sweepOver(segments: readonly Segment[], { requestPages, gapPages }: Sweep) {
   let [pages, requests] = [0, 0];
-  for (const [size, runs] of segments) {
-    const [runPages, betweenPages] = [own * size, others * size];
-    const each =
-      betweenPages >= gapPages
-        ? { pages: runPages, requests: Math.max(1, Math.ceil(runPages / requestPages)) }
-        : readThrough(runPages, betweenPages, requestPages, Math.round(appends));
-    pages += runs * each.pages;
-    requests += runs * each.requests;
+  let [requestStart, readTo] = [-Infinity, -Infinity];
+  for (const segment of segments) {
+    const to = segment.page + segment.pages;
+    let from = segment.page;
+    if (from < to && from - readTo < gapPages && from < requestStart + requestPages) {
+      from = Math.min(to, requestStart + requestPages);
+      pages += from - readTo;
+      readTo = from;
+    }
+    if (from === to) continue;
+    const more = Math.max(1, Math.ceil((to - from) / requestPages));
+    [pages, requests] = [pages + to - from, requests + more];
+    [requestStart, readTo] = [more > 1 ? from + (more - 1) * requestPages : from, to];
   }
-  return { pages, requests: Math.max(1, requests) };
-}
-
-/**
- * The mean for each of some like runs, where requests read through the gaps. One that would end in a gap stops short
- * of it, and the pattern then starts anew.
- */
-function readThrough(runPages: number, betweenPages: number, requestPages: number, mostRuns: number) {
-  const period = runPages + betweenPages;
-  const lastPage = mostRuns * period - betweenPages;
-  let [end, requests] = [0, 0];
-  do {
-    end = Math.min(lastPage, end + requestPages);
-    requests++;
-  } while (end % period > 0 && end % period < runPages);
-  const runs = Math.ceil(end / period);
-  return { pages: period - betweenPages / runs, requests: requests / runs };
+  return { pages, requests };
 }

@@ -2,6 +2,7 @@ import { sumOf, type Steps } from '@mixload/core';
 import { BUILD, Lot, PROBE } from '../../keys/lot.js';
 import type { RowSource, Task } from '../../runtime/task.js';
 import type { Workspace } from '../workspace.js';
+import { firstFit } from './first-fit.js';
 import { Partitions, type Partition, type PartitionRules } from './partitions.js';
 import type { Pair, Pass } from './passes.js';
 import { SharedArea } from './shared-area.js';
@@ -59,7 +60,7 @@ export class SequentialPass implements Pass, PartitionRules {
     const { inputPages, stagingPages, gapPages } = this.plan;
     const tableRows = this.#partitions.sizes.rowsIn(stagingPages);
     return this.#groups.flatMap(({ buckets, areas }) =>
-      packed(buckets, tableRows).map((together) => {
+      firstFit(buckets, ({ lot }) => lot.buildRows, tableRows).map((together) => {
         const lot = Lot.union(together.map((bucket) => bucket.lot));
         // Build rows that fit are read straight into their table, and all others through the input buffer.
         const requestPagesOf = (input: number) =>
@@ -114,17 +115,4 @@ export class SequentialPass implements Pass, PartitionRules {
       bucket.pages = bucket.pagesFor(bucket.rows);
     }
   }
-}
-
-/** Each bucket joins the first set that has room for its build rows, which leaves at most one under half full. */
-function packed(buckets: readonly Partition[], mostRows: number): Partition[][] {
-  const sets: { rows: number; buckets: Partition[] }[] = [];
-  for (const bucket of buckets) {
-    const { buildRows } = bucket.lot;
-    let set = sets.find(({ rows }) => rows + buildRows <= mostRows);
-    if (!set) sets.push((set = { rows: 0, buckets: [] }));
-    set.rows += buildRows;
-    set.buckets.push(bucket);
-  }
-  return sets.map((set) => set.buckets);
 }

@@ -3,6 +3,7 @@ import { shareOf } from '@mixload/core/internal';
 import { BUILD, PROBE } from '../../keys/lot.js';
 import { Histograms } from './histograms.js';
 import { fewestFiles, TableSizes, type Plan } from './table-sizes.js';
+import { overflowing, wholeRows } from './whole-rows.js';
 
 /** How the passes of a hash join are planned. */
 export interface Planning {
@@ -40,7 +41,12 @@ export class Spills {
     const due = this.#cut({ count: 1, rows, rowBytes }, true);
     for (let pairs; (pairs = due.pop());) {
       for (const input of [BUILD, PROBE]) this.#add(this.written, pairs, input);
-      if (!pairs.rows.includes(0)) due.push(...this.#cut(this.#inRoles(pairs), false));
+      if (pairs.rows.includes(0)) continue;
+      const next = this.#inRoles(pairs);
+      const tableRows = new TableSizes(this.cluster, next.rowBytes).rowsIn(this.pages);
+      const over = overflowing(next.count, next.rows[BUILD]!, tableRows);
+      if (over)
+        due.push(...this.#cut({ ...next, count: over.count, rows: next.rows.with(BUILD, over.rows) }, false));
     }
     return this;
   }
@@ -97,15 +103,11 @@ export class Spills {
 
   #add(sums: Spills['written'], { count, rows, rowBytes }: Pairs, input: number): void {
     const sizes = new TableSizes(this.cluster, rowBytes);
-    const pagesOf = (whole: number) => sizes.filePages(whole, input);
-    sums.rows += count * rows[input]!;
-    sums.pages += count * between(rows[input]!, pagesOf);
-    sums.requests += count * between(rows[input]!, (whole) => Math.ceil(pagesOf(whole) / this.clusterPages));
+    for (const each of wholeRows(count, rows[input]!)) {
+      const pages = sizes.filePages(each.rows, input);
+      sums.rows += each.count * each.rows;
+      sums.pages += each.count * pages;
+      sums.requests += each.count * Math.ceil(pages / this.clusterPages);
+    }
   }
-}
-
-/** The mean over files whose whole numbers of rows have this mean. */
-function between(rows: number, valueOf: (rows: number) => number): number {
-  const low = Math.floor(rows);
-  return valueOf(low) + (rows - low) * (valueOf(low + 1) - valueOf(low));
 }

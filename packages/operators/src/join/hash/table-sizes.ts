@@ -1,4 +1,5 @@
 import { pagesOf, rowsPerPage, type ClusterSpec } from '@mixload/core';
+import { batchOf, type Batch } from '../../runtime/dealer.js';
 import type { PageRange } from '../method.js';
 
 /** Absorbs the binary rounding of products such as 1.2 × 5. */
@@ -32,6 +33,11 @@ export class TableSizes {
   /** What rows take outside a table. */
   filePages(rows: number, input = 0): number {
     return pagesOf(rows, this.rowBytes[input]!, this.cluster.pageBytes);
+  }
+
+  /** @internal The least of an input that is written at once. */
+  unitOf(input: number): Batch {
+    return batchOf(this.rowBytes[input]!, this.cluster.pageBytes);
   }
 
   /** The build rows that so many pages of a file hold. */
