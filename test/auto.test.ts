@@ -77,6 +77,17 @@ test('forty classes all get their turn', async () => {
   for (const { counts } of Object.values(classes)) expect(counts.unfinished).toBeLessThan(5);
 });
 
+test('a lone query whose tables all fit spills nothing, however they round up to pages', async () => {
+  const { classes } = await run({
+    cluster: { nodes: 7, memory: '2 MB' },
+    relations: { r: { size: '2 MB', copies: 20 } },
+    classes: { joins: { arrivals: { terminals: 1 }, query: { join: ['r', 'r', 'r', 'r'] } } },
+    policies: 'auto',
+    run: { duration: '10 s', warmup: '0 s', replications: 1 },
+  });
+  expect(classes.joins.tempPagesWritten.mean).toBe(0);
+});
+
 test('--set replaces one of the five, and keeps the others', () => {
   const scenario = scenarioOf({ web: web({ mean: '40 ms' }), batch }, '100 s');
   const folder = folderWith({ 's.json': JSON.stringify(scenario) });

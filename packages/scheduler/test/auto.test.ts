@@ -67,3 +67,27 @@ test('a limit allows the mean at which responses of the shape seen would keep it
   expect(watch.allowedSeconds).toBeLessThan(1.1 / 1.9);
   expect(watch.isClearlyMissed).toBe(false);
 });
+
+test('terminals that never think are taken to have stopped before another query would have ended', () => {
+  const traffic = new Traffic();
+  for (let seconds = 0; seconds < 100; seconds++) {
+    expect(traffic.isSilent(seconds)).toBe(seconds === 0);
+    traffic.arrive(seconds);
+    traffic.leave(seconds + 1);
+  }
+  expect(traffic.isSilent(101)).toBe(true);
+});
+
+test('a Poisson stream that keeps its server 80% busy is never taken to have stopped', () => {
+  const [traffic, random] = [new Traffic(), new Random(1)];
+  const ends = [];
+  let [now, silences] = [0, 0];
+  for (let count = 0; count < 50_000; count++) {
+    now += exponential(random, 1);
+    while (ends[0] <= now) traffic.leave(ends.shift());
+    if (count > 0 && traffic.isSilent(now)) silences++;
+    traffic.arrive(now);
+    ends.push((ends.at(-1) ?? now) + exponential(random, 0.8));
+  }
+  expect(silences).toBe(0);
+});

@@ -20,6 +20,8 @@ export class Controller {
   #planner: Planner | undefined;
   #cluster: ClusterView | undefined;
   #nowSeconds = 0;
+  /** Those that the last plan reckoned with. */
+  #active: readonly Tenant[] = [];
   /** A new plan is due at 1. */
   #news = 1;
   readonly #started = new Map<
@@ -42,7 +44,9 @@ export class Controller {
     const planner = (this.#planner ??= new Planner(cluster, this.shapes));
     if (this.#news < 1) return planner;
     this.#news = 0;
-    const active = this.tenants.all.filter(({ traffic }) => !traffic.isSilent(this.#nowSeconds));
+    const active = (this.#active = this.tenants.all.filter(
+      ({ traffic }) => !traffic.isSilent(this.#nowSeconds),
+    ));
     const patienceSeconds = PATIENCE_RUNS * Math.max(0, ...active.map((tenant) => tenant.runSeconds));
     for (const { watches, outlook } of active)
       for (const watch of watches) watch.patience = patienceSeconds * (outlook?.perSecond ?? 0);
@@ -74,6 +78,7 @@ export class Controller {
     } else if (event.type === 'ended') {
       traffic.leave(atSeconds);
       this.#news += weight / Math.min(MAX_ENDS_PER_PLAN, 1 + traffic.ended / 16);
+      if (this.#active.some((other) => other.traffic.isSilent(atSeconds))) this.#news = 1;
       this.#learn(tenant, event);
     }
   }

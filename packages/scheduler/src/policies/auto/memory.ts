@@ -36,7 +36,10 @@ export const autoMemory = definePolicy({
         };
       });
       const shares = shareOut(claims, grantableBytes(cluster.nodes, planner.cache));
-      const budgets = new Map(queries.map((query, at) => [query, shares[at]!]));
+      // Instances round their tables up to whole pages, so a budget of just the need would leave the last one short.
+      const budgets = new Map(
+        queries.map((query, at) => [query, shares[at]! < claims[at]!.maxBytes ? shares[at]! : Infinity]),
+      );
       const changes = queries.flatMap((query) => {
         const held = [...holders.get(query)!].filter(({ heldBytes }) => heldBytes > 0);
         const scale = budgets.get(query)! / sumOf(held, ({ heldBytes }) => heldBytes);

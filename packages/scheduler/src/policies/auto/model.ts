@@ -160,7 +160,7 @@ export class Model {
         plans.length === 1 && this.pools.sizes.length > 1 ? Math.min(12, cluster.nodes.length) : 1;
       const queries = Array.from({ length: rounds * plans.length }, (_, at) =>
         scheduleOf(plans[at % plans.length]!, cluster.nodes, {
-          grant: (operator) => (isAmple ? operator.maxBytes : grantOf(operator, budgetBytes)),
+          grant: (operator) => grantOf(operator, isAmple ? Infinity : budgetBytes),
           degree: (operator) => degreeOf(operator, cluster, spread, roomBytes),
           choose: (count, ids) => Array.from({ length: count }, () => ids[next++ % ids.length]!),
           workers: () => workers,

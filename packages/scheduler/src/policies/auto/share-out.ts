@@ -34,6 +34,6 @@ export function shareOut(claims: readonly Claim[], totalBytes: number): number[]
 /** An operator's part of its query's budget. */
 export function grantOf(operator: OperatorView, budgetBytes: number): number {
   const { minBytes, maxBytes } = operator;
-  if (maxBytes === 0) return 0;
+  if (maxBytes === 0 || budgetBytes === Infinity) return maxBytes;
   return Math.max(minBytes, Math.min(maxBytes, Math.ceil(operator.shareOf(budgetBytes) * budgetBytes)));
 }

@@ -11,6 +11,7 @@ const WINDOW = { arrivals: 40, lifeShare: 1 / 25 };
 const MISSING_ARRIVALS = 4;
 /** A class has stopped once it stays away for this many usual gaps beyond the longest that chance would give. */
 const SILENT_GAPS = 8;
+const LEAST_AWAY_SHARE = 0.05;
 
 /** What arrivals and ends tell of a class's load. The past fades, so that it follows a load that shifts. */
 export class Traffic {
@@ -43,10 +44,12 @@ export class Traffic {
 
   isSilent(nowSeconds: number): boolean {
     if (this.#firstSeconds === undefined) return true;
-    const { seconds, arrivals } = this.#sums;
-    const quietSeconds = nowSeconds - this.#lastSeconds;
+    const { seconds, arrivals, presentSeconds } = this.#sums;
+    if (this.present > 0 || arrivals <= SILENT_GAPS) return false;
+    // Terminals that hardly think come back long before the usual gap between arrivals has passed.
+    const awaySeconds = Math.max(LEAST_AWAY_SHARE * seconds, seconds - presentSeconds / this.peak);
     const gaps = SILENT_GAPS + Math.log(1 + this.ended);
-    return this.present === 0 && arrivals > SILENT_GAPS && quietSeconds * arrivals > gaps * seconds;
+    return (nowSeconds - this.#lastSeconds) * arrivals > gaps * awaySeconds;
   }
 
   sourceAt(nowSeconds: number): Source {
