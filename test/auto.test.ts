@@ -79,9 +79,11 @@ test('forty classes all get their turn', async () => {
 
 test('a lone query whose tables all fit spills nothing, however they round up to pages', async () => {
   const { classes } = await run({
-    cluster: { nodes: 7, memory: '2 MB' },
-    relations: { r: { size: '2 MB', copies: 20 } },
-    classes: { joins: { arrivals: { terminals: 1 }, query: { join: ['r', 'r', 'r', 'r'] } } },
+    cluster: { nodes: 8, memory: '1280 KB' },
+    relations: Object.fromEntries(
+      [...'abcd'].map((name, at) => [name, { size: '2 MB', copies: 20, nodes: [2 * at, 2 * at + 1] }]),
+    ),
+    classes: { joins: { arrivals: { terminals: 1 }, query: { join: [...'abcd'] } } },
     policies: 'auto',
     run: { duration: '10 s', warmup: '0 s', replications: 1 },
   });
