@@ -13,6 +13,7 @@ import { pointOf, VARIABLE, type Setting } from '../scenario/sweep.js';
 import type { Scenario } from '../scenario/types.js';
 import { Sweep } from '../sweep/sweep.js';
 import { Watchdog } from '../sweep/watchdog.js';
+import { medianOf } from '../statistics/median.js';
 import type { Fit, FitOptions, FittedRow } from './index.js';
 import { leastSquares, type Position } from './least-squares.js';
 import { readFitTask, type FitTask, type Observation } from './task.js';
@@ -78,8 +79,7 @@ export async function fit(scenario: Scenario | ScenarioFile, options: FitOptions
 }
 
 function medianErrorOf(rows: readonly FittedRow[]): number | null {
-  const sizes = rows.map(({ error }) => Math.abs(error ?? Infinity)).sort((a, b) => a - b);
-  const median = (sizes[(sizes.length - 1) >> 1]! + sizes[sizes.length >> 1]!) / 2;
+  const median = medianOf(rows.map(({ error }) => Math.abs(error ?? Infinity)));
   return Number.isFinite(median) ? median : null;
 }
 

@@ -8,6 +8,8 @@ interface Bench {
 
 /** Few rows ask for a rough answer soon. */
 const [ROWS_PER_SECOND, LEAST_SECONDS, MOST_SECONDS] = [400_000, 0.3, 1.5];
+/** A distant server needs longer for its first answer. */
+const DISTANT_SECONDS = 6;
 /** A shorter slice would be noise, and would cost a simulation an event each time. */
 const LEAST_SLICE_SECONDS = 0.0002;
 
@@ -19,19 +21,16 @@ export async function lookupSeconds({ table, rows }: Bench, scans: number, optio
   };
   const load = { arrivals: { terminals: scans }, query: { sql: `select sum(k) from ${table}` } };
   const classes = { lookups, ...(scans > 0 && { load }) };
-  // A distant server needs longer for its first answer.
-  for (
-    let seconds = Math.min(MOST_SECONDS, Math.max(LEAST_SECONDS, rows / ROWS_PER_SECOND));
-    ;
-    seconds *= 4
-  ) {
+  const meanOver = async (seconds: number) => {
     const run = { duration: `${seconds} s`, replications: 1 };
     const scenario = { cluster: { preset: 'postgres-15' }, classes, run };
     const { points } = await simulate(scenario, { ...options, connections: scans + 1 });
-    const { mean } = points[0]!.classes.lookups!.response;
-    if (mean !== null) return mean;
-    if (seconds > MOST_SECONDS) throw new Error(`no look-up ended within ${run.duration}`);
-  }
+    return points[0]!.classes.lookups!.response.mean;
+  };
+  const usualSeconds = Math.min(MOST_SECONDS, Math.max(LEAST_SECONDS, rows / ROWS_PER_SECOND));
+  const mean = (await meanOver(usualSeconds)) ?? (await meanOver(DISTANT_SECONDS));
+  if (mean === null) throw new Error(`no look-up ended within ${DISTANT_SECONDS} s`);
+  return mean;
 }
 
 /**

@@ -86,8 +86,7 @@ export class Crew implements Withdrawable {
 
   #handOut(): void {
     while (this.#sharesLeft > 0 && this.#hasRoom) {
-      if (this.#free.length === 0) this.#hire();
-      const worker = this.#free.pop()!;
+      const worker = this.#free.pop() ?? this.#hire();
       worker.owner = this.#bursts.first!.process;
       worker.priority = worker.owner.priority;
       this.#sharesLeft--;
@@ -95,10 +94,16 @@ export class Crew implements Withdrawable {
     }
   }
 
-  #hire(): void {
+  #hire(): Worker {
     const worker = new Worker(this.#onEnd);
     this.#all.push(worker);
-    this.#free.push(worker);
+    return worker;
+  }
+
+  /** One that wakes may end or cancel the stage, so the rest are looked at afresh. */
+  #wakeSettled(): void {
+    for (let at; (at = this.#settling.findIndex((each) => !this.#worksFor(each))) >= 0;)
+      this.#settling.splice(at, 1)[0]!.wake();
   }
 
   readonly #onEnd = (worker: Worker): void => {
@@ -109,7 +114,6 @@ export class Crew implements Withdrawable {
       if (this.#bursts.size > 0) this.#startFirst();
       process.wake();
     }
-    for (let at; (at = this.#settling.findIndex((each) => !this.#worksFor(each))) >= 0;)
-      this.#settling.splice(at, 1)[0]!.wake();
+    this.#wakeSettled();
   };
 }

@@ -1,6 +1,5 @@
-import type { ClusterSpec, Demand, MemoryRange } from '@mixload/core';
+import type { ClusterSpec, Demand, MemoryRange, Pace, Placement, Sizing } from '@mixload/core';
 import { resolveChoice } from '@mixload/core/internal';
-import type { Pace, Placement, Sizing } from '@mixload/core';
 import { Passage, type Behaviour, type Operator } from '../operator.js';
 import { price } from '../price.js';
 import { Grant } from '../runtime/grant.js';
