@@ -51,6 +51,8 @@ export interface Waiting extends Iterable<Query> {
   readonly size: number;
   readonly first: Query | undefined;
   has(query: Query): boolean;
+  /** Those that arrived after the query with this id, or with 0 all. It takes no time for the others. */
+  after(id: number): Query[];
 }
 
 /** One operator of one query. All sizes are estimates. */

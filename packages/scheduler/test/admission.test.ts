@@ -35,6 +35,17 @@ test.each([
   expect(story(run('admitted'))).toEqual(expected);
 });
 
+test('a policy can ask for those that wait and came after a query', () => {
+  const seen = [];
+  const next = (waiting) => void seen.push([0, 2].map((id) => waiting.after(id).map((query) => query.id)));
+  const { manager } = rig({
+    policies: { admission: { kind: 'admission', name: 'idle', create: () => ({ next }) } },
+  });
+  const queries = [1, 2, 3, 4].map(() => manager.submit({ className: 'a', plan: plan(1) }));
+  manager.cancel(queries[2]);
+  expect(seen.at(-1)).toEqual([[1, 2, 4], [4]]);
+});
+
 test('a class at its limit does not hold up the others, and says why it waits', () => {
   const { submit, run } = rig({ policies: { admission: { use: 'mpl', limits: { a: 1 } } } });
   ['a', 'a', 'b'].forEach((className) => submit(plan(5), className));

@@ -21,6 +21,11 @@ export class Line<T> implements Iterable<T> {
     return this.#head;
   }
 
+  /** @internal */
+  get tail(): Place<T> | undefined {
+    return this.#tail;
+  }
+
   get first(): T | undefined {
     return this.#head?.value;
   }

@@ -236,6 +236,12 @@ function viewOf(line: Line<Query>): Waiting {
       return line.first;
     },
     has: (query: Query) => Job.of(query)?.line === line,
+    after(id: number) {
+      const later: Query[] = [];
+      for (let place = line.tail; place && place.value.id > id; place = place.previous)
+        later.push(place.value);
+      return later.reverse();
+    },
     [Symbol.iterator]: () => line[Symbol.iterator](),
   });
 }

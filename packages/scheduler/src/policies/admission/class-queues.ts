@@ -1,5 +1,4 @@
-import type { Query, QueryEvent } from '@mixload/core';
-import type { Observable } from 'rxjs';
+import type { Query } from '@mixload/core';
 import TinyQueue from 'tinyqueue';
 import type { Waiting } from '../../views.js';
 
@@ -13,25 +12,28 @@ const byRank = (a: Ranked, b: Ranked) => a.rank - b.rank || a.query.id - b.query
 /** The waiting queries, in a queue for each class, so that a class at its limit costs nothing to pass over. */
 export class ClassQueues {
   readonly #queues = new Map<string, TinyQueue<Ranked>>();
+  #lastId = 0;
 
   /** Lower ranks go first, and then earlier arrivals. */
-  constructor(events$: Observable<QueryEvent>, rankOf: (query: Query) => number) {
-    const queues = this.#queues;
-    events$.subscribe(({ type, query }) => {
-      if (type !== 'submitted') return;
-      if (!queues.has(query.className)) queues.set(query.className, new TinyQueue([], byRank));
-      queues.get(query.className)!.push({ query, rank: rankOf(query) });
-    });
-  }
+  constructor(private readonly rankOf: (query: Query) => number) {}
 
   /** The first in rank among the classes that may start one. */
   best(waiting: Waiting, mayStart: (className: string) => boolean): Query | undefined {
+    // Listening to `events$` for arrivals would have the manager make every other event too.
+    for (const query of waiting.after(this.#lastId)) this.#add(query);
     let best: Ranked | undefined;
     for (const className of this.#queues.keys()) {
       const head = this.#headOf(className, waiting);
       if (head && mayStart(className) && (!best || byRank(head, best) < 0)) best = head;
     }
     return best?.query;
+  }
+
+  #add(query: Query): void {
+    const queues = this.#queues;
+    if (!queues.has(query.className)) queues.set(query.className, new TinyQueue([], byRank));
+    queues.get(query.className)!.push({ query, rank: this.rankOf(query) });
+    this.#lastId = query.id;
   }
 
   #headOf(className: string, waiting: Waiting): Ranked | undefined {

@@ -27,8 +27,8 @@ export const mpl = definePolicy({
       read: (value): ((query: Query) => number) => findNamed('order', String(value), RANKS),
     },
   },
-  create({ options: { limit, limits, order }, events$, explain }) {
-    const queues = new ClassQueues(events$, order);
+  create({ options: { limit, limits, order }, explain }) {
+    const queues = new ClassQueues(order);
     return {
       next(waiting, cluster) {
         const best = queues.best(

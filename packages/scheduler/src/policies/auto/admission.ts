@@ -8,9 +8,9 @@ export const autoAdmission = definePolicy({
   name: 'auto',
   about: 'Runs as many of each class at once as is quickest, and fewer where a goal needs that.',
   options: {},
-  create({ shared, events$, clock, wake }) {
+  create({ shared, clock, wake }) {
     const controller = shared(Controller.create);
-    const queues = new ClassQueues(events$, () => 0);
+    const queues = new ClassQueues(() => 0);
     const startMs = clock.now();
     const wakes = new Map<Tenant, number>();
 
