@@ -8,6 +8,8 @@ export interface CpuSpec {
   readonly queue: 'round-robin' | 'fcfs' | 'processor-sharing';
   /** The turn that round robin gives. */
   readonly sliceSeconds: number;
+  /** What a process that has waited for a core loses as it gets one, mostly to cold caches. Not with processor sharing. */
+  readonly switchSeconds?: number;
   /** Whether a free core goes to the highest priority that waits. Not with processor sharing. */
   readonly priority?: boolean;
 }
@@ -169,6 +171,11 @@ export interface ClusterSpec {
   readonly tempCache: 'none' | 'lru' | 'aging';
   /** With `lru` the buffer pool treats all pages alike. Left out, it heeds the `hints` that readers give. */
   readonly replacement?: 'hints' | 'lru';
+  /**
+   * Hash tables outgrow the processor's caches. `insertRow` and `probeRow` rise towards `factor` times their cost,
+   * and are half way there in a table of so many `rows`.
+   */
+  readonly largeTables?: { readonly factor: number; readonly rows: number };
   /** The frames that each running scan or look-up takes out of its node's buffer pool. */
   readonly pinnedPages?: number;
   /** Whether a scan through an unclustered index asks the pool for its leaf again before each row. */

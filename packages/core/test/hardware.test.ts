@@ -22,6 +22,24 @@ describe('CPU', () => {
     return times;
   }
 
+  test.each([false, true])('a process that has waited loses a switch, coarse: %s', (stretchesSlices) => {
+    const spec = { queue: 'round-robin', switchSeconds: 0.25, stretchesSlices };
+    expect(ends(spec, [[0, 3]])).toEqual([3]);
+    // The first turn is free, and each of the three others starts with a switch.
+    expect(
+      ends(spec, [
+        [0, 2],
+        [0, 2],
+      ]),
+    ).toEqual([3.5, 4.75]);
+    expect(
+      ends({ ...spec, cores: 2 }, [
+        [0, 2],
+        [0, 2],
+      ]),
+    ).toEqual([2, 2]);
+  });
+
   test.each([
     ['fcfs', 1, [4, 5]],
     ['round-robin', 1, [5, 3]],

@@ -18,11 +18,14 @@ export function createCpu(
   spec: Omit<CpuSpec, 'mips'> & { readonly stretchesSlices?: boolean },
 ): Cpu {
   if (spec.queue === 'processor-sharing') return new SharedCpu(clock, spec.cores);
+  const { switchSeconds = 0 } = spec;
   return new QueuedCpu(
     clock,
     spec.cores,
     spec.queue === 'fcfs' ? Infinity : spec.sliceSeconds,
     spec.priority === true,
-    spec.stretchesSlices === true,
+    // Fewer turns would pay for too few switches.
+    spec.stretchesSlices === true && switchSeconds === 0,
+    switchSeconds,
   );
 }

@@ -72,6 +72,7 @@ export class QueuedCpu implements Cpu {
     private readonly sliceSeconds: number,
     private readonly heedsPriority: boolean,
     private readonly stretchesSlices: boolean,
+    private readonly switchSeconds: number,
   ) {
     this.#meter = new BusyMeter(clock);
     this.#spare = sparesOf(clock);
@@ -146,7 +147,9 @@ export class QueuedCpu implements Cpu {
   #passCoreOn(): void {
     if (this.#waiting === 0) return this.#meter.set(--this.#busyCores);
     this.#waiting--;
-    this.#startTurn(this.#ready.first!.shift()!, this.sliceSeconds);
+    const burst = this.#ready.first!.shift()!;
+    burst.restSeconds += this.switchSeconds;
+    this.#startTurn(burst, this.sliceSeconds + this.switchSeconds);
   }
 
   #enqueue(burst: Burst): void {

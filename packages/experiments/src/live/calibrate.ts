@@ -13,7 +13,8 @@ import { causeOf, configOf, nameOf, withClient } from './connection.js';
 import type { CalibrateOptions } from './index.js';
 import { lookupSeconds, sliceSecondsOf } from './lookups.js';
 import { mediansOf } from './medians.js';
-import { costsOf, tablesOf, timeProbes, type Session } from './probes.js';
+import { costsOf, tablesOf, tableTimingsOf, timeCrowd, timeProbes, type Session } from './probes.js';
+import { fitTableCurve } from './table-curve.js';
 
 const DEFAULT_ROWS = 500_000;
 /** With fewer, the cost of a statement hides that of its rows. */
@@ -61,18 +62,24 @@ export async function calibrateAt(url: string, options: CalibrateOptions) {
     const scans = Math.min(SCANS_PER_CORE * cores, mostSessions - 1);
     const lookupBeside = (count: number) =>
       lookupSeconds({ table: `${schema}.large`, rows }, count, { postgres: url, signal });
+    // Timings that lie side by side share the machine's speed of the moment.
+    const crowding = async () =>
+      (await timeCrowd(session, 2 * cores)) / 2 / (await timeCrowd(session, cores));
     const times = await mediansOf(onNotice, async () => ({
       ...(await timeProbes(session)),
+      crowding: 2 * cores <= mostSessions ? await crowding() : 1,
       idleSeconds: await lookupBeside(0),
       busySeconds: await lookupBeside(scans),
     }));
     const costs = costsOf(times, rows);
     const demandSeconds = (costs.startQuery + costs.testIndexEntry * Math.log2(rows)) / 1e9;
-    const sliceSeconds = sliceSecondsOf(times.busySeconds - times.idleSeconds, scans, cores);
+    const turnSeconds = sliceSecondsOf(times.busySeconds - times.idleSeconds, scans, cores);
+    const { factor, rows: halfRows } = fitTableCurve(tableTimingsOf(times, rows));
     const cluster = {
       preset: 'postgres-15',
       memory: formatBytes(memoryBytes),
-      cpu: { cores, ...(sliceSeconds && { queue: 'round-robin', slice: inMs(sliceSeconds) }) },
+      cpu: { cores, ...(turnSeconds && roundRobinOf(turnSeconds, times.crowding)) },
+      largeTables: { factor: rounded(factor), rows: rounded(Math.round(halfRows)) },
       roundTrip: inMs(times.idleSeconds - demandSeconds),
       costs: Object.fromEntries(Object.entries(costs).map(([step, cost]) => [step, rounded(cost)])),
     };
@@ -86,6 +93,12 @@ export async function calibrateAt(url: string, options: CalibrateOptions) {
     await pool.end();
     if (mayExist) await drop(schema, config);
   }
+}
+
+/** A turn is a switch and a slice. `crowding` is what work takes when it must take turns, over when it need not. */
+function roundRobinOf(turnSeconds: number, crowding: number) {
+  const sliceSeconds = turnSeconds / Math.max(1, crowding);
+  return { queue: 'round-robin', slice: inMs(sliceSeconds), switch: inMs(turnSeconds - sliceSeconds) };
 }
 
 async function describe(client: pg.Client) {

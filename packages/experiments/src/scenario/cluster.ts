@@ -34,6 +34,7 @@ const nodeKeys = {
         'How waiting work shares the cores.',
       ),
       slice: optional(positive(read.seconds), 'The time slice of round robin.'),
+      switch: optional(read.seconds, 'What a process that has waited for a core loses as it gets one.'),
       priority: optional(read.flag, 'Whether the highest class priority that waits is served next.'),
     }),
     "Each node's processor.",
@@ -127,6 +128,16 @@ const readKeys = mapping({
     }),
     'What a row takes beyond its width.',
   ),
+  largeTables: optional(
+    mapping({
+      factor: required(
+        positive(read.number),
+        'What hashing a row costs in the largest tables, over the smallest.',
+      ),
+      rows: required(count(1), 'The size of table that is half way there.'),
+    }),
+    "How hashing gets dearer as a table outgrows the processor's caches.",
+  ),
   memoryOnDemand: optional(
     read.flag,
     'Whether an underestimated operator may get all that its true rows need.',
@@ -175,11 +186,10 @@ export function readCluster(value: unknown): ClusterSpec {
     keys.nodes?.flatMap((group) =>
       Array<NodeSpec>(group.count).fill(nodeOf(nodeOf(base.nodes[0]!, keys), group)),
     ) ?? base.nodes.map((node) => nodeOf(node, keys));
-  if (nodes.some(({ cpu }) => cpu.priority && cpu.queue === 'processor-sharing')) {
-    throw new InputError('processor sharing has no queue to order; use round-robin or fcfs', [
-      'cpu',
-      'priority',
-    ]);
+  for (const { cpu } of nodes) {
+    const needsQueue = cpu.priority ? 'priority' : cpu.switchSeconds ? 'switch' : undefined;
+    if (needsQueue && cpu.queue === 'processor-sharing')
+      throw new InputError('processor sharing has no queue; use round-robin or fcfs', ['cpu', needsQueue]);
   }
   for (const { disk } of nodes) {
     const wrong = disk.temp?.find((number) => number >= disk.count && disk.count > 0);
@@ -199,6 +209,7 @@ export function readCluster(value: unknown): ClusterSpec {
     hashTableFactor: keys.hashTableFactor,
     joinMethod: keys.joinMethod,
     rowOverhead: keys.rowOverhead && override(base.rowOverhead ?? {}, keys.rowOverhead),
+    largeTables: keys.largeTables,
     memoryOnDemand: keys.memoryOnDemand,
     writeBehindPages: keys.writeBehind,
     readAheadPages: keys.readAhead,
@@ -229,6 +240,7 @@ function nodeOf(base: NodeSpec, { memory, cpu = {}, disk = {}, devices }: Omit<G
       mips: cpu.mips,
       queue: cpu.queue,
       sliceSeconds: cpu.slice,
+      switchSeconds: cpu.switch,
       priority: cpu.priority,
     }),
     disk: override(base.disk, {

@@ -1,13 +1,8 @@
-import {
-  pagesOf,
-  type ClusterSpec,
-  type Demand,
-  type MemoryRange,
-  type Pace,
-  type Sizing,
-} from '@mixload/core';
-import { Operator } from '../operator.js';
+import { pagesOf, type ClusterSpec, type Costs, type Demand } from '@mixload/core';
+import type { MemoryRange, Pace, Sizing } from '@mixload/core';
+import { ACTUAL_ROWS, Operator } from '../operator.js';
 import { price, writtenAndRead } from '../price.js';
+import { withTableOf } from '../table-costs.js';
 import { GroupSizes } from './group-sizes.js';
 import type { TableSetting } from './group-table.js';
 import { Grouping } from './grouping.js';
@@ -42,11 +37,15 @@ export abstract class HashAggregate extends Operator {
     input: Operator,
     protected readonly spec: AggregateSpec,
   ) {
-    super(cluster);
+    super(withTableOf(cluster, Math.min(spec.groups, input.rows)));
     this.inputs = [input];
     this.rowBytes = spec.rowBytes;
     this.#sizes = new GroupSizes(cluster, spec.rowBytes);
     this.memory = spec.isScalar ? undefined : (inputRows, degree) => this.#memory(inputRows, degree);
+  }
+
+  override get costs(): Costs {
+    return withTableOf(this.cluster, Math.min(this.spec.groups, this.inputs[0][ACTUAL_ROWS])).costs;
   }
 
   /** What one instance is expected to get of so many rows. By default, an even share as they come. */

@@ -1,10 +1,11 @@
 import { pagesOf, sumOf, type ClusterSpec, type Demand, type KeyCounts, type Chosen } from '@mixload/core';
-import type { MemoryRange, Pace, Placement, Site, Sizing } from '@mixload/core';
+import type { Costs, MemoryRange, Pace, Placement, Site, Sizing } from '@mixload/core';
 import { madeBy } from '../made-by.js';
 import type { Split } from '../keys/key-table.js';
 import { ACTUAL_ROWS, KEYS, Operator, type Behaviour } from '../operator.js';
 import { price } from '../price.js';
 import { Quota } from '../runtime/quota.js';
+import { withTableOf } from '../table-costs.js';
 import { hashPhases } from './hash/hash-costs.js';
 import { homesOf } from './homes.js';
 import { indexJoinsFor } from './index/index-join.js';
@@ -60,8 +61,14 @@ export class Join extends Operator {
   readonly #algorithm: JoinAlgorithm;
   readonly #wholeInputs: readonly boolean[];
 
-  constructor(cluster: ClusterSpec, spec: JoinSpec) {
-    super(cluster);
+  constructor(given: ClusterSpec, spec: JoinSpec) {
+    super(
+      withTableOf(
+        given,
+        sumOf(spec.inputs.slice(0, -1), ({ rows }) => rows),
+      ),
+    );
+    const { cluster } = this;
     const { inputs, method, on, streams } = spec;
     const { definition, options } = method;
     ({ rows: this.rows, actualRows: this[ACTUAL_ROWS], rowBytes: this.rowBytes, graph: this.graph } = spec);
@@ -84,6 +91,14 @@ export class Join extends Operator {
 
   get method(): string {
     return this.#spec.method.definition.name;
+  }
+
+  override get costs(): Costs {
+    const builds = this.inputs.slice(0, -1);
+    return withTableOf(
+      this.cluster,
+      sumOf(builds, (input) => input[ACTUAL_ROWS]),
+    ).costs;
   }
 
   override [KEYS](): KeyCounts | undefined {
