@@ -11,13 +11,14 @@ import { startPostgres } from '../../test/postgres-server.js';
 
 const textOf = (name) => readFileSync(new URL(name, import.meta.url), 'utf8');
 const loads = Object.fromEntries(
-  ['joins', 'rankings', 'counts'].map((name) => [name, parse(textOf(`${name}.yaml`))]),
+  ['joins', 'rankings', 'counts', 'balances'].map((name) => [name, parse(textOf(`${name}.yaml`))]),
 );
 const [POINT, REPORT] = ['orders', 'reports'].map((name) => loads.joins.classes[name].query.sql);
 const [ACCOUNTS, STREAMS, ORDERS_PER_SECOND] = [loads.joins.relations.account.rows, 8, 100];
 const cores = availableParallelism();
 /** Live means that lie closer than this are a tie, which the simulator may break either way. */
 const TIE = 1.1;
+const [LIMITS, ROUNDS] = [[1, 2, 4], 8];
 
 const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.floor(share * values.length)];
@@ -74,6 +75,24 @@ const governed = (config, reports) =>
     policies: { admission: { use: 'mpl', limits: { reports } } },
   });
 
+/** One class's mean responses, by limit and then by round. */
+function compare(name, liveMs, simulatedMs) {
+  const [live, simulated] = [liveMs.map(mean), simulatedMs.map(mean)];
+  const percent = (ratio) => `${(100 * (ratio - 1)).toFixed(0)}%`;
+  for (const [at, limit] of LIMITS.entries()) {
+    const ratios = simulatedMs[at].map((ms, turn) => ms / liveMs[at][turn]);
+    const range = `${percent(Math.min(...ratios))} to ${percent(Math.max(...ratios))}`;
+    const times = [live[at], simulated[at]].map((ms) => `${round(ms)} ms`);
+    print(`  ${name}, limit ${limit}`, ...times, percent(simulated[at] / live[at]), range);
+  }
+  const order = (means) =>
+    LIMITS.toSorted((a, b) => means[LIMITS.indexOf(a)] - means[LIMITS.indexOf(b)]).join(' ');
+  const agrees = live.every((a, i) => live.every((b, j) => TIE * a > b || simulated[i] < simulated[j]));
+  const verdict =
+    order(live) === order(simulated) ? 'the same' : agrees ? 'the same but for a tie' : 'DIFFERS';
+  print(`  ${name}, best first`, order(live), order(simulated), verdict);
+}
+
 const SECTIONS = {
   async protection(url) {
     const config = { connectionString: url, max: 20, idleTimeoutMillis: 0 };
@@ -120,29 +139,37 @@ const SECTIONS = {
   },
 
   async prediction(url) {
-    const limits = [1, 2, 4];
-    const admissions = limits.map((reports) => ({ use: 'mpl', limits: { reports } }));
+    const rounds = [];
+    // A shared machine's speed wanders, so calibrations and live runs take turns, and both are averaged.
+    for (let seed = 1; seed <= ROUNDS; seed++) {
+      const { cluster } = (await calibrate(url, { onNotice: () => {} })).preset;
+      const { testRow, probeRow } = cluster.costs;
+      print(
+        `calibration ${seed}`,
+        JSON.stringify({ ...cluster.cpu, ...cluster.largeTables, testRow, probeRow }),
+      );
+      const results = {};
+      for (const [what, load] of Object.entries(loads)) {
+        const scenario = {
+          ...load,
+          cluster,
+          run: { ...load.run, seed, replications: 1 },
+          sweep: { 'policies.admission': LIMITS.map((reports) => ({ use: 'mpl', limits: { reports } })) },
+        };
+        results[what] = [await simulate(scenario, { postgres: url }), await simulate(scenario)];
+      }
+      rounds.push(results);
+    }
     for (const [what, load] of Object.entries(loads)) {
-      // Afresh for each load, since a shared machine's speed wanders.
-      const { cluster } = (await calibrate(url, { onNotice: (text) => print(text) })).preset;
-      print('calibrated', JSON.stringify(cluster));
-      const scenario = { ...load, cluster, sweep: { 'policies.admission': admissions } };
-      const results = [await simulate(scenario, { postgres: url }), await simulate(scenario)];
-      print(what, 'live', 'simulated', 'error');
+      print(what, 'live', 'simulated', 'error', 'in single rounds');
       for (const name of Object.keys(load.classes)) {
-        const [live, simulated] = results.map(({ points }) =>
-          points.map((point) => 1000 * (point.classes[name].response.mean ?? Infinity)),
-        );
-        for (const [at, limit] of limits.entries()) {
-          const error = `${(100 * (simulated[at] / live[at] - 1)).toFixed(0)}%`;
-          print(`  ${name}, limit ${limit}`, `${round(live[at])} ms`, `${round(simulated[at])} ms`, error);
-        }
-        const order = (means) =>
-          limits.toSorted((a, b) => means[limits.indexOf(a)] - means[limits.indexOf(b)]);
-        const agrees = live.every((a, i) => live.every((b, j) => TIE * a > b || simulated[i] < simulated[j]));
-        const [real, predicted] = [live, simulated].map((means) => order(means).join(' '));
-        const verdict = real === predicted ? 'the same' : agrees ? 'the same but for a tie' : 'DIFFERS';
-        print(`  ${name}, best first`, real, predicted, verdict);
+        const msOf = (side) =>
+          LIMITS.map((_, at) =>
+            rounds.map(
+              (results) => 1000 * (results[what][side].points[at].classes[name].response.mean ?? Infinity),
+            ),
+          );
+        compare(name, msOf(0), msOf(1));
       }
     }
   },
