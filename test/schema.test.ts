@@ -64,6 +64,7 @@ const PLACES = Object.entries({
       [{}],
     ]),
   ),
+  'cluster.largeTables': [{ factor: 2, rows: 1 }],
   'relations.x': [{ rows: 1 }],
   'relations.r.indexes.id': [{}],
   'relations.r.grid': [{ intervals: {} }],
