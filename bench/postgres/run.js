@@ -19,6 +19,8 @@ const cores = availableParallelism();
 /** Live means that lie closer than this are a tie, which the simulator may break either way. */
 const TIE = 1.1;
 const [LIMITS, ROUNDS] = [[1, 2, 4], 8];
+/** A single turn's ratio scatters by a tenth or more on a shared machine. */
+const OVERHEAD_TURNS = 64;
 
 const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.floor(share * values.length)];
@@ -125,7 +127,7 @@ const SECTIONS = {
     const pools = { plain: new pg.Pool(config), 'short class': governed(config, 1), explained };
     for (const callers of [1, 8]) {
       const rates = Object.values(pools).map(() => []);
-      for (let turn = 0; turn < 16; turn++)
+      for (let turn = 0; turn < OVERHEAD_TURNS; turn++)
         for (const [at, pool] of Object.values(pools).entries())
           rates[at].push(await pointsPerSecond(pool, callers, 0.25));
       // The first turns warm the compiler up. Each ratio is of turns that lie side by side.

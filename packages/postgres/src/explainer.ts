@@ -22,10 +22,15 @@ const READ_SETTINGS = `select pg_size_bytes(current_setting('work_mem'))::text,
 
 const ignore = () => {};
 
+interface Entry {
+  footprint: Footprint | Promise<Footprint>;
+  readonly untilMs: number;
+}
+
 /** Estimates statements with EXPLAIN, and remembers the answers by their text. */
 export class Explainer {
-  /** In order of their last use. */
-  readonly #entries = new Map<string, { footprint: Promise<Footprint>; untilMs: number }>();
+  /** Oldest first. */
+  readonly #entries = new Map<string, Entry>();
   readonly #turns = new Subject<() => Promise<void>>();
 
   constructor(
@@ -37,28 +42,30 @@ export class Explainer {
   }
 
   /** For one statement it is the same object each time, so that what follows from it can be kept. */
-  footprintOf(statements: readonly Statement[]): Promise<Footprint> {
+  footprintOf(statements: readonly Statement[]): Footprint | Promise<Footprint> {
     if (statements.length <= 1) return this.#remembered(statements[0] ?? UNKNOWN);
-    return Promise.all(statements.map((statement) => this.#remembered(statement))).then(inTurn);
+    return Promise.all(statements.map(async (statement) => this.#remembered(statement))).then(inTurn);
   }
 
-  #remembered(statement: Statement): Promise<Footprint> {
+  #remembered(statement: Statement): Footprint | Promise<Footprint> {
     const entries = this.#entries;
     const { text } = statement;
-    let entry = entries.get(text);
-    if (!entry || entry.untilMs < performance.now()) {
-      if (!EXPLAINABLE.test(text.replace(COMMENTS, ' ')) && statement !== UNKNOWN)
-        return this.#remembered(UNKNOWN);
-      const footprint = new Promise<Footprint>((resolve, reject) =>
-        this.#turns.next(() => this.#explain(statement).then(resolve, reject)),
-      );
-      entry = { footprint, untilMs: performance.now() + MAX_AGE_MS };
-      entry.footprint.catch(() => entries.delete(text));
-    }
+    const known = entries.get(text);
+    if (known && known.untilMs >= performance.now()) return known.footprint;
+    if (!EXPLAINABLE.test(text.replace(COMMENTS, ' ')) && statement !== UNKNOWN)
+      return this.#remembered(UNKNOWN);
+    const answer = new Promise<Footprint>((resolve, reject) =>
+      this.#turns.next(() => this.#explain(statement).then(resolve, reject)),
+    );
+    const entry: Entry = { footprint: answer, untilMs: performance.now() + MAX_AGE_MS };
+    answer.then(
+      (footprint) => (entry.footprint = footprint),
+      () => entries.delete(text),
+    );
     entries.delete(text);
     entries.set(text, entry);
     if (entries.size > MAX_ENTRIES) entries.delete(entries.keys().next().value!);
-    return entry.footprint;
+    return answer;
   }
 
   async #explain(statement: Statement): Promise<Footprint> {

@@ -45,13 +45,14 @@ export class Lease implements Task {
   constructor(
     readonly className: string,
     options: WorkOptions,
-    footprint: Promise<Footprint> | undefined,
+    footprint: Footprint | Promise<Footprint> | undefined,
     private readonly queue: { waiting: number },
     private readonly pool: Lessor,
     private readonly tenant: Tenant,
   ) {
     ({ client: this.client, signal: this.signal, onEnd: this.onEnd } = options);
-    this.plan = footprint?.then((known) => planOf((this.#footprint = known))) ?? UNEXPLAINED;
+    this.plan =
+      footprint instanceof Promise ? footprint.then((known) => this.#planOf(known)) : this.#planOf(footprint);
     queue.waiting++;
   }
 
@@ -112,6 +113,11 @@ export class Lease implements Task {
       this.#giveBack(true);
     }
     this.tenant.fail(error);
+  }
+
+  #planOf(footprint: Footprint | undefined): Plan {
+    this.#footprint = footprint;
+    return footprint ? planOf(footprint) : UNEXPLAINED;
   }
 
   async #apply(settings: Settings, connection: Connection): Promise<void> {

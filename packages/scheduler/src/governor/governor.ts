@@ -1,12 +1,13 @@
 import { InputError, read, sumOf, unknownName } from '@mixload/core';
 import { within } from '@mixload/core/internal';
-import type { Execution, QueryClient, QueryEvent, Usage } from '@mixload/core';
-import { NEVER, Observable } from 'rxjs';
+import type { QueryClient, QueryEvent } from '@mixload/core';
+import type { Observable } from 'rxjs';
 import type { ManagerOptions } from '../manager/options.js';
 import { WorkloadManager } from '../manager/workload-manager.js';
 import { checkClient, checkEstimate } from './checks.js';
 import { opaquePlan, type Estimate } from './opaque-plan.js';
 import { RealClock } from './real-clock.js';
+import { Slots } from './slots.js';
 import { Ticket, timeoutOf, type Task } from './ticket.js';
 
 export interface GovernorOptions extends Pick<ManagerOptions, 'classes' | 'policies' | 'seed' | 'logger'> {
@@ -29,7 +30,6 @@ export interface Grant {
   readonly signal: AbortSignal;
 }
 
-const UNMEASURED: Usage = { pagesRead: 0, tempPagesRead: 0, tempPagesWritten: 0, stalledSeconds: 0 };
 /** Policies that learn can scale a wrong estimate, but not one of 0. */
 const DEFAULT_CPU_SECONDS = 0.001;
 const ignore = () => {};
@@ -47,10 +47,8 @@ export class Governor {
   readonly #clock = new RealClock();
   readonly #manager: WorkloadManager;
   readonly #classes: GovernorOptions['classes'];
-  /** By id. A Map's outgrown tables each point to the next, which keeps ended work from dying young. */
-  readonly #open: Partial<Record<number, Ticket>> = {};
+  readonly #submitted = new Slots<Ticket>();
   #openCount = 0;
-  #lastId = 0;
   #closed: Promise<void> | undefined;
   #onIdle = ignore;
 
@@ -60,7 +58,7 @@ export class Governor {
       memoryBytes: within(['memoryBytes'], () => read.count(memoryBytes, 1)),
       disks: 1,
     };
-    const executor = { nodes: [node], open: ({ seed }: { seed: number }) => this.#executionOf(seed) };
+    const executor = { nodes: [node], open: ({ seed }: { seed: number }) => this.#submitted.get(seed) };
     this.#classes = options.classes;
     this.#manager = new WorkloadManager({ ...options, clock: this.#clock, executor });
     this.events$ = this.#manager.events$;
@@ -104,8 +102,7 @@ export class Governor {
     if (!Object.hasOwn(this.#classes, className))
       throw new InputError(unknownName('class', String(className), Object.keys(this.#classes)));
     signal?.throwIfAborted();
-    const ticket = new Ticket(task, ++this.#lastId, this.#manager, this.#clock, this.#forget);
-    this.#open[this.#lastId] = ticket;
+    const ticket = new Ticket(task, this.#submitted, this.#manager, this.#clock, this.#onFinish);
     this.#openCount++;
     if (!(plan instanceof Promise)) return ticket.submit(plan);
     // The manager's own timeout would leave out the wait for the plan.
@@ -131,20 +128,7 @@ export class Governor {
     return this.#closed;
   }
 
-  readonly #forget = (id: number) => {
-    delete this.#open[id];
+  readonly #onFinish = () => {
     if (--this.#openCount === 0) this.#onIdle();
   };
-
-  #executionOf(id: number): Execution {
-    const ticket = this.#open[id];
-    const run: Execution['run'] = (stage) =>
-      ticket?.isOver === false
-        ? new Observable((subscriber) => {
-            ticket.running = subscriber;
-            ticket.task.start(stage, ticket);
-          })
-        : NEVER;
-    return { usage: UNMEASURED, run, close: ignore };
-  }
 }

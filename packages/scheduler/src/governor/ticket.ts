@@ -1,7 +1,9 @@
-import type { EndedEvent, PlacedStage, Plan, Query, QueryClient } from '@mixload/core';
-import type { Subscriber, Subscription } from 'rxjs';
+import type { EndedEvent, Execution, PlacedStage, Plan, Query, QueryClient } from '@mixload/core';
+import { NEVER, Observable, type Subscriber, type Subscription } from 'rxjs';
+import { NO_USAGE } from '../manager/job.js';
 import type { WorkloadManager } from '../manager/workload-manager.js';
 import type { RealClock } from './real-clock.js';
+import type { Slots } from './slots.js';
 
 /** The work was turned away, and never started. */
 export class RejectedError extends Error {
@@ -60,18 +62,19 @@ class Watcher {
 }
 
 /** Ends a task once, whichever of the task, its signal and the manager asks first. */
-export class Ticket {
+export class Ticket implements Execution {
+  readonly usage = NO_USAGE;
   isOver = false;
-  running: Subscriber<number> | undefined;
   timeout: Subscription | undefined;
+  #running: Subscriber<number> | undefined;
   #query: Query | undefined;
 
   constructor(
     readonly task: Task,
-    private readonly id: number,
+    private readonly submitted: Slots<Ticket>,
     private readonly manager: WorkloadManager,
     private readonly clock: RealClock,
-    private readonly forget: (id: number) => void,
+    private readonly onFinish: () => void,
   ) {
     if (task.signal) Watcher.of(task.signal).add(this);
   }
@@ -80,30 +83,45 @@ export class Ticket {
     if (this.isOver) return;
     const { className, client } = this.task;
     this.clock.tick();
+    // Real work draws nothing, so its seed is free to tell the executor which task it is.
+    const seed = this.submitted.add(this);
+    const onEnd = (event: EndedEvent) => {
+      this.submitted.delete(seed);
+      this.#ended(event);
+    };
     try {
-      // Real work draws nothing, so its seed is free to tell the executor which task it is.
-      const onEnd = (event: EndedEvent) => this.#ended(event);
-      this.#query = this.manager.submit({ className, plan, client, seed: this.id, onEnd });
+      this.#query = this.manager.submit({ className, plan, client, seed, onEnd });
       if (this.isOver) this.manager.cancel(this.#query);
     } catch (error) {
+      this.submitted.delete(seed);
       this.cancel(error);
     }
   }
 
+  run(stage: PlacedStage): Observable<number> {
+    if (this.isOver) return NEVER;
+    return new Observable((subscriber) => {
+      this.#running = subscriber;
+      this.task.start(stage, this);
+    });
+  }
+
+  close(): void {}
+
   complete(rows = 0): void {
-    if (!this.#close()) return;
-    this.running!.next(rows);
-    this.running!.complete();
+    if (!this.#finish()) return;
+    this.#running!.next(rows);
+    this.#running!.complete();
   }
 
   fail(error: unknown): void {
-    if (!this.#close()) return;
+    if (!this.#finish()) return;
     this.task.stop(error);
-    this.running!.error(error);
+    this.#running!.error(error);
   }
 
   cancel(error: unknown, reason?: string): void {
-    if (!this.#close()) return;
+    if (!this.#finish()) return;
     this.task.stop(error);
     if (this.#query) this.manager.cancel(this.#query, reason);
   }
@@ -111,18 +129,18 @@ export class Ticket {
   #ended(event: EndedEvent): void {
     const { task } = this;
     task.onEnd?.(event);
-    if (!this.#close()) return;
+    if (!this.#finish()) return;
     if (event.outcome === 'rejected') task.stop(new RejectedError(task.className, event.reason!));
     else task.stop(event.outcome === 'failed' ? event.error : timeoutOf(task.className));
   }
 
-  #close(): boolean {
+  #finish(): boolean {
     if (this.isOver) return false;
     this.isOver = true;
     this.clock.tick();
     this.timeout?.unsubscribe();
     if (this.task.signal) Watcher.of(this.task.signal).delete(this);
-    this.forget(this.id);
+    this.onFinish();
     return true;
   }
 }

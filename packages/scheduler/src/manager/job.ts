@@ -1,4 +1,4 @@
-import type { Execution, Plan, Query, QueryClient } from '@mixload/core';
+import type { Execution, Plan, Query, QueryClient, Usage } from '@mixload/core';
 import type { Line, Place } from '@mixload/core/internal';
 import type { Subscription } from 'rxjs';
 import type { QueryClass } from './classes.js';
@@ -7,6 +7,7 @@ import type { Submission } from './options.js';
 import type { Stage } from './stage.js';
 
 const NO_STAGES: readonly Stage[] = [];
+export const NO_USAGE: Usage = { pagesRead: 0, tempPagesRead: 0, tempPagesWritten: 0, stalledSeconds: 0 };
 
 /** The manager's record of a query. */
 export class Job {

@@ -1,12 +1,12 @@
 import { InputError, Random, unknownName } from '@mixload/core';
 import { Line } from '@mixload/core/internal';
-import type { EndedEvent, Logger, Outcome, Plan, Query, QueryEvent, Usage } from '@mixload/core';
+import type { EndedEvent, Logger, Outcome, Plan, Query, QueryEvent } from '@mixload/core';
 import type { Observable } from 'rxjs';
 import type { ClusterView, Waiting } from '../views.js';
 import { classViewsOf, createClasses, type QueryClass } from './classes.js';
 import { Cluster } from './cluster.js';
 import type { HostedPolicy } from './hosted-policy.js';
-import { Job } from './job.js';
+import { Job, NO_USAGE } from './job.js';
 import { Loop } from './loop.js';
 import type { ManagerOptions, Submission } from './options.js';
 import { nameOf } from './policy-error.js';
@@ -14,7 +14,6 @@ import { StageRunner } from './stage-runner.js';
 
 const ignore = () => {};
 const SILENT: Logger = { debug: ignore, info: ignore, warn: ignore, error: ignore };
-const NO_USAGE: Usage = { pagesRead: 0, tempPagesRead: 0, tempPagesWritten: 0, stalledSeconds: 0 };
 
 /**
  * Decides, through its policies, when and where queries run and with how much memory. It works the same on a

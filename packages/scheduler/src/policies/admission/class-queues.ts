@@ -19,6 +19,8 @@ export class ClassQueues {
 
   /** The first in rank among the classes that may start one. */
   best(waiting: Waiting, mayStart: (className: string) => boolean): Query | undefined {
+    const { first } = waiting;
+    if (first && waiting.size === 1) return mayStart(first.className) ? first : undefined;
     // Listening to `events$` for arrivals would have the manager make every other event too.
     for (const query of waiting.after(this.#lastId)) this.#add(query);
     let best: Ranked | undefined;
