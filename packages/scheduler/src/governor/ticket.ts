@@ -110,14 +110,14 @@ export class Ticket implements Execution {
 
   complete(rows = 0): void {
     if (!this.#finish()) return;
-    this.#running!.next(rows);
-    this.#running!.complete();
+    this.#running?.next(rows);
+    this.#running?.complete();
   }
 
   fail(error: unknown): void {
     if (!this.#finish()) return;
     this.task.stop(error);
-    this.#running!.error(error);
+    this.#running?.error(error);
   }
 
   cancel(error: unknown, reason?: string): void {
@@ -128,6 +128,8 @@ export class Ticket implements Execution {
 
   #ended(event: EndedEvent): void {
     const { task } = this;
+    // A driver's dead objects can hold the task until a full collection, and should not hold the whole query with it.
+    this.#running = this.#query = undefined;
     task.onEnd?.(event);
     if (!this.#finish()) return;
     if (event.outcome === 'rejected') task.stop(new RejectedError(task.className, event.reason!));
