@@ -14,4 +14,4 @@ classes:
     query:
       sql: select sum(a.balance + b.branch) from account a join account b on b.id = 200001 - a.id
       like: { aggregate: { join: [account, account] } }
-run: { duration: 6 s, warmup: 1 s, replications: 5 }
+run: { duration: 6 s, warmup: 1 s }

@@ -15,4 +15,4 @@ classes:
     query:
       sql: select product, count(*) from sale group by product offset 19990
       like: { aggregate: sale, groups: 20000, rowSize: 12 B }
-run: { duration: 6 s, warmup: 1 s, replications: 5 }
+run: { duration: 6 s, warmup: 1 s }

@@ -16,4 +16,4 @@ classes:
     query:
       sql: select p.kind, sum(s.amount) from sale s join product p on p.id = s.product group by p.kind
       like: { aggregate: { join: [product, sale] }, groups: 50 }
-run: { duration: 6 s, warmup: 1 s, replications: 5 }
+run: { duration: 6 s, warmup: 1 s }

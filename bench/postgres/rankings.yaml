@@ -15,4 +15,4 @@ classes:
     query:
       sql: select product, sum(amount) from sale group by product order by 2 desc offset 19990
       like: { sort: { aggregate: sale, groups: 20000, rowSize: 12 B } }
-run: { duration: 6 s, warmup: 1 s, replications: 5 }
+run: { duration: 6 s, warmup: 1 s }

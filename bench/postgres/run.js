@@ -18,6 +18,7 @@ const [ACCOUNTS, STREAMS, ORDERS_PER_SECOND] = [loads.joins.relations.account.ro
 const cores = availableParallelism();
 /** Live means that lie closer than this are a tie, which the simulator may break either way. */
 const TIE = 1.1;
+const SCHEMAS = { shuffled: 'shuffled', 'in order': 'public' };
 const [LIMITS, ROUNDS] = [[1, 2, 4], 8];
 /** A single turn's ratio scatters by a tenth or more on a shared machine. */
 const OVERHEAD_TURNS = 64;
@@ -158,13 +159,17 @@ const SECTIONS = {
           run: { ...load.run, seed, replications: 1 },
           sweep: { 'policies.admission': LIMITS.map((reports) => ({ use: 'mpl', limits: { reports } })) },
         };
-        results[what] = [await simulate(scenario, { postgres: url }), await simulate(scenario)];
+        const simulated = await simulate(scenario);
+        for (const [order, schema] of Object.entries(SCHEMAS)) {
+          const postgres = `${url}?options=-csearch_path%3D${schema}`;
+          results[`${what}, ${order}`] = [await simulate(scenario, { postgres }), simulated];
+        }
       }
       rounds.push(results);
     }
-    for (const [what, load] of Object.entries(loads)) {
+    for (const [what, [{ points }]] of Object.entries(rounds[0])) {
       print(what, 'live', 'simulated', 'error', 'in single rounds');
-      for (const name of Object.keys(load.classes)) {
+      for (const name of Object.keys(points[0].classes)) {
         const msOf = (side) =>
           LIMITS.map((_, at) =>
             rounds.map(
