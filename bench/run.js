@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import * as cases from './cases.js';
 import { measure } from './measure.js';
+import { predictRows } from './predict.js';
 import { tuneRows } from './tune.js';
 
 const SERVICES_PER_QUERY = 20;
@@ -141,6 +142,7 @@ const SECTIONS = {
     yield ['on two', `${count(two.seconds)} s`, `${times(one.seconds, two.seconds)} as fast`];
   },
 
+  predict: predictRows,
   tune: tuneRows,
 };
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { predict, simulate } from 'mixload';
+import { simulate } from 'mixload';
 import { builtInPolicies } from 'mixload/scheduler';
 import { lacksShared, resultOf, shared } from './cli.js';
 
@@ -130,81 +130,11 @@ test('memory-coefficient gives the memory to the join that saves more with it', 
   expect([classes.heavy.tempPagesWritten.mean, classes.light.tempPagesWritten.mean > 0]).toEqual([0, true]);
 });
 
-test('prediction counts what it costs to start and end a query, which stated work does not pay', async () => {
-  const cpuOf = async (query, costs) => {
-    const { points } = await predict({
-      cluster: { cpu: { mips: 10 }, costs },
-      relations: { r: { size: '1 MB', cached: '100%', indexes: { id: {} } } },
-      classes: { one: { arrivals: { rate: '10/s' }, query } },
-    });
-    return points[0].utilization.cpu.mean;
-  };
-  const extraOf = async (query) =>
-    (await cpuOf(query, { startQuery: 2e5, endQuery: 1e5 })) - (await cpuOf(query));
-  // 10 a second, of 30 ms each.
-  expect(await extraOf({ lookup: 'r' })).toBeCloseTo(0.3, 6);
-  expect(await extraOf({ steps: [{ lookup: 'r' }, { lookup: 'r' }] })).toBeCloseTo(0.6, 6);
-  expect(await extraOf({ work: { cpu: '1 ms' } })).toBe(0);
-});
-
-test('prediction has the limit of a class, and finds an overload', async () => {
-  const query = { work: { cpu: '1 s', disk: '1 s' } };
-  const pointOf = async (arrivals, policies) =>
-    (await predict({ classes: { q: { arrivals, query } }, policies })).points[0];
-  const { q } = (await pointOf({ terminals: 5 }, { admission: { use: 'mpl', limit: 1 } })).classes;
-  expect([q.response.mean, q.wait.mean, q.p95.mean]).toEqual([
-    expect.closeTo(10, 3),
-    expect.closeTo(8, 3),
-    null,
-  ]);
-  expect(await pointOf({ rate: '2/s' })).toMatchObject({
-    overloaded: true,
-    classes: { q: { response: { mean: null } } },
-  });
-});
-
 test.skipIf(lacksShared)(
   'the shared five-way join gives the same rows in every shape',
   { tags: 'slow' },
   () => {
     const { points } = resultOf(shared, 'scenarios/trees.yaml');
     expect(points.map((point) => point.classes.report.rows.mean)).toEqual(Array(12).fill(2048 * 40));
-  },
-);
-
-test(
-  'prediction ranks the memory policies as the simulation does, wherever that can tell them apart',
-  { tags: 'slow' },
-  async () => {
-    const relation = { size: '$size', copies: 4 };
-    const scenario = {
-      relations: { account: { size: '100 MB', indexes: { id: { size: '4 MB' } } }, r: relation, s: relation },
-      classes: {
-        orders: { arrivals: { terminals: 100, think: { exponential: '5 s' } }, query: { lookup: 'account' } },
-        reports: { arrivals: { terminals: 1 }, query: { join: ['r', 's'] } },
-      },
-      run: { duration: '1 h', warmup: '10 min' },
-      sweep: { $size: ['16 MB', '45 MB'], 'policies.memory': ['greedy', 'conservative', 'responsible'] },
-    };
-    const [simulated, predicted] = [(await simulate(scenario)).points, (await predict(scenario)).points];
-    let compared = 0;
-    for (const name of ['orders', 'reports']) {
-      for (const [a, b] of [0, 3].flatMap((at) => [
-        [at, at + 1],
-        [at, at + 2],
-        [at + 1, at + 2],
-      ])) {
-        const gapOf = (points) =>
-          points[a].classes[name].response.mean - points[b].classes[name].response.mean;
-        if (
-          Math.abs(gapOf(simulated)) <=
-          simulated[a].classes[name].response.ci95 + simulated[b].classes[name].response.ci95
-        )
-          continue;
-        expect(Math.sign(gapOf(predicted))).toBe(Math.sign(gapOf(simulated)));
-        compared++;
-      }
-    }
-    expect(compared).toBeGreaterThanOrEqual(8);
   },
 );

@@ -12,6 +12,8 @@ export interface NodeCapacity {
   readonly hasElevator?: boolean;
   /** The CPU time of starting and ending a query, beyond its operators'. */
   readonly querySeconds?: number;
+  /** The CPU time of sending, or of receiving, a message with no rows. */
+  readonly controlSeconds?: number;
 }
 
 /** A node's load over its last report period. */

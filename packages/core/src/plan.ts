@@ -27,6 +27,8 @@ export interface Demand {
   readonly diskStreams?: number;
   /** The part of its disk time that is seeks between random reads, which an elevator shortens. */
   readonly seekSeconds?: number;
+  /** The share of its disk time during which it can work on other pages. 0 if left out. */
+  readonly overlapShare?: number;
   readonly pagesRead: number;
   readonly tempPagesWritten: number;
   /** As many as were written, if left out. */
@@ -92,6 +94,10 @@ export interface Plan {
   demand(sizing: Sizing): Demand;
   /** Phase n takes in input n. If no input streams, one more phase gives the rows. */
   pace?(phase: number, sizing: Sizing): Pace;
+  /** The share of an input's rows that come only as its producers end, in part-filled pages. */
+  lateShare?(input: number, sizing: Sizing): number;
+  /** The CPU time that a coordinator takes to merge its rows and send them on, if they are the result. */
+  readonly gatherSeconds?: number;
   /** On a join: the name of its method. */
   readonly method?: string;
   /** Whether it heeds a change to its grant as it runs. */

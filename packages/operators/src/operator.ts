@@ -104,6 +104,20 @@ export abstract class Operator implements Plan {
     return undefined;
   }
 
+  get gatherSeconds(): number {
+    const { gatherRow, receivePage, sendPage } = this.cluster.costs;
+    if (this.keepsRows || this.isStated) return 0;
+    const pageInstructions = receivePage + (this.cluster.hasLocalTerminals ? 0 : sendPage);
+    return (
+      (this.rows * gatherRow + this.pages * pageInstructions) * pricesOf(this.cluster).instructionSeconds
+    );
+  }
+
+  lateShare(input: number, { inputRows, inputDegrees, degree }: Sizing): number {
+    const pages = pagesOf(inputRows[input]!, this.inputs[input]!.rowBytes, this.cluster.pageBytes);
+    return Math.min(1, this.#streamsOf(input, inputDegrees?.[input] ?? degree, degree) / pages);
+  }
+
   abstract demand(sizing: Sizing): Demand;
   /** @internal `random` is the query's own stream. */
   abstract start(placement: Placement, random: Random): Behaviour;
@@ -121,6 +135,11 @@ export abstract class Operator implements Plan {
   /** @internal How many instances each producer of this input has to itself: none, if it hashes to all. */
   instancesFedBy(input: number, producers: number, degree: number): number {
     return this.site === 'with-input' && input === this.blockingInputs && producers === degree ? 1 : 0;
+  }
+
+  /** The pairs of a producer and an instance that it sends to. */
+  #streamsOf(input: number, producers: number, degree: number): number {
+    return producers * (this.takesInPlace ? 1 : this.instancesFedBy(input, producers, degree) || degree);
   }
 
   /** @internal The pace of taking in an input, from the work on all its rows. Receiving is added. */
@@ -155,7 +174,7 @@ export abstract class Operator implements Plan {
     if (nodes.length === 1) return 0;
     return sumOf(inputDegrees.entries(), ([input, producers]) => {
       if (this.takesInPlace) return 0;
-      const streams = producers * (this.instancesFedBy(input, producers, degree) || degree);
+      const streams = this.#streamsOf(input, producers, degree);
       const rows = inputRows[input]!;
       const pages = pagesOf(rows, this.inputs[input]!.rowBytes, pageBytes);
       const morePages = pages > streams ? streams / 2 : Math.min(streams, rows) - pages;

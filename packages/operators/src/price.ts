@@ -61,27 +61,43 @@ export function price(cluster: ClusterSpec, bill: Bill, times = 1): Demand {
   const reads = times * (tempReads.requests ?? tempReads.pages);
   const usualAccesses = reads === read ? read / pagesPerRead : reads;
   const readAccesses = tempReads.accesses === undefined ? usualAccesses : times * tempReads.accesses;
-  const seeks =
-    (tempWrites.seeks === undefined ? writes : times * tempWrites.seeks) + times * (tempReads.seeks ?? 0);
+  const writeSeeks = tempWrites.seeks === undefined ? writes : times * tempWrites.seeks;
   const ios = sequentialReads + randomReads + resultPages + writes + reads + forcedWrites;
+  const readSeconds = sequentialReads * prices.sequentialSeconds + randomReads * prices.randomSeconds;
+  const writeSeconds =
+    resultPages * prices.randomSeconds +
+    written * prices.transferSeconds +
+    writes * prices.reachSeconds +
+    writeSeeks * prices.seekSeconds;
+  const diskSeconds =
+    readSeconds +
+    writeSeconds +
+    forcedWrites * prices.randomSeconds +
+    read * prices.transferSeconds +
+    readAccesses * prices.reachSeconds +
+    times * (tempReads.seeks ?? 0) * prices.seekSeconds;
+  const writesBehind = cluster.writeBehindPages > 0;
+  // A reader that asks for no page in advance works only while the disk prefetches.
+  const prefetched = (pages: number, accesses: number) => (pages - accesses) * prices.transferSeconds;
+  const readsAhead = cluster.readAheadPages > 0 || cluster.doubleBuffers === true;
+  const overlapSeconds =
+    (readsAhead ? readSeconds : prefetched(sequentialReads, sequentialReads / pagesPerRead)) +
+    prefetched(reads, readAccesses) +
+    (writesBehind ? writeSeconds : 0);
   return {
     cpuSeconds:
       (instructions + ios * startIo + (written + read + resultPages) * moveTempPage) * instructionSeconds,
-    diskSeconds:
-      sequentialReads * prices.sequentialSeconds +
-      (randomReads + resultPages + forcedWrites) * prices.randomSeconds +
-      (written + read) * prices.transferSeconds +
-      (writes + readAccesses) * prices.reachSeconds +
-      seeks * prices.seekSeconds,
+    diskSeconds,
+    overlapShare: overlapSeconds / diskSeconds || 0,
     // Writes that go on behind hold up the reader's next access, so they count as part of it.
     diskVisits:
       sequentialReads / pagesPerRead +
       readAccesses +
       randomReads +
       forcedWrites +
-      (cluster.writeBehindPages > 0 ? 0 : writes + resultPages),
+      (writesBehind ? 0 : writes + resultPages),
     seekSeconds: (randomReads + forcedWrites) * prices.seekSeconds,
-    diskStreams: sequentialReads > 0 ? 1 + cluster.readAheadPages : 1,
+    diskStreams: sequentialReads > 0 ? 1 + cluster.readAheadPages : writesBehind && writes > 0 ? 2 : 1,
     pagesRead: sequentialReads + randomReads,
     tempPagesWritten: written,
     tempPagesRead: read,

@@ -69,6 +69,7 @@ export class SimulatedExecutor implements Executor {
       cores: cpu.cores,
       disks: disk.count,
       querySeconds: (cluster.costs.startQuery + cluster.costs.endQuery) / (cpu.mips * 1e6),
+      controlSeconds: (cluster.costs.sendControl + cluster.costs.receiveControl) / 2 / (cpu.mips * 1e6),
       hasElevator: disk.queue === 'elevator',
       seekSeconds:
         disk.seekFactorSeconds *

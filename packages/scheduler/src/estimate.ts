@@ -35,7 +35,8 @@ export function partsOf(
 ) {
   return operators.map((operator, at) => {
     const { plan, inputs, inputRows, nodes } = operator;
-    const demand = plan.demand({ ...sizingOf(operator, nodes?.length ?? 1), ...cachingOf?.(operator) });
+    const sizing = sizingOf(operator, nodes?.length ?? 1);
+    const demand = plan.demand({ ...sizing, ...cachingOf?.(operator) });
     // Each input is a phase that weighs its size. Stated work is all done after its inputs.
     const weights = inputRows.map((rows, input) =>
       plan.kind === 'work' ? 0 : rows * inputs[input]!.plan.rowBytes + 1,
@@ -54,8 +55,9 @@ export function partsOf(
         input === pipeline[at - 1] || (input.kind === 'spool' && input.inputs[0] === pipeline[at - 1]),
     );
     const phase = demand.phases?.at(at === 0 ? -1 : fed);
-    if (phase) return { operator, demand: phase, share: 1 };
-    return { operator, demand, share: weights.at(at === 0 ? -1 : fed)! / sumOf(weights, (each) => each) };
+    const share = phase ? 1 : weights.at(at === 0 ? -1 : fed)! / sumOf(weights, (each) => each);
+    const lateShare = at > 0 ? (plan.lateShare?.(fed, sizing) ?? 0) : 0;
+    return { operator, demand: phase ?? demand, share, lateShare };
   });
 }
 

@@ -1,4 +1,5 @@
 import { sumOf } from '@mixload/core';
+import { addSeeks } from './arm.js';
 
 /** A node's cores behind one queue, or its disks, each with a queue of its own. */
 export interface Station {
@@ -15,6 +16,8 @@ export interface Visits {
   readonly count: number;
   /** The part of `seconds` that is seeks within its own files. */
   readonly seekSeconds: number;
+  /** How often the arm crosses between its own files, with no other query there. */
+  readonly crossings: number;
   /** The mean rest of a visit under way, over the mean visit: 1 if exponential, a half if constant. */
   readonly residualShare: number;
   /** How many of its servers the query uses at once. */
@@ -147,7 +150,7 @@ function iterate(
 
   for (let step = 0, change = Infinity; step < iterations && change > tolerance; step++) {
     change = 0;
-    addSwitches(stations, chains, populations, throughputs, lengths, demands);
+    addSeeks(stations, chains, { populations, throughputs, lengths }, demands);
     for (const [at, chain] of chains.entries()) {
       const stretches = stations.map((_, station) => stretchOf(at, station));
       const response = stretches.includes(Infinity) ? Infinity : chain.responseSeconds(stretches);
@@ -167,39 +170,4 @@ function iterate(
     lengths,
     utilizations: stations.map((_, station) => Math.min(1, loadOf(station))),
   };
-}
-
-/** The arm serves a class's waiting requests together, and then crosses to another class's files. */
-function addSwitches(
-  stations: readonly Station[],
-  chains: readonly Chain[],
-  populations: readonly number[],
-  throughputs: readonly number[],
-  lengths: readonly (readonly number[])[],
-  demands: number[][],
-): void {
-  for (const [station, { switchSeconds, servers, hasElevator }] of stations.entries()) {
-    if (switchSeconds === 0) continue;
-    const batches = chains.map(({ visits }, at) => {
-      const { count, residualShare } = visits[station]!;
-      // Stated times are all there is to a visit.
-      return residualShare === 1 ? 0 : count / Math.max(1, lengths[at]![station]! / servers);
-    });
-    const rate = sumOf(chains.keys(), (at) => throughputs[at]! * batches[at]!);
-    for (const [at, { visits }] of chains.entries()) {
-      const afterOther = rate > 0 ? 1 - (throughputs[at]! * batches[at]!) / rate : 0;
-      const { seconds, seekSeconds, count, residualShare } = visits[station]!;
-      // A sweep through n requests makes each seek an nth as long, and a seek's time goes with the root of that.
-      const saved = hasElevator
-        ? seekSeconds * (1 - 1 / Math.sqrt(Math.max(1, lengths[at]![station]! / servers)))
-        : 0;
-      // Scans of one class also take the arm from each other, where they meet on a disk.
-      const isScan = residualShare < 1 && seekSeconds < 0.1 * seconds && populations[at]! > 1;
-      const meeting = isScan
-        ? Math.min(1, ((1 - 1 / populations[at]!) * lengths[at]![station]!) / servers)
-        : 0;
-      const switches = Math.max(batches[at]! * afterOther, count * meeting);
-      demands[at]![station] = seconds - saved + switches * switchSeconds;
-    }
-  }
 }

@@ -1,6 +1,7 @@
 import { sumOf, type NodeCapacity } from '@mixload/core';
 import { cachingOf } from './caching.js';
-import { costOf, heldBytesOf } from './cost.js';
+import { costOf } from './cost.js';
+import { heldBytesOf } from './held.js';
 import { solve } from './mva.js';
 import { Pools } from './pools.js';
 import type { Schedule } from './schedule.js';

@@ -2,7 +2,8 @@ import { sumOf, type MemoryRange, type Plan } from '@mixload/core';
 import { workSeconds } from '../../estimate.js';
 import type { TreePolicy } from '../../policy.js';
 import { cachingOf } from '../../predict/caching.js';
-import { costOf, heldBytesOf, meanOf, type Cost } from '../../predict/cost.js';
+import { costOf, meanOf, type Cost } from '../../predict/cost.js';
+import { heldBytesOf } from '../../predict/held.js';
 import { solveRoughly, type Solution } from '../../predict/mva.js';
 import { Pools } from '../../predict/pools.js';
 import { scheduleOf, type Schedule } from '../../predict/schedule.js';
@@ -135,6 +136,7 @@ export class Model {
           seconds: own.seconds * factors[station]!,
           count: own.count * factors[station]!,
           seekSeconds: own.seekSeconds * factors[station]!,
+          crossings: own.crossings * factors[station]!,
         })),
         responseSeconds(stretches: readonly number[]) {
           for (let at = 0; at < factors.length; at++) scaled[at] = stretches[at]! * factors[at]!;

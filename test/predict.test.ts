@@ -1,0 +1,123 @@
+import { predict, simulate } from 'mixload';
+import { expect, test } from 'vitest';
+
+const alone = (query) => ({ q: { arrivals: { terminals: 1 }, query } });
+const secondsOf = async (scenario) => (await predict(scenario)).points[0].classes.q.response.mean;
+const expectWithin = (value, exact, share) => expect(Math.abs(value / exact - 1)).toBeLessThan(share);
+
+test.each([
+  // Five pages take the disk 12.86 ms for the first and 10.11 ms for the rest, and the CPU 40 ms.
+  ['works only while the disk prefetches', 0, 12.86 + 40],
+  ['that reads ahead is bound by its CPU alone', 8, 40],
+])('a scan %s', async (_, readAhead, accessMs) => {
+  const costs = { readRow: 4000, testRow: 0, writeRow: 0, copyPage: 0, startIo: 0 };
+  const scenario = {
+    cluster: { memory: '1 MB', readAhead, costs },
+    relations: { r: { rows: 40 * 1000 } },
+    classes: alone('r'),
+  };
+  expectWithin(await secondsOf(scenario), (200 * accessMs) / 1000, 0.01);
+});
+
+test('a large result takes as long as its coordinator needs to pass it on', async () => {
+  // 1,600 pages, each received and sent for 0.5 ms, while a node scans its 50 in a tenth of that.
+  const scenario = {
+    cluster: { nodes: 32 },
+    relations: { r: { rows: 40 * 1600, cached: '100%' } },
+    classes: alone('r'),
+  };
+  expectWithin(await secondsOf(scenario), 1.6, 0.01);
+});
+
+test('a join that spills to its own disk pays for the arm going to and fro', async () => {
+  // Patel, Carey and Vernon's model gives 185.5 s for 200,000 rows, and 88.1 s with the spill on another disk.
+  const relation = { rows: 200_000, copies: { fill: '512 MB' } };
+  const scenario = {
+    cluster: { disk: { size: '1.2 GB' } },
+    relations: { r: relation, s: relation },
+    classes: alone({ join: ['r', 's'], fanout: 0 }),
+  };
+  expectWithin(await secondsOf(scenario), 185.5, 0.1);
+});
+
+test('rows too few to fill a page for each instance are joined only after their scans', async () => {
+  const timeOf = (insertRow) =>
+    secondsOf({
+      cluster: { nodes: 16, costs: { readRow: 0, testRow: 100_000, insertRow, probeRow: 0 } },
+      relations: { r: { rows: 320, nodes: [0, 1, 2, 3, 4, 5, 6, 7], cached: '100%' } },
+      classes: alone({ join: ['r', 'r'], fanout: 0 }),
+      policies: { parallelism: { use: 'fixed', degree: 16 } },
+    });
+  // Each of 16 instances inserts 20 rows, at 5 ms each.
+  expectWithin((await timeOf(100_000)) - (await timeOf(0)), 0.1, 0.02);
+});
+
+test('prediction counts what it costs to start and end a query, which stated work does not pay', async () => {
+  const cpuOf = async (query, costs) => {
+    const { points } = await predict({
+      cluster: { cpu: { mips: 10 }, costs },
+      relations: { r: { size: '1 MB', cached: '100%', indexes: { id: {} } } },
+      classes: { one: { arrivals: { rate: '10/s' }, query } },
+    });
+    return points[0].utilization.cpu.mean;
+  };
+  const extraOf = async (query) =>
+    (await cpuOf(query, { startQuery: 2e5, endQuery: 1e5 })) - (await cpuOf(query));
+  // 10 a second, of 30 ms each.
+  expect(await extraOf({ lookup: 'r' })).toBeCloseTo(0.3, 6);
+  expect(await extraOf({ steps: [{ lookup: 'r' }, { lookup: 'r' }] })).toBeCloseTo(0.6, 6);
+  expect(await extraOf({ work: { cpu: '1 ms' } })).toBe(0);
+});
+
+test('prediction has the limit of a class, and finds an overload', async () => {
+  const query = { work: { cpu: '1 s', disk: '1 s' } };
+  const pointOf = async (arrivals, policies) =>
+    (await predict({ classes: { q: { arrivals, query } }, policies })).points[0];
+  const { q } = (await pointOf({ terminals: 5 }, { admission: { use: 'mpl', limit: 1 } })).classes;
+  expect([q.response.mean, q.wait.mean, q.p95.mean]).toEqual([
+    expect.closeTo(10, 3),
+    expect.closeTo(8, 3),
+    null,
+  ]);
+  expect(await pointOf({ rate: '2/s' })).toMatchObject({
+    overloaded: true,
+    classes: { q: { response: { mean: null } } },
+  });
+});
+
+test(
+  'prediction ranks the memory policies as the simulation does, wherever that can tell them apart',
+  { tags: 'slow' },
+  async () => {
+    const relation = { size: '$size', copies: 4 };
+    const scenario = {
+      relations: { account: { size: '100 MB', indexes: { id: { size: '4 MB' } } }, r: relation, s: relation },
+      classes: {
+        orders: { arrivals: { terminals: 100, think: { exponential: '5 s' } }, query: { lookup: 'account' } },
+        reports: { arrivals: { terminals: 1 }, query: { join: ['r', 's'] } },
+      },
+      run: { duration: '1 h', warmup: '10 min' },
+      sweep: { $size: ['16 MB', '45 MB'], 'policies.memory': ['greedy', 'conservative', 'responsible'] },
+    };
+    const [simulated, predicted] = [(await simulate(scenario)).points, (await predict(scenario)).points];
+    let compared = 0;
+    for (const name of ['orders', 'reports']) {
+      for (const [a, b] of [0, 3].flatMap((at) => [
+        [at, at + 1],
+        [at, at + 2],
+        [at + 1, at + 2],
+      ])) {
+        const gapOf = (points) =>
+          points[a].classes[name].response.mean - points[b].classes[name].response.mean;
+        if (
+          Math.abs(gapOf(simulated)) <=
+          simulated[a].classes[name].response.ci95 + simulated[b].classes[name].response.ci95
+        )
+          continue;
+        expect(Math.sign(gapOf(predicted))).toBe(Math.sign(gapOf(simulated)));
+        compared++;
+      }
+    }
+    expect(compared).toBeGreaterThanOrEqual(8);
+  },
+);
