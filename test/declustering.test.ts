@@ -39,6 +39,18 @@ test.each([
 );
 
 test.each([
+  ['64 KB', 4],
+  ['71 KB', 4],
+  ['73 KB', 5],
+  ['1 KB', 1],
+])('copies of two pages that fill %s are %i', async (fill, copies) => {
+  const r = { rows: 41, copies: { fill } };
+  // The pool keeps them all, so each is read once.
+  const point = await run({}, r, { q: { arrivals: times(200, 1), query: 'r' } });
+  expect(200 * reads(point)).toBeCloseTo(2 * copies, 6);
+});
+
+test.each([
   [[1, 2], /popularity.*a weight for each copy/s],
   [[0, 0, 0], /every weight is 0/],
   [[1, -1, 1], /popularity/],

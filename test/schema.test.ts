@@ -67,6 +67,7 @@ const PLACES = Object.entries({
   'cluster.largeTables': [{ factor: 2, rows: 1 }],
   'relations.x': [{ rows: 1 }],
   'relations.r.indexes.id': [{}],
+  'relations.r.copies': [{ fill: '1 MB' }],
   'relations.r.grid': [{ intervals: {} }],
   'relations.r.keys': [{ zipf: 1 }, { power: 1 }, { histogram: [1] }],
   'relations.r.keys.histogram': [[{ rows: 1, distinct: 1 }]],

@@ -127,7 +127,6 @@ export const claims: Claim[] = [
   },
   {
     id: 'mixed-workloads/7',
-    differs: true,
     expected: 'Left-deep wins, except with five disks at 2 MB, where right-deep is 1.4 to 2 times as fast',
     slow: true,
     async check() {

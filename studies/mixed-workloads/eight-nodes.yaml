@@ -3,8 +3,8 @@ name: "Experiment 4: the same on eight nodes, with eight times the transactions"
 cluster: { preset: wisconsin-1992, nodes: 8, memory: 4 MB }
 relations:
   account: { size: 100 MB, indexes: { id: { size: 4 MB } } }
-  r: { size: $size, copies: 4 }
-  s: { size: $size, copies: 4 }
+  r: { size: $size, copies: { fill: 360 MB } }
+  s: { size: $size, copies: { fill: 360 MB } }
 classes:
   transactions:
     arrivals: { terminals: 800, think: { exponential: 5 s } }

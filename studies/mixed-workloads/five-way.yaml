@@ -3,11 +3,11 @@ name: "Experiment 3a: a join of five relations, left- or right-deep"
 cluster: { preset: wisconsin-1992 }
 relations:
   account: { size: 100 MB, indexes: { id: { size: 4 MB } } }
-  a: { size: $size, copies: 4 }
-  b: { size: $size, copies: 4 }
-  c: { size: $size, copies: 4 }
-  d: { size: $size, copies: 4 }
-  e: { size: $size, copies: 4 }
+  a: { size: $size, copies: { fill: 144 MB } }
+  b: { size: $size, copies: { fill: 144 MB } }
+  c: { size: $size, copies: { fill: 144 MB } }
+  d: { size: $size, copies: { fill: 144 MB } }
+  e: { size: $size, copies: { fill: 144 MB } }
 classes:
   transactions:
     arrivals: { terminals: 100, think: { exponential: 5 s } }

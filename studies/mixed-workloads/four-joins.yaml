@@ -3,8 +3,8 @@ name: "Experiment 2a: four streams of joins, in turn or side by side"
 cluster: { preset: wisconsin-1992 }
 relations:
   account: { size: 100 MB, indexes: { id: { size: 4 MB } } }
-  r: { size: $size, copies: 8 }
-  s: { size: $size, copies: 8 }
+  r: { size: $size, copies: { fill: 360 MB } }
+  s: { size: $size, copies: { fill: 360 MB } }
 classes:
   transactions:
     arrivals: { terminals: 100, think: { exponential: 5 s } }

@@ -3,8 +3,8 @@ name: "Experiment 1a: transactions beside one stream of joins"
 cluster: { preset: wisconsin-1992 }
 relations:
   account: { size: 100 MB, indexes: { id: { size: 4 MB } } }
-  r: { size: $size, copies: 4 }
-  s: { size: $size, copies: 4 }
+  r: { size: $size, copies: { fill: 360 MB } }
+  s: { size: $size, copies: { fill: 360 MB } }
 classes:
   transactions:
     arrivals: { terminals: 100, think: { exponential: 5 s } }

@@ -31,6 +31,10 @@ test.each([
     ['terminals', 'terminal'],
     ':5: classes.a.arrivals.terminal: unknown key "terminal"; did you mean "terminals"?',
   ],
+  [
+    ['size: 1 MB', 'size: 1 MB, copies: { fill: 1 TB }'],
+    ':2: relations.café.copies.fill: filling 1 TB with 1 MB each takes over 10000 copies',
+  ],
   [['1 s', '1'], ':5: classes.a.arrivals.think: 1 has no unit; expected a time'],
   [['1 s', '-1 s'], ':5: classes.a.arrivals.think: "-1 s" is negative'],
   [

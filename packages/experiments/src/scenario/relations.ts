@@ -1,7 +1,7 @@
-import { defineRelation, InputError, read, rowsPerPage, unknownName } from '@mixload/core';
+import { defineRelation, InputError, pagesOf, read, rowsPerPage, unknownName } from '@mixload/core';
 import { within } from '@mixload/core/internal';
 import type { ClusterSpec, Relation } from '@mixload/core';
-import { LIMITS } from '../limits.js';
+import { readCopies } from './copies.js';
 import { readKeys, readOrder } from './keys.js';
 import { readPopularity } from './popularity.js';
 import { readRectangles } from './rectangles.js';
@@ -27,7 +27,7 @@ const readEntry = mapping({
   size: optional(read.bytes, 'Of its pages. Or give rows.'),
   rows: optional(count(0), 'How many it has. Or give size.'),
   rowSize: optional(positive(read.bytes), "The cluster's by default."),
-  copies: optional(count(1, LIMITS.copies), 'Each query picks one of this many like relations.'),
+  copies: optional(readCopies, 'Each query picks one of this many like relations.'),
   popularity: later(readPopularity, 'How often each copy is picked.'),
   cached: optional(read.fraction, 'The share of its pages that is always in memory.'),
   indexes: optional(
@@ -53,7 +53,7 @@ const readEntry = mapping({
 export function readRelation(value: unknown, name: string, cluster: ClusterSpec): Relation {
   const { size, rowSize, indexes = new Map<string, never>(), ...keys } = readEntry(value);
   const rows = keys.rectangles?.rowsFor?.(keys.rows, size) ?? keys.rows;
-  const { copies, nodes, disks, placement, placedBy, grid, order } = keys;
+  const { nodes, disks, placement, placedBy, grid, order } = keys;
   if (size === undefined && rows === undefined) throw new InputError('missing "size" or "rows"');
   if (size !== undefined && rows !== undefined)
     throw new InputError('give "size" or "rows", not both', ['rows']);
@@ -69,6 +69,8 @@ export function readRelation(value: unknown, name: string, cluster: ClusterSpec)
   const rowsIn = (bytes: number) =>
     Math.ceil((bytes / cluster.pageBytes) * rowsPerPage(rowBytes, cluster.pageBytes));
   const allRows = rows ?? rowsIn(size!);
+  const copyBytes = pagesOf(allRows, rowBytes, cluster.pageBytes) * cluster.pageBytes;
+  const copies = within(['copies'], () => keys.copies?.(copyBytes) ?? 1);
   const relation = defineRelation(cluster, {
     name,
     rows: allRows,
@@ -77,7 +79,7 @@ export function readRelation(value: unknown, name: string, cluster: ClusterSpec)
     rectangles: within(['rectangles'], () => keys.rectangles?.make(allRows, name)),
     rowBytes,
     copies,
-    popularity: within(['popularity'], () => readPopularity(keys.popularity, copies ?? 1)),
+    popularity: within(['popularity'], () => readPopularity(keys.popularity, copies)),
     cachedShare: keys.cached,
     nodes,
     disks: disks && [...new Set(disks)],
