@@ -90,6 +90,79 @@ test('a lone query whose tables all fit spills nothing, however they round up to
   expect(classes.joins.tempPagesWritten.mean).toBe(0);
 });
 
+test('a burst of like jobs runs nearly in turn', async () => {
+  const jobs = { arrivals: { at: Array(20).fill('0 s') }, query: { work: { cpu: '1 s' } } };
+  const { classes } = await run({ ...scenarioOf({ jobs }), run: { replications: 1 } });
+  // Side by side all would end after 20 s. Two at a time end after 2, 4, … 20.
+  expect(classes.jobs.response.mean).toBeLessThanOrEqual(11.001);
+});
+
+const onDisks = (relations, classes, memory = '6 MB') => ({
+  cluster: { memory, disk: { count: 2 } },
+  relations,
+  classes,
+  policies: 'auto',
+  run: { duration: '5 min', warmup: '100 s', replications: 1 },
+});
+
+test('two classes whose tables fit only one at a time take turns, and spill nothing', async () => {
+  const joins = { arrivals: { terminals: 1 }, query: { join: ['r', 'r'] } };
+  const { classes } = await run(onDisks({ r: { size: '4 MB', copies: 20 } }, { a: joins, b: joins }));
+  expect([classes.a.tempPagesWritten.mean, classes.b.tempPagesWritten.mean]).toEqual([0, 0]);
+  expect(Math.abs(classes.a.counts.completed - classes.b.counts.completed)).toBeLessThanOrEqual(1);
+});
+
+test('the next query builds its first table in the memory that the last stage of another leaves', async () => {
+  // There is room for the two tables of one left-deep plan, and its last stage needs only one.
+  const joins = { arrivals: { terminals: 3 }, query: { join: ['r', 'r', 'r', 'r'] } };
+  const scenario = onDisks({ r: { size: '1.5 MB', copies: 20 } }, { joins }, '4 MB');
+  const early = (await run(scenario)).classes.joins;
+  const inTurn = (await run({ ...scenario, policies: { admission: { use: 'mpl', limit: 1 } } })).classes
+    .joins;
+  expect(early.tempPagesWritten.mean).toBe(0);
+  expect(early.response.mean).toBeLessThan(inTurn.response.mean);
+});
+
+test('grants that grow as other queries end leave the index of the look-ups in the pool', async () => {
+  const relations = {
+    account: { size: '40 MB', indexes: { id: { size: '1.5 MB' } } },
+    small: { size: '600 KB', copies: 20 },
+    large: { size: '3 MB', copies: 20 },
+  };
+  const { classes } = await run(
+    onDisks(relations, {
+      orders: { arrivals: { rate: '8/s' }, query: { lookup: 'account', index: 'id' }, goal: { p95: '1 s' } },
+      sorts: { arrivals: { terminals: 1 }, query: { sort: 'small' }, estimates: 10 },
+      joins: { arrivals: { terminals: 1 }, query: { join: ['large', 'large', 'large'] }, estimates: 10 },
+    }),
+  );
+  // Each reads its row's page, and no more once the index is in.
+  expect(classes.orders.pagesRead.mean).toBeLessThan(1.05);
+});
+
+test('sorts that are a tenth of their estimates are found to fit side by side', async () => {
+  const sorts = { arrivals: { terminals: 6 }, query: { sort: 'r' }, estimates: 10 };
+  const scenario = onDisks({ r: { size: '400 KB', copies: 100 } }, { sorts }, '4 MB');
+  const throughputOf = async (policies) =>
+    (await run({ ...scenario, policies })).classes.sorts.throughput.mean;
+  expect(await throughputOf('auto')).toBeGreaterThan(0.9 * (await throughputOf({ admission: 'fcfs' })));
+});
+
+test('a report that is under way gives up workers when a goal needs the cores', async () => {
+  const { classes } = await run({
+    cluster: { preset: 'nvme-server', cpu: { cores: 4 } },
+    relations: { r: { rows: 2e9, rowSize: '8 B', cached: '100%' } },
+    classes: {
+      report: { arrivals: { at: ['0 s'] }, query: { aggregate: 'r' } },
+      // Beside four busy workers its mean would be over 10 ms × 5 / 4.
+      web: web({ mean: '11.5 ms' }, { arrivals: { rate: '50/s', from: '1 s' } }),
+    },
+    policies: 'auto',
+    run: { duration: '60 s', warmup: '0 s', replications: 1, grain: 1024 },
+  });
+  expect([classes.report.counts.unfinished, classes.web.goal.met]).toEqual([1, true]);
+});
+
 test('--set replaces one of the five, and keeps the others', () => {
   const scenario = scenarioOf({ web: web({ mean: '40 ms' }), batch }, '100 s');
   const folder = folderWith({ 's.json': JSON.stringify(scenario) });

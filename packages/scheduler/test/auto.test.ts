@@ -2,8 +2,11 @@ import { Random } from '@mixload/core';
 import { expect, test } from 'vitest';
 import { LimitWatch } from '../src/policies/auto/limit-watch.js';
 import { queueOf } from '../src/policies/auto/queue.js';
-import { shareOut } from '../src/policies/auto/share-out.js';
+import { needOf, shareOut } from '../src/policies/auto/share-out.js';
+import { Speeds } from '../src/policies/auto/speeds.js';
+import { Tails } from '../src/policies/auto/tails.js';
 import { Traffic } from '../src/policies/auto/traffic.js';
+import { scheduleOf } from '../src/predict/schedule.js';
 
 const exponential = (random, mean) => -mean * Math.log(1 - random.next());
 
@@ -59,13 +62,56 @@ test('terminals and their think time are told from arrivals and ends alone', () 
   expect(thinkSeconds).toBeCloseTo(2, 1);
 });
 
-test('a limit allows the mean at which responses of the shape seen would keep it', () => {
+const calm = { seconds: 0.522, spills: false };
+
+test('responses that use a limit as it aims to are at a strain of 1, whatever their shape', () => {
   const [watch, random] = [new LimitWatch('p95', 1), new Random(1)];
-  // Uniform responses have a p95 of 1.9 times their mean, and these use the allowance as it aims to.
-  for (let count = 0; count < 50_000; count++) watch.add(1.044 * random.next(), 0.522, false);
-  expect(watch.allowedSeconds).toBeGreaterThan(0.9 / 1.9);
-  expect(watch.allowedSeconds).toBeLessThan(1.1 / 1.9);
+  // 85% of the 5% that may be late is 4.25%. Exponential responses of this mean would be at 1.65.
+  for (let count = 1; count <= 50_000; count++) watch.add(random.next() / (1 - 0.0425), count, calm, false);
+  expect(Math.abs(watch.gauge().strainIn(calm) - 1)).toBeLessThan(0.1);
   expect(watch.isClearlyMissed).toBe(false);
+});
+
+test('a long tail is held only against the conditions that it came with', () => {
+  const [tails, random] = [new Tails(0.05), new Random(1)];
+  const spilling = { ...calm, spills: true };
+  for (let count = 0; count < 20_000; count++) {
+    tails.add(calm, 2 * calm.seconds * random.next());
+    tails.add(spilling, exponential(random, 3 * calm.seconds));
+  }
+  const ratioIn = tails.ratios();
+  expect(ratioIn(calm) / 1.9).toBeCloseTo(1, 1);
+  expect(ratioIn(spilling) / (3 * Math.log(20))).toBeCloseTo(1, 1);
+  expect(new Tails(0.05).ratios()(calm)).toBeCloseTo(Math.log(20), 9);
+});
+
+test('speeds that were seen correct the model, and one query more is tried while the CPU has room', () => {
+  const speeds = new Speeds();
+  // The model sees no gain in a second query, but two ran as quickly as one.
+  for (const count of [1, 2]) for (let ends = 0; ends < 10; ends++) speeds.add(1, count, count, 0);
+  const ratesWith = (mostRate) =>
+    speeds.factors({ rates: [0, 1, 1, 1, 1], counts: [1, 2, 3, 4], correction: 1, mostRate });
+  const [, one, two, three, four] = ratesWith(10);
+  expect(two / one).toBeCloseTo(2, 6);
+  expect([three > two, four]).toEqual([true, two]);
+  expect(ratesWith(1)[3]).toBe(two);
+});
+
+test.each([
+  ['left-deep', 2, (both, [a, b, c, d]) => both(both(both(a, b), c), d)],
+  ['right-deep', 3, (both, [a, b, c, d]) => both(a, both(b, both(c, d)))],
+  // The last table is built as the first is probed, and the second stands ready meanwhile.
+  ['bushy', 3, (both, [a, b, c, d]) => both(both(a, b), both(c, d))],
+])('a %s join of four needs %i tables at once', (_, tables, shape) => {
+  const plain = { inputs: [], blockingInputs: 0, rows: 1, rowBytes: 1, site: [0] };
+  const memory = () => ({ minBytes: 1, maxBytes: 10 });
+  const both = (...inputs) => ({ ...plain, kind: 'join', inputs, blockingInputs: 1, memory });
+  const plan = shape(
+    both,
+    [...'abcd'].map((label) => ({ ...plain, kind: 'scan', label })),
+  );
+  const stages = scheduleOf(plan, [{ memoryBytes: 100, cores: 1, disks: 1 }]).flat();
+  expect(needOf(stages)).toEqual({ minBytes: tables, maxBytes: 10 * tables });
 });
 
 test('terminals that never think are taken to have stopped before another query would have ended', () => {

@@ -25,7 +25,8 @@ export const autoAdmission = definePolicy({
         controller.plannerFor(cluster);
         return queues.best(waiting, (className) => {
           const tenant = controller.tenants.ofClass(className);
-          if (tenant.runningIn(cluster) >= tenant.setting.limit) return false;
+          if (tenant.runningIn(cluster) >= tenant.setting.limit + Number(tenant.setting.startsEarly))
+            return false;
           const restSeconds = restSecondsOf(tenant);
           if (restSeconds <= 1e-6) return true;
           const [nowMs, dueMs] = [clock.now(), wakes.get(tenant) ?? 0];

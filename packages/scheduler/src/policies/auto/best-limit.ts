@@ -1,68 +1,73 @@
 import { sumOf } from '@mixload/core';
+import type { Gauge } from './limit-watch.js';
 import type { Outlook } from './measures.js';
+import { conditionsIn, heldAt, responseOf } from './members.js';
 import type { Member, Model } from './model.js';
 import type { Prices } from './prices.js';
 import { queueOf } from './queue.js';
+import { factorsOf } from './rates.js';
 import type { Tenant } from './tenant.js';
 import type { Source } from './traffic.js';
 import type { Option } from './variants.js';
 
-/** A class has a query running for at least the first of these shares of the time, so none starves. */
-const DUTIES = [0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9];
 /** Among limits whose prices are this close, the highest is least harmed by what the model leaves out. */
 const TOLERANCE = 0.01;
-const MAX_ELASTICITY = 4;
 
 /** One class's turn to choose, with the others as they are. */
 export interface Turn {
   readonly model: Model;
-  readonly priceOf: Prices;
+  readonly prices: Prices;
   readonly tenant: Tenant;
   readonly source: Source;
   readonly others: readonly Member[];
-  /** The limits to weigh, rising from 1. */
+  /** The numbers of its queries to solve for, rising from 1. */
   readonly counts: readonly number[];
-  /** Whether limits below 1 are weighed too. */
-  readonly mayRest: boolean;
+  /** The limits to weigh, rising. Those from 1 up are among the counts. */
+  readonly limits: readonly number[];
 }
 
 type Solved = ReturnType<Model['solve']> & { readonly count: number };
 
-/** Solves the network with each number of the class's queries running, and then weighs each limit as a queue. */
-export function bestLimit(turn: Turn, { setting, cache }: Option) {
-  const { model, priceOf, tenant, source, others, counts } = turn;
+/**
+ * Solves the network with each number of the class's queries running, and then weighs each limit as a queue.
+ * `knownFactors` are those of the class's present setting, under which its speeds were seen.
+ */
+export function bestLimit(turn: Turn, { setting, cache }: Option, knownFactors?: readonly number[]) {
+  const { model, prices, tenant, source, others, counts } = turn;
   const solved: Solved[] = [];
   for (const count of [0, ...counts]) {
-    const own = { tenant, setting, population: count, thinkSeconds: 0, running: count };
-    solved.push({ count, ...model.solve([own, ...others], cache, solved.at(-1)) });
+    solved.push({ count, ...model.solve([heldAt(tenant, count, setting), ...others], cache, solved.at(-1)) });
   }
-  const rates = tableOf(solved, ({ throughputs }) => throughputs[0]!);
-  const theirRates = others.map((_, at) => tableOf(solved, ({ throughputs }) => throughputs[at + 1]!));
-  const theirSeconds = others.map((_, at) => tableOf(solved, ({ responses }) => responses[at + 1]!));
+  const modelled = tableOf(solved, ({ throughputs }) => throughputs[0]!);
+  const factors = knownFactors ?? factorsOf(turn, { setting, cache }, modelled, solved.at(-1)!);
+  const rates = modelled.map((rate, count) => rate * factors[count]!);
+  const theirPrices = others.map((other, at) => priceByShares(prices, other, at + 1, solved));
 
   // Holding a class back spares the others only as far as it then sends less. Beyond that it wastes its goal's slack.
   const { terminals, thinkSeconds, perSecond: arrivals } = source;
   const thinkingShare = terminals === Infinity ? 1 : Math.min(1, (arrivals * thinkSeconds) / terminals);
   const ownWeight = tenant.hasGoal ? thinkingShare : 0;
+  // What was learnt of its tail goes by the others' doings, so one ratio serves for all its own choices.
+  const usual = conditionsIn(solved[1]!, 0, tenant.outlook?.responseSeconds ?? solved[1]!.responses[0]!);
 
-  const trials = [...(turn.mayRest ? DUTIES : []), ...counts].map((limit) => {
+  const trials = turn.limits.map((limit) => {
     const limited = limit < 1 ? [0, limit * rates[1]!] : rates.slice(0, limit + 1);
     const { responseSeconds, perSecond, ...queue } = queueOf(source, limited, tenant.measures.waitFactor);
     const shares = limit < 1 ? [1 - limit * queue.shares[1]!, limit * queue.shares[1]!] : queue.shares;
-    const meanOf = (valueOf: (count: number) => number) =>
-      sumOf(shares.keys(), (count) => shares[count]! * valueOf(count));
-    const theirPrice = sumOf(others.entries(), ([at, other]) => {
-      const [rateAt, secondsAt] = [theirRates[at]!, theirSeconds[at]!];
-      const runSeconds =
-        meanOf((count) => rateAt[count]! * secondsAt[count]!) / meanOf((count) => rateAt[count]!);
-      return priceOf(other.tenant, withWait(other, runSeconds));
-    });
-    const price = priceOf(tenant, responseSeconds) + ownWeight * Math.log(responseSeconds) + theirPrice;
-    return { limit, price, responseSeconds, perSecond, running: meanOf((count) => count) };
+    const ownStrainOf = (gauge: Gauge) => (gauge.strainIn(usual) * responseSeconds) / usual.seconds;
+    const price =
+      prices.of(tenant, responseSeconds, ownStrainOf) +
+      ownWeight * Math.log(responseSeconds) +
+      sumOf(theirPrices, (priceAt) => priceAt(shares));
+    const running = sumOf(shares.entries(), ([count, share]) => count * share);
+    return { limit, price, responseSeconds, perSecond, running };
   });
   const least = Math.min(...trials.map(({ price }) => price));
+  const near = trials.filter(({ price }) => price <= least + TOLERANCE);
+  // Like queries end sooner in turn than side by side, so no more of those run than twice what is enough.
+  const isRegular = tenant.measures.isRegular && !tenant.hasGoal;
   const { limit, price, ...figures } =
-    trials.findLast(({ price }) => price <= least + TOLERANCE) ?? trials.at(-1)!;
+    near.findLast(({ limit }) => !isRegular || limit <= 2 * near[0]!.limit) ?? trials.at(-1)!;
 
   const typical = solved.find(({ count }) => count >= Math.max(1, Math.round(figures.running)))!;
   const { visits, totals } = typical.costs[0]!;
@@ -72,7 +77,7 @@ export function bestLimit(turn: Turn, { setting, cache }: Option) {
     pages: totals.pagesRead + totals.tempPagesRead + totals.tempPagesWritten,
     correction: tenant.measures.corrections.cpu,
   };
-  return { setting: { ...setting, limit }, cache, price, outlook };
+  return { setting: { ...setting, limit }, cache, price, outlook, factors };
 }
 
 /** By how many run, in a straight line between the counts that were solved. */
@@ -85,10 +90,20 @@ function tableOf(solved: readonly Solved[], valueOf: (solution: Solved) => numbe
   });
 }
 
-/** Another class's wait for admission grows with its running time, and faster the fuller its slots are. */
-function withWait({ tenant: { outlook, setting }, population, running, isOpen }: Member, runSeconds: number) {
-  if (!outlook || setting.limit > population) return runSeconds;
-  const formerRunSeconds = running / outlook.perSecond;
-  const elasticity = Math.max(1, Math.min(MAX_ELASTICITY, outlook.responseSeconds / formerRunSeconds));
-  return outlook.responseSeconds * (runSeconds / formerRunSeconds) ** (isOpen ? elasticity : 1);
+/** Another class's price, from the share of the time for which each number of this one's queries run. */
+function priceByShares(prices: Prices, other: Member, at: number, solved: readonly Solved[]) {
+  const rates = tableOf(solved, ({ throughputs }) => throughputs[at]!);
+  const seconds = tableOf(solved, ({ responses }) => responses[at]!);
+  const conditionsOf = (solution: Solved) =>
+    conditionsIn(solution, at, responseOf(other, solution.responses[at]!));
+  const usesOf = (gauge: Gauge) =>
+    tableOf(solved, (solution) => gauge.useAt(gauge.strainIn(conditionsOf(solution))));
+  const uses = prices.gaugesOf(other.tenant).map(usesOf);
+  return (shares: readonly number[]) => {
+    const perSecond = sumOf(shares.keys(), (count) => shares[count]! * rates[count]!);
+    const meanOf = (values: readonly number[]) =>
+      sumOf(shares.keys(), (count) => shares[count]! * rates[count]! * values[count]!) / perSecond;
+    const meanSeconds = responseOf(other, meanOf(seconds));
+    return prices.of(other.tenant, meanSeconds, (gauge, limit) => gauge.strainAt(meanOf(uses[limit]!)));
+  };
 }

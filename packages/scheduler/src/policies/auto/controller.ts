@@ -1,22 +1,36 @@
 import type { EndedEvent, Query, QueryEvent } from '@mixload/core';
+import { Subject } from 'rxjs';
 import type { PolicyContext, TreePolicy } from '../../policy.js';
 import type { ClusterView } from '../../views.js';
 import type { LimitWatch } from './limit-watch.js';
 import type { Outlook } from './measures.js';
 import { CLASSES_PER_PLAN, Planner } from './planner.js';
 import { shapesOf } from './shapes.js';
+import type { Conditions } from './tails.js';
 import type { Tenant } from './tenant.js';
 import { Tenants } from './tenants.js';
 
 /** The most ends of one class between two plans. Early on there are fewer, since each then tells more. */
 const MAX_ENDS_PER_PLAN = 400;
 /** A change of setting shows only as the longest queries turn over, so a debt is paid over this many of those. */
-const PATIENCE_RUNS = 10;
+const PATIENCE_RUNS = 6;
+
+/** How things stood as a query was admitted. */
+interface Start {
+  readonly atSeconds: number;
+  readonly outlook: Outlook | undefined;
+  readonly conditions: Conditions | undefined;
+  /** See `Speeds.countRunning`. */
+  readonly ranSeconds: number;
+  readonly wasAlone: boolean;
+}
 
 /** What the five policies share: it watches the events, and keeps a setting for each class up to date. */
 export class Controller {
   readonly shapes: ReadonlyMap<string, TreePolicy>;
   readonly tenants: Tenants;
+  /** After each plan. */
+  readonly planned$ = new Subject<ClusterView>();
   #planner: Planner | undefined;
   #cluster: ClusterView | undefined;
   #nowSeconds = 0;
@@ -24,10 +38,7 @@ export class Controller {
   #active: readonly Tenant[] = [];
   /** A new plan is due at 1. */
   #news = 1;
-  readonly #started = new Map<
-    Query,
-    { outlook: Outlook | undefined; atSeconds: number; wasAlone: boolean }
-  >();
+  readonly #started = new Map<Query, Start>();
   readonly #told = new Set<LimitWatch>();
 
   static readonly create = (context: PolicyContext<unknown>) => new Controller(context);
@@ -41,7 +52,7 @@ export class Controller {
   /** Plans anew if enough has happened. */
   plannerFor(cluster: ClusterView): Planner {
     this.#cluster = cluster;
-    const planner = (this.#planner ??= new Planner(cluster, this.shapes));
+    const planner = (this.#planner ??= new Planner(cluster, this.shapes, this.tenants.areRivals));
     if (this.#news < 1) return planner;
     this.#news = 0;
     const active = (this.#active = this.tenants.all.filter(
@@ -50,15 +61,15 @@ export class Controller {
     const patienceSeconds = PATIENCE_RUNS * Math.max(0, ...active.map((tenant) => tenant.runSeconds));
     for (const { watches, outlook } of active)
       for (const watch of watches) watch.patience = patienceSeconds * (outlook?.perSecond ?? 0);
-    planner.plan(active, this.#nowSeconds, this.tenants.areRivals);
-    const classes = active.map(({ name, setting, outlook, watches, measures: { corrections } }) => ({
+    planner.plan(active, this.#nowSeconds);
+    const classes = active.map(({ name, setting, outlook, measures: { corrections } }) => ({
       name,
       ...setting,
       ...outlook,
       corrections,
-      allowedSeconds: watches.map((watch) => watch.allowedSeconds),
     }));
     this.context.logger.debug({ cache: planner.cache, classes }, 'auto');
+    this.planned$.next(cluster);
     return planner;
   }
 
@@ -70,11 +81,21 @@ export class Controller {
     this.#nowSeconds = atSeconds;
     if (event.type === 'submitted') {
       const { peak } = traffic;
-      if (traffic.isSilent(atSeconds)) this.#news = 1;
+      if (traffic.isSilent(atSeconds)) {
+        this.#news = 1;
+        tenant.elders = this.#active.filter((other) => !other.traffic.isYoung);
+      }
       tenant.arrive(query);
       if (traffic.peak > peak) this.#news += weight * Math.min(1, 4 / traffic.peak);
     } else if (event.type === 'admitted') {
-      this.#started.set(query, { outlook: tenant.outlook, atSeconds, wasAlone: this.#isAlone(tenant) });
+      const conditions = tenant.hasGoal ? this.#planner?.conditionsOf(tenant) : undefined;
+      this.#started.set(query, {
+        outlook: tenant.outlook,
+        conditions,
+        atSeconds,
+        ranSeconds: tenant.speeds.countRunning(1, atSeconds),
+        wasAlone: this.#isAlone(tenant),
+      });
     } else if (event.type === 'ended') {
       traffic.leave(atSeconds);
       this.#news += weight / Math.min(MAX_ENDS_PER_PLAN, 1 + traffic.ended / 16);
@@ -90,10 +111,17 @@ export class Controller {
     const isWhole = outcome === 'completed';
     if (isWhole && start?.outlook && this.#cluster)
       tenant.measures.add(end, this.#cluster.usedBy(query), start.outlook);
-    if (start) tenant.lastRun = { fromSeconds: start.atSeconds, untilSeconds: atSeconds };
+    if (start) {
+      tenant.lastRun = { fromSeconds: start.atSeconds, untilSeconds: atSeconds };
+      const { speeds, setting, traffic } = tenant;
+      const runSeconds = atSeconds - start.atSeconds;
+      const meanRunning = (speeds.countRunning(-1, atSeconds) - start.ranSeconds) / runSeconds;
+      const count = Math.min(Math.ceil(setting.limit), traffic.peak);
+      if (isWhole) speeds.add(runSeconds, meanRunning, count, Number(setting.startsEarly));
+    }
     const wasAlone = start?.wasAlone === true && this.#isAlone(tenant);
     for (const watch of tenant.watches) {
-      watch.add(isWhole ? end.responseSeconds : Infinity, tenant.outlook?.responseSeconds ?? NaN, wasAlone);
+      watch.add(isWhole ? end.responseSeconds : Infinity, atSeconds, start?.conditions, wasAlone);
       if (watch.isClearlyMissed && !this.#told.has(watch)) this.#tell(tenant, watch);
     }
   }
@@ -110,8 +138,6 @@ export class Controller {
   #isAlone(tenant: Tenant): boolean {
     const cluster = this.#cluster;
     if (!tenant.hasGoal || !cluster) return false;
-    return this.tenants.all.every(
-      (other) => (other.hasGoal && other.priority >= tenant.priority) || other.runningIn(cluster) === 0,
-    );
+    return this.tenants.all.every((other) => !other.yieldsTo(tenant) || other.runningIn(cluster) === 0);
   }
 }

@@ -1,21 +1,28 @@
 import type { Goal } from '../../views.js';
+import { Tails, type Conditions } from './tails.js';
 
 /** The share of queries that each percentile lets be late. */
 const LATE_SHARE = { p50: 0.5, p95: 0.05, p99: 0.01 };
 /** The part of a limit's allowance that it aims to use. The rest is for noise. */
 const AIM = { mean: 0.94, p50: 0.94, p95: 0.85, p99: 0.75 };
 /** How hard a debt pushes. A mean's is a share of the limit itself, and so weighs more. */
-const GAIN = { mean: 4, p50: 4, p95: 1.5, p99: 1 };
+const GAIN = { mean: 4, p50: 4, p95: 2.5, p99: 1.5 };
 const MAX_PUSH = Math.log(4);
 const MAX_EASE = Math.log(1.6);
-/** Of a histogram of responses over their predictions, from 2⁻⁸ to 2⁸. */
-const [BINS, BINS_PER_DOUBLING] = [256, 16];
-/** Theory's ratio counts for this many queries. */
+/** A debt is spread over at least this many late queries. */
 const PRIOR_QUERIES = 10;
 /** Late queries that nothing gave way to, beyond the allowance, before a limit is given up. */
 const HOPELESS_EXCESS = 30;
 
-/** Holds one limit of a goal against what happens, and tells what predicted mean would just keep it. */
+/** How one limit of a goal would fare. A strain is its figure over what is aimed at, with any debt paid off. */
+export interface Gauge {
+  strainIn(conditions: Conditions): number;
+  /** To and from a measure that adds up over queries: for a percentile, the share that are late. */
+  useAt(strain: number): number;
+  strainAt(use: number): number;
+}
+
+/** Holds one limit of a goal against what happens. */
 export class LimitWatch {
   /** The queries over which a debt may be paid off, however few have ended. */
   patience = 0;
@@ -23,14 +30,19 @@ export class LimitWatch {
   /** In allowances: what queries have used beyond the aim. */
   #debt = 0;
   #excess = 0;
+  #lastSeconds = 0;
   readonly #alone = { count: 0, excess: 0 };
-  readonly #ratios = new Float64Array(BINS);
-  readonly #sums = { weight: 0, seconds: 0, predictedSeconds: 0 };
+  /** What it aims at; undefined for a mean. */
+  readonly #lateShare: number | undefined;
+  readonly #tails: Tails;
 
   constructor(
     readonly key: keyof Goal,
     readonly seconds: number,
-  ) {}
+  ) {
+    this.#lateShare = key === 'mean' ? undefined : AIM[key] * LATE_SHARE[key];
+    this.#tails = new Tails(this.#lateShare);
+  }
 
   /** Whether the latest third or so of the queries are beyond the limit by more than chance or a cold start. */
   get isClearlyMissed(): boolean {
@@ -45,8 +57,13 @@ export class LimitWatch {
     return count > HOPELESS_EXCESS && excess > HOPELESS_EXCESS + 0.25 * count;
   }
 
-  /** A query that was lost takes Infinity. */
-  add(responseSeconds: number, predictedSeconds: number, wasAlone: boolean): void {
+  /** A query that was lost takes Infinity. `atSeconds` counts from the start of the run. */
+  add(
+    responseSeconds: number,
+    atSeconds: number,
+    conditions: Conditions | undefined,
+    wasAlone: boolean,
+  ): void {
     const { key, seconds } = this;
     const used =
       key === 'mean'
@@ -54,43 +71,32 @@ export class LimitWatch {
         : +(responseSeconds > seconds) / LATE_SHARE[key];
     const count = ++this.#count;
     this.#excess = this.#excess * (1 - 1 / count) ** 2 + used - 1;
-    // Whoever judges the goal may leave out its first queries. So credit fades, and so does a cold start's debt.
+    // Whoever judges the goal may leave out the start of the run. So credit fades, and so does a cold start's debt.
     const fading = this.#debt < 0 ? 1 : count < this.patience ? 2 : 0;
-    this.#debt = this.#debt * (1 - 1 / count) ** fading + used - AIM[key];
+    this.#debt = this.#debt * (this.#lastSeconds / atSeconds || 0) ** fading + used - AIM[key];
+    this.#lastSeconds = atSeconds;
     if (wasAlone) {
       const kept = 1 - 1 / 2000;
       this.#alone.count = kept * this.#alone.count + 1;
       this.#alone.excess = kept * this.#alone.excess + used - 1;
     }
-    if (!(predictedSeconds > 0 && predictedSeconds < Infinity && responseSeconds < Infinity)) return;
-    // Later queries weigh more, so that about the last third decides.
-    const weight = count * count;
-    const bin = BINS / 2 + BINS_PER_DOUBLING * Math.log2(responseSeconds / predictedSeconds);
-    this.#ratios[Math.max(0, Math.min(BINS - 1, Math.floor(bin)))]! += weight;
-    this.#sums.weight += weight;
-    this.#sums.seconds += weight * responseSeconds;
-    this.#sums.predictedSeconds += weight * predictedSeconds;
+    if (conditions) this.#tails.add(conditions, responseSeconds);
   }
 
-  /** The predicted mean response at which the limit is just kept, and any debt paid off. */
-  get allowedSeconds(): number {
+  /** On what is known now. */
+  gauge(): Gauge {
     const { key } = this;
-    const lateShare = key === 'mean' ? undefined : AIM[key] * LATE_SHARE[key];
-    const exponential = lateShare === undefined ? 1 / AIM.mean : -Math.log(lateShare);
-    const seen = this.#sums.weight > 0 ? this.#ratioAt(lateShare) : exponential;
-    // The first queries meet cold caches, so their bad news is believed more slowly than their good.
-    const trust = this.#count / (this.#count + PRIOR_QUERIES + this.patience / (seen > exponential ? 2 : 8));
-    const ratio = seen ** trust * exponential ** (1 - trust);
+    const lateShare = this.#lateShare;
     const evidence = this.#count + this.patience + PRIOR_QUERIES / (lateShare ?? 1);
     const push = Math.max(-MAX_EASE, Math.min(MAX_PUSH, (GAIN[key] * this.#debt) / evidence));
-    return this.seconds / ratio / Math.exp(push);
-  }
-
-  #ratioAt(lateShare: number | undefined): number {
-    const { weight, seconds, predictedSeconds } = this.#sums;
-    if (lateShare === undefined) return seconds / predictedSeconds / AIM.mean;
-    let [bin, left] = [BINS - 1, lateShare * weight];
-    while (bin > 0 && left > this.#ratios[bin]!) left -= this.#ratios[bin--]!;
-    return 2 ** ((bin + 1 - Math.min(1, left / this.#ratios[bin]!) - BINS / 2) / BINS_PER_DOUBLING);
+    const aimSeconds = (this.seconds * (lateShare === undefined ? AIM.mean : 1)) / Math.exp(push);
+    const ratioIn = this.#tails.ratios();
+    return {
+      strainIn: (conditions) => (conditions.seconds * ratioIn(conditions)) / aimSeconds,
+      // Between what was seen and the limit, tails are taken to be exponential.
+      useAt: (strain) => (lateShare === undefined ? strain : lateShare ** (1 / strain)),
+      strainAt: (use) =>
+        lateShare === undefined ? use : Math.log(lateShare) / Math.log(Math.min(1 - 1e-12, use)),
+    };
   }
 }

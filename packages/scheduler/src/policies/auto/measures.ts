@@ -41,10 +41,17 @@ export class Measures {
     const { cpuSeconds, pages, expectedCpuSeconds, expectedPages, atDiskSeconds } = this.#sums;
     const ratioOf = (seen: number, expected: number) =>
       Math.max(1 / MAX_CORRECTION, Math.min(MAX_CORRECTION, seen / expected));
-    const cpu = cpuSeconds > 0 && expectedCpuSeconds > 0 ? ratioOf(cpuSeconds, expectedCpuSeconds) : 1;
+    const cpu =
+      cpuSeconds > 0 && expectedCpuSeconds > 0
+        ? this.#beyondChance(ratioOf(cpuSeconds, expectedCpuSeconds))
+        : 1;
     // Stated work visits disks but moves no pages, and a live server tells of neither.
     const arePagesKnown = expectedPages > 0 && this.#sums.atCpuSeconds + atDiskSeconds > 0;
     return { cpu, disk: arePagesKnown ? ratioOf(pages + 1, expectedPages + 1) : cpu };
+  }
+
+  get readsPages(): boolean {
+    return this.#sums.pages > this.#sums.tempPages;
   }
 
   /** The time in which a running query uses neither CPU nor disk. */
@@ -59,11 +66,23 @@ export class Measures {
     return count > 5 && cpuSeconds > 0 ? (cpuSquares * count) / cpuSeconds ** 2 / 2 : 1;
   }
 
+  /** Whether its queries' work varies much less than exponential work, or is not yet known to. */
+  get isRegular(): boolean {
+    return this.#sums.count <= 5 || this.waitFactor < 0.75;
+  }
+
   /** Where its running time goes, if the executor tells. Disks that mostly move spilled pages stand for memory. */
   get shortage(): 'CPU' | 'disks' | 'memory' | undefined {
     const { atCpuSeconds, atDiskSeconds, pages, tempPages } = this.#sums;
     if (atCpuSeconds + atDiskSeconds === 0) return undefined;
     return atCpuSeconds >= atDiskSeconds ? 'CPU' : tempPages > pages / 2 ? 'memory' : 'disks';
+  }
+
+  /** A ratio that the spread of the queries' work could explain is taken for 1, or plans would follow the noise. */
+  #beyondChance(ratio: number): number {
+    const variance = Math.max(0, 2 * this.waitFactor - 1) / this.#sums.count;
+    const square = Math.log(ratio) ** 2;
+    return ratio ** (square / (square + 2 * variance) || 0);
   }
 
   /** `expected` is the outlook as the query started. */

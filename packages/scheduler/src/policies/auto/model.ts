@@ -1,5 +1,5 @@
 import { sumOf, type MemoryRange, type Plan } from '@mixload/core';
-import { workSeconds } from '../../estimate.js';
+import { totalDemand, workSeconds } from '../../estimate.js';
 import type { TreePolicy } from '../../policy.js';
 import { cachingOf } from '../../predict/caching.js';
 import { costOf, meanOf, type Cost } from '../../predict/cost.js';
@@ -20,14 +20,20 @@ export interface Member {
   readonly thinkSeconds: number;
   readonly running: number;
   readonly isOpen?: boolean;
+  /** Whether its queries get all that they can use, at no cost to others. */
+  readonly hasFreeMemory?: boolean;
 }
 
-/** Left on each node, for reading pages into. */
+/** Left on each node that has an index in use, for its upper levels. */
 const SPARE_BYTES = 64 * 1024;
+
+/** The share of a cluster's memory that tables can fill, since each takes as much on each of its nodes. */
+const PACKING = 0.95;
 
 /** The memory on a node that grants leave alone. From 0 to 1 `cache` adds the indexes, and from 1 to 2 the rest. */
 export function spareBytesOf({ memoryBytes, workingSetBytes }: NodeView, cache: number): number {
-  const indexBytes = Math.min(memoryBytes, SPARE_BYTES + Math.min(1, cache) * workingSetBytes);
+  const indexBytes =
+    workingSetBytes && Math.min(memoryBytes, SPARE_BYTES + Math.min(1, cache) * workingSetBytes);
   return indexBytes + Math.max(0, cache - 1) * (memoryBytes - indexBytes);
 }
 
@@ -41,9 +47,19 @@ function remembered<Value>(known: Map<string, Value>, key: string, workOut: () =
   return known.get(key) ?? known.set(key, workOut()).get(key)!;
 }
 
+/** A class's typical queries in one shape. */
+interface Shaped {
+  readonly plans: readonly Plan[];
+  readonly need: MemoryRange;
+  readonly workSeconds: number;
+  readonly cpuSeconds: number;
+  /** What its work grows by in its least memory, as a share. */
+  readonly spillFactor: number;
+}
+
 /** What has been worked out from one class's samples. */
 class Notes {
-  readonly shaped = new Map<string, { plans: Plan[]; need: MemoryRange; workSeconds: number }>();
+  readonly shaped = new Map<string, Shaped>();
   readonly placed = new Map<string, { queries: Schedule[]; heldBytes: number[] }>();
   readonly costs = new Map<string, Cost>();
 }
@@ -89,17 +105,19 @@ export class Model {
           maxBytes: Math.max(...needs.map((need) => need.maxBytes)),
         },
         workSeconds: meanOf(plans, (plan) => workSeconds(plan)),
+        cpuSeconds: meanOf(plans, (plan) => totalDemand(plan).cpuSeconds),
+        spillFactor: meanOf(plans, (plan) => workSeconds(plan, 0) / workSeconds(plan) - 1),
       };
     });
   }
 
   solve(members: readonly Member[], cache: number, start?: Solution) {
     const { nodes } = this.cluster;
-    const claims = members.map(({ tenant, setting, running }) => {
+    const claims = members.map(({ tenant, setting, running, hasFreeMemory }) => {
       const { need, workSeconds } = this.shaped(tenant, setting.shape);
-      return { ...need, workSeconds, count: running };
+      return { ...need, workSeconds, count: hasFreeMemory ? 0 : running };
     });
-    const totalBytes = grantableBytes(nodes, cache);
+    const totalBytes = grantableBytes(nodes, cache) * (nodes.length > 1 ? PACKING : 1);
     const budgets = shareOut(claims, totalBytes);
     const placed = members.map((member, at) =>
       this.#placed(member, Math.min(budgets[at]!, totalBytes), cache),

@@ -35,8 +35,19 @@ export const autoParallelism = definePolicy({
   name: 'auto',
   about: 'Gives each class the degree and the workers that are predicted to be quickest, within the goals.',
   options: {},
-  create({ shared }) {
+  create({ shared, resize }) {
     const controller = shared(Controller.create);
+    /** The classes that it is asked about, with the workers that it last gave each. */
+    const given = new Map<string, number>();
+    controller.planned$.subscribe((cluster) => {
+      for (const [className, former] of given) {
+        const { workers } = controller.tenants.ofClass(className).setting;
+        if (workers === former) continue;
+        given.set(className, workers);
+        for (const query of cluster.running.filter((each) => each.className === className))
+          for (const stage of cluster.stagesOf(query)) if (stage.state === 'running') resize(stage, workers);
+      }
+    });
     return {
       degree(operator, cluster) {
         const { cache } = controller.plannerFor(cluster);
@@ -47,7 +58,10 @@ export const autoParallelism = definePolicy({
       },
       workers({ pipeline }, cluster) {
         controller.plannerFor(cluster);
-        return controller.tenants.of(pipeline[0]!.query).setting.workers;
+        const { query } = pipeline[0]!;
+        const { workers } = controller.tenants.of(query).setting;
+        given.set(query.className, workers);
+        return workers;
       },
     };
   },
@@ -86,7 +100,11 @@ export const autoAssignment = definePolicy({
         if (cluster.nodes.length > 1) seen = cluster;
         if (count === candidates.length) return candidates;
         const wantedBytes = (operator.grantBytes ?? 0) / count;
-        const ownNodes = new Set(operator.inputs.flatMap(({ nodes }) => nodes ?? []));
+        // The pace of a stage is mostly set by its source, and by the operators that feed this one.
+        const sources = cluster
+          .stagesOf(operator.query)
+          .flatMap(({ operators }) => (operators.includes(operator) ? operators[0]! : []));
+        const ownNodes = new Set([...sources, ...operator.inputs].flatMap(({ nodes }) => nodes ?? []));
         const scoreOf = ({ id, cores, freeBytes, workingSetBytes, cpuUtilization }: NodeView) =>
           (freeBytes - workingSetBytes < wantedBytes
             ? 1000 * (1 - (freeBytes - workingSetBytes) / wantedBytes)

@@ -1,20 +1,23 @@
 import type { TreePolicy } from '../../policy.js';
 import type { ClusterView } from '../../views.js';
 import { bestLimit, type Turn } from './best-limit.js';
+import { conditionsIn, heldAt, memberOf, responseOf } from './members.js';
 import { Model, type Member } from './model.js';
-import { pricesOf } from './prices.js';
+import { Prices } from './prices.js';
+import { lacksOnlyMemory } from './rates.js';
+import type { Conditions } from './tails.js';
 import type { Tenant } from './tenant.js';
 import type { Source } from './traffic.js';
-import { COUNTS, doubtOf, variantsOf, type Option } from './variants.js';
+import { cachesFor, COUNTS, doubtOf, keyOf, mostWorkersOf, variantsOf } from './variants.js';
 
 /** Another setting must promise this much more, in log response. */
 const MIN_GAIN = 0.01;
-/** All variants are tried in a class's first turns, and then a few at each. */
-const VARIANTS = { fullTurns: 3, perTurn: 2 };
+/** The ends after which a class's estimates are taken to be corrected. */
+const KNOWN_ENDS = 20;
 /** Where there are more classes than this, they take turns. */
 export const CLASSES_PER_PLAN = 6;
-/** Stands for the endless terminals of an open class. */
-const MANY = 500;
+/** A class has a query running for at least the first of these shares of the time, so none starves. */
+const DUTIES = [0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9];
 
 /** Chooses each class's setting in turn, as the best answer to what the others have. */
 export class Planner {
@@ -22,38 +25,70 @@ export class Planner {
   cache = 1;
   #model: Model | undefined;
   #plans = 0;
-  readonly #turns = new WeakMap<Tenant['samples'], number>();
+  /** Of the active classes, at the last plan. */
+  #sources = new Map<Tenant, Source>();
+  readonly #conditions = new Map<string, Conditions>();
   readonly #lastPlans = new Map<Tenant, number>();
 
   constructor(
     private readonly cluster: ClusterView,
     private readonly shapes: ReadonlyMap<string, TreePolicy>,
+    /** Whether one class could harm another's goal. */
+    private readonly isCautious: boolean,
   ) {}
 
-  workSecondsOf(tenant: Tenant): number {
-    return this.#model!.shaped(tenant, tenant.setting.shape).workSeconds * tenant.measures.corrections.cpu;
+  /** Of a class's typical query. */
+  claimOf(tenant: Tenant) {
+    const { need, workSeconds, cpuSeconds, spillFactor } = this.#model!.shaped(tenant, tenant.setting.shape);
+    const { cpu } = tenant.measures.corrections;
+    return { ...need, workSeconds: workSeconds * cpu, cpuSeconds: cpuSeconds * cpu, spillFactor };
   }
 
-  /** `active` are the classes with queries, and `isCautious` says whether any goal could be harmed. */
-  plan(active: readonly Tenant[], nowSeconds: number, isCautious: boolean): void {
+  /** `active` are the classes with queries. */
+  plan(active: readonly Tenant[], nowSeconds: number): void {
     if (!this.#model?.covers(active)) this.#model = new Model(this.cluster, this.shapes, active);
-    const sources = new Map(active.map((tenant) => [tenant, tenant.traffic.sourceAt(nowSeconds)]));
-    const common = { model: this.#model, priceOf: pricesOf(active), mayRest: isCautious };
+    this.#sources = new Map(active.map((tenant) => [tenant, tenant.traffic.sourceAt(nowSeconds)]));
+    this.#conditions.clear();
+    const prices = new Prices(active);
+    const hasGoals = active.some((tenant) => tenant.hasGoal);
     for (const tenant of this.#due(active)) {
-      const source = sources.get(tenant)!;
-      const others = active
-        .filter((other) => other !== tenant)
-        .map((other) => memberOf(other, sources.get(other)!));
-      const { ended, peak } = tenant.traffic;
+      const { ended, peak, isYoung } = tenant.traffic;
+      // Where no goal can be harmed, a core that a query could use is better used.
+      if (!tenant.outlook && !this.isCautious)
+        tenant.setting = { ...tenant.setting, workers: mostWorkersOf(tenant, this.cluster) };
+      // Until a new class has turned over, it is not known whether it joins the others or takes their place.
+      const ignored = isYoung && !hasGoals ? tenant.elders : [];
+      const others = active.filter((other) => other !== tenant && !ignored.includes(other));
       // What a class does to others is not known until some of its queries have ended.
-      const trusted = isCautious && !tenant.hasGoal ? 1 + ended : Infinity;
-      const most = Math.min(trusted, source.terminals, 2 * peak + 2, COUNTS.at(-1)!);
-      const counts = [...COUNTS.filter((count) => count < most), most];
-      const { setting, outlook, cache } = this.#choose({ ...common, tenant, source, others, counts });
+      const trusted = this.isCautious && !tenant.hasGoal ? 1 + ended : Infinity;
+      const turn = this.#turnOf(tenant, others, prices, Math.min(trusted, 2 * peak + 2));
+      const { setting, outlook, cache } = this.#choose(turn, active);
       // The highest limit that was weighed stands for none.
+      const most = turn.counts.at(-1)!;
       const limit = setting.limit === most && most < trusted ? Math.max(most, 2 * peak) : setting.limit;
-      [tenant.setting, tenant.outlook, this.cache] = [{ ...setting, limit }, outlook, cache];
+      const startsEarly = !hasGoals && limit < most && lacksOnlyMemory(turn, { setting, cache });
+      [tenant.setting, tenant.outlook, this.cache] = [{ ...setting, limit, startsEarly }, outlook, cache];
     }
+  }
+
+  /** What a query of this class meets just now: those that yield to it as they run, and the rest as planned. */
+  conditionsOf(tenant: Tenant): Conditions | undefined {
+    if (!tenant.outlook || !this.#sources.has(tenant)) return undefined;
+    const others = [...this.#sources.keys()].filter((other) => other !== tenant);
+    const counts = others.map((other) => {
+      const running = other.yieldsTo(tenant) ? other.runningIn(this.cluster) : undefined;
+      return running && COUNTS.findLast((count) => count <= running);
+    });
+    const key = `${tenant.name} ${counts.join()}`;
+    if (!this.#conditions.has(key)) {
+      const own = this.#memberOf(tenant);
+      const rest = others.map((other, at) =>
+        counts[at] === undefined ? this.#memberOf(other) : heldAt(other, counts[at]),
+      );
+      const solution = this.#model!.solve([own, ...rest], this.cache);
+      this.#conditions.set(key, conditionsIn(solution, 0, responseOf(own, solution.responses[0]!)));
+    }
+    return this.#conditions.get(key);
   }
 
   /** Those that matter most go last, so that their outlooks hold under all that was chosen. */
@@ -65,36 +100,39 @@ export class Planner {
     return due.sort((a, b) => +a.hasGoal - +b.hasGoal || a.priority - b.priority);
   }
 
-  #choose(turn: Turn) {
+  #turnOf(tenant: Tenant, others: readonly Tenant[], prices: Prices, mostRunning: number): Turn {
+    const source = this.#sources.get(tenant)!;
+    const most = Math.min(mostRunning, source.terminals, COUNTS.at(-1)!);
+    const counts = [...COUNTS.filter((count) => count < most), most];
+    // Holding back short queries that come anyway spares nobody, and costs them their share of an elevator's sweep.
+    const isLetIn =
+      tenant.isLight &&
+      (source.terminals === Infinity || tenant.traffic.isYoung) &&
+      !others.some((other) => tenant.yieldsTo(other));
+    const limits = isLetIn ? [most] : [...(this.isCautious ? DUTIES : []), ...counts];
+    const members = others.map((other) => this.#memberOf(other));
+    return { model: this.#model!, prices, tenant, source, others: members, counts, limits };
+  }
+
+  #choose(turn: Turn, active: readonly Tenant[]) {
+    const { cache } = this;
     const { tenant } = turn;
-    const present = { setting: tenant.setting, cache: this.cache };
-    const trials = [present, ...this.#variantsFor(tenant)].map((option) => {
-      const trial = bestLimit(turn, option);
-      return { ...trial, price: trial.price + doubtOf(option, tenant) + (option === present ? 0 : MIN_GAIN) };
-    });
-    return trials.reduce((best, trial) => (trial.price < best.price ? trial : best));
+    const { setting, samples, shortlist, speeds, traffic } = tenant;
+    const company = turn.others.map((other) => other.tenant.name).join();
+    speeds.holdFor(`${company} ${cache} ${keyOf(setting)}`);
+    const present = bestLimit(turn, { setting, cache });
+    const all = variantsOf(tenant, cachesFor(active, cache), this.cluster, this.shapes.keys());
+    const variants = shortlist
+      .next(all, cache, [samples, company], traffic.ended >= KNOWN_ENDS)
+      .map((option) => bestLimit(turn, option, present.factors));
+    const priceOf = (trial: typeof present) =>
+      trial.price + doubtOf(trial, active) + (trial === present ? 0 : MIN_GAIN);
+    const best = variants.reduce((best, trial) => (priceOf(trial) < priceOf(best) ? trial : best), present);
+    shortlist.noteChange(setting, best.setting);
+    return best;
   }
 
-  #variantsFor(tenant: Tenant): Option[] {
-    const variants = variantsOf(tenant, this.cache, this.cluster, this.shapes.keys());
-    const turn = this.#turns.get(tenant.samples) ?? 0;
-    this.#turns.set(tenant.samples, turn + 1);
-    const { fullTurns, perTurn } = VARIANTS;
-    if (variants.length <= perTurn || (turn < fullTurns && tenant.traffic.ended < 20)) return variants;
-    return Array.from({ length: perTurn }, (_, at) => variants[(turn * perTurn + at) % variants.length]!);
+  #memberOf(tenant: Tenant): Member {
+    return memberOf(tenant, this.#sources.get(tenant)!);
   }
-}
-
-/** Another class, as terminals that give the load which it is expected to give. */
-function memberOf(tenant: Tenant, { terminals, thinkSeconds, perSecond }: Source): Member {
-  const { setting, outlook, traffic } = tenant;
-  if (!outlook) return { tenant, setting, population: 1, thinkSeconds: 0, running: 1, isOpen: false };
-  const isOpen = terminals === Infinity;
-  const slots = Math.ceil(setting.limit);
-  const population = Math.min(isOpen ? MANY : terminals, setting.limit < 2 * traffic.peak ? slots : Infinity);
-  const { running } = outlook;
-  const member = { tenant, setting, population, running, isOpen };
-  if (population === slots)
-    return { ...member, thinkSeconds: Math.max(0, slots - running) / outlook.perSecond };
-  return { ...member, thinkSeconds: isOpen ? MANY / perSecond : thinkSeconds };
 }

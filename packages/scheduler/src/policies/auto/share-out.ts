@@ -9,11 +9,26 @@ export interface Claim extends MemoryRange {
 
 const BISECTIONS = 40;
 
-/** The most that a query's tables need at one time. */
+/** The most that a query's tables need at one time from now on, if each stage starts as early as it can. */
 export function needOf(stages: readonly StageView[]): MemoryRange {
+  const moments = stages.filter((stage) => !stage.sink && stage.state !== 'ended').flatMap(tablesByMoment);
   const mostOf = (key: keyof MemoryRange) =>
-    Math.max(0, ...stages.map((stage) => sumOf(stage.operators, (operator) => operator[key])));
+    Math.max(0, ...moments.map((tables) => sumOf(tables, (operator) => operator[key])));
   return { minBytes: mostOf('minBytes'), maxBytes: mostOf('maxBytes') };
+}
+
+/** The operators that hold memory as each round of stages runs, up to this one. */
+function tablesByMoment(last: StageView): OperatorView[][] {
+  const spans = new Map<OperatorView, { from: number; to: number }>();
+  const momentOf = (stage: StageView): number => {
+    const moment = stage.state === 'ended' ? -1 : Math.max(-1, ...stage.after.map(momentOf)) + 1;
+    for (const operator of stage.operators.filter(({ plan }) => plan.memory !== undefined))
+      spans.set(operator, { from: spans.get(operator)?.from ?? moment, to: moment });
+    return moment;
+  };
+  return Array.from({ length: momentOf(last) + 1 }, (_, moment) =>
+    [...spans].filter(([, { from, to }]) => from <= moment && moment <= to).map(([operator]) => operator),
+  );
 }
 
 /** A budget for each query of each claim. A byte speeds a short query up by a larger share, so those get more. */

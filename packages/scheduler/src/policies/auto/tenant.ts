@@ -4,12 +4,16 @@ import { opaquePlan } from '../../governor/opaque-plan.js';
 import type { ClassView, ClusterView, Goal } from '../../views.js';
 import { LimitWatch } from './limit-watch.js';
 import { Measures, type Outlook } from './measures.js';
+import { Shortlist } from './shortlist.js';
+import { Speeds } from './speeds.js';
 import { Traffic } from './traffic.js';
 
 /** What is chosen for a class. */
 export interface Setting {
   /** How many run at once. Below 1, the share of the time for which one does. */
   readonly limit: number;
+  /** Whether one more may start, in what memory the others leave over. */
+  readonly startsEarly: boolean;
   readonly workers: number;
   /** Times the degree that just keeps up with an operator's inputs. */
   readonly spread: number;
@@ -25,12 +29,16 @@ export class Tenant {
   readonly classNames: string[] = [];
   readonly traffic = new Traffic();
   readonly measures = new Measures();
+  readonly speeds = new Speeds();
+  readonly shortlist = new Shortlist();
   readonly watches: readonly LimitWatch[];
   readonly priority: number;
-  setting: Setting = { limit: 1, workers: 1, spread: 1, shape: 'as-written' };
+  setting: Setting = { limit: 1, startsEarly: false, workers: 1, spread: 1, shape: 'as-written' };
   outlook: Outlook | undefined;
   /** Typical queries. The array is replaced when they change. */
   samples: readonly Query[] = [];
+  /** The classes that had turned over before this one last came. */
+  elders: readonly Tenant[] = [];
   /** Of the query that ended last. */
   lastRun = { fromSeconds: 0, untilSeconds: 0 };
   #latest: Query[] = [];
@@ -47,6 +55,25 @@ export class Tenant {
 
   get hasGoal(): boolean {
     return this.watches.length > 0;
+  }
+
+  /** Whether it has a goal, and its queries neither scan nor hold memory. */
+  get isLight(): boolean {
+    return this.hasGoal && !this.needsMemory && !this.has(({ kind }) => kind === 'scan');
+  }
+
+  get needsMemory(): boolean {
+    return this.has((plan) => plan.memory !== undefined);
+  }
+
+  /** Whether any operator of its typical queries is so. */
+  has(isSo: (operator: Plan) => unknown): boolean {
+    return this.samples.some(({ plan }) => operatorsOf(plan).some(isSo));
+  }
+
+  /** Whether it gives way to the other's goal. */
+  yieldsTo(other: Tenant): boolean {
+    return other.hasGoal && (!this.hasGoal || this.priority < other.priority);
   }
 
   /** How long one query is expected to run; 0 until that is known. */

@@ -25,6 +25,11 @@ export class Traffic {
   #lastSeconds = 0;
   #endedBeforeSilence = 0;
 
+  /** Until a class has turned over, its queries could be all the terminals that it has. */
+  get isYoung(): boolean {
+    return this.ended - this.#endedBeforeSilence < this.peak;
+  }
+
   arrive(nowSeconds: number): void {
     if (this.isSilent(nowSeconds)) {
       this.#fade(0);
@@ -57,9 +62,7 @@ export class Traffic {
     const { arrivals, presentSeconds, peakSeconds } = this.#sums;
     const seconds = this.#sums.seconds + nowSeconds - this.#lastSeconds;
     const perSecond = arrivals / Math.max(seconds, 1e-9);
-    // Until a class has turned over, its queries could be all the terminals that it has.
-    const isYoung = this.ended - this.#endedBeforeSilence < this.peak;
-    if (isYoung) return { terminals: this.peak, thinkSeconds: 0, perSecond };
+    if (this.isYoung) return { terminals: this.peak, thinkSeconds: 0, perSecond };
     if (perSecond * peakSeconds < Math.min(MISSING_ARRIVALS, 0.6 * arrivals))
       return { terminals: Infinity, thinkSeconds: 0, perSecond };
     const thinkSeconds = Math.max(0, this.peak * seconds - presentSeconds) / arrivals;

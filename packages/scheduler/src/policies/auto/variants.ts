@@ -6,7 +6,7 @@ const SPREADS = [0.5, 1, 2, Infinity];
 /** Two inputs leave only the sides and the method to choose. */
 const SHAPES_OF_TWO = ['as-written', 'two-phase'];
 const CACHES = [0, 1, 1.5, 2];
-const DOUBT = { perDoubling: 0.1, mostDoublings: 4 };
+const DOUBT = { perDoubling: 0.1, mostDoublings: 4, unmeasured: 1 };
 
 /** A class's setting, with the memory that is kept from grants; see `spareBytesOf`. */
 export interface Option {
@@ -14,27 +14,39 @@ export interface Option {
   readonly cache: number;
 }
 
-/** The options that differ from the present one in one thing that matters to this class, other than its limit. */
+/** The present size of the cache, and then the others. Where no page is read, a larger one could only cause spills. */
+export function cachesFor(active: readonly Tenant[], cache: number): number[] {
+  const isRead = active.some(({ measures }) => measures.readsPages);
+  return [cache, ...CACHES.filter((other) => other !== cache && (isRead || other <= 1))];
+}
+
+export function mostWorkersOf(tenant: Tenant, { nodes }: ClusterView): number {
+  const canSplit = tenant.has(({ kind, workers = 1 }) => kind === 'scan' || workers > 1);
+  return canSplit ? nodes.reduce((most, node) => Math.max(most, node.cores), 1) : 1;
+}
+
+/**
+ * The options that differ from the present one in one thing that matters to this class, other than its limit.
+ * The first of the caches is the present one.
+ */
 export function variantsOf(
-  { setting, samples }: Tenant,
-  cache: number,
-  { nodes }: ClusterView,
+  tenant: Tenant,
+  [cache = 1, ...otherCaches]: readonly number[],
+  cluster: ClusterView,
   shapes: Iterable<string>,
 ): Option[] {
+  const { setting, samples } = tenant;
   const operators = samples.flatMap(({ plan }) => operatorsOf(plan));
-  const cores = nodes.reduce((most, node) => Math.max(most, node.cores), 1);
+  const cores = mostWorkersOf(tenant, cluster);
   const vary = <Key extends keyof Setting>(key: Key, matters: boolean, values: Iterable<Setting[Key]>) =>
     [...(matters ? values : [])]
       .filter((value) => value !== setting[key])
       .map((value) => ({ setting: { ...setting, [key]: value }, cache }));
-  const canSplit = operators.some(({ kind, workers = 1 }) => kind === 'scan' || workers > 1);
   const joined = Math.max(0, ...operators.map(({ graph }) => graph?.inputs.length ?? 0));
-  const canSpread = nodes.length > 1 && operators.some(({ site }) => site === 'any-nodes');
-  const caches = operators.some((plan) => plan.memory !== undefined)
-    ? CACHES.filter((other) => other !== cache)
-    : [];
+  const canSpread = cluster.nodes.length > 1 && operators.some(({ site }) => site === 'any-nodes');
+  const caches = tenant.needsMemory ? otherCaches : [];
   return [
-    ...vary('workers', canSplit, [cores, ...COUNTS.filter((count) => count < cores)]),
+    ...vary('workers', true, [cores, ...COUNTS.filter((count) => count < cores)]),
     ...vary('shape', joined > 1, joined > 2 ? shapes : SHAPES_OF_TWO),
     ...vary('spread', canSpread, SPREADS),
     ...caches.map((other) => ({ setting, cache: other })),
@@ -45,7 +57,16 @@ export function variantsOf(
  * What an option must gain, in log response, before the model is believed. It leaves out the serial costs of a
  * high degree. And with wrong estimates it cannot tell what fits, so it is safest to keep just the indexes.
  */
-export function doubtOf({ setting, cache }: Option, { measures }: Tenant): number {
+export function doubtOf({ setting, cache }: Option, active: readonly Tenant[]): number {
   const doublings = Math.max(0, Math.min(DOUBT.mostDoublings, Math.log2(setting.spread)));
-  return DOUBT.perDoubling * doublings + (cache === 1 ? 0 : Math.abs(Math.log(measures.corrections.disk)));
+  const errorOf = ({ traffic, measures }: Tenant) =>
+    traffic.ended > 0 ? Math.abs(Math.log(measures.corrections.disk)) : DOUBT.unmeasured;
+  const hasIndexes = active.some((tenant) => tenant.has(({ workingSet }) => workingSet));
+  const errors = active.filter((tenant) => tenant.needsMemory).map(errorOf);
+  return (
+    DOUBT.perDoubling * doublings + (cache === 1 || (cache < 1 && !hasIndexes) ? 0 : Math.max(0, ...errors))
+  );
 }
+
+/** All of a setting but its limit. */
+export const keyOf = ({ shape, workers, spread }: Setting) => `${shape} ${workers} ${spread}`;
