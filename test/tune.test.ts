@@ -2,6 +2,8 @@ import { expect, test } from 'vitest';
 import { of } from 'rxjs';
 import { stringify } from 'yaml';
 import { predict, simulate, tune } from 'mixload';
+import { figureOf, Random } from 'mixload/core';
+import { isFutile } from '../packages/experiments/src/tune/futile.js';
 import { folderWith, mixload } from './cli.js';
 
 const CORES = 'cluster.cpu.cores';
@@ -40,12 +42,95 @@ test('it finds the fewest cores that queueing theory asks for, with the figures 
   const cores = upTo(8).find((count) => responseSeconds(count) <= 0.16);
   expect(points[answer]).toMatchObject({ params: { [CORES]: cores }, cost: cores, verdict: 'met' });
   expect(closest).toBeNull();
-  expect(points[2]).toMatchObject({ verdict: 'missed', replications: expect.toBeOneOf([0.2, 1]) });
+  expect(points[2].verdict).toBe('missed');
+  expect(points[2].replications).toBeLessThan(1);
   expect(points.at(-1)).toMatchObject({ verdict: 'dearer', events: 0, goals: [] });
 
   const run = { ...scenario.run, replications: points[answer].replications };
   const plain = await simulate({ ...scenario, run, sweep: { [CORES]: [cores] } });
   expect(points[answer].goals[0]).toMatchObject(plain.points[0].classes.jobs.response);
+});
+
+test('the first replication of the answer is simulated once, and being watched does not change it', async () => {
+  const scenario = queue({ mean: '160 ms' }, { sweep: { [CORES]: [6] } });
+  expect(await tune(scenario)).toEqual(await tune(scenario, { all: true }));
+});
+
+test.each([{ mean: '115 ms' }, { p95: '335 ms' }])(
+  'near a limit of %j, the short cuts agree with brute force on each seed',
+  async (goal) => {
+    const counts = [];
+    for (const seed of upTo(6)) {
+      const scenario = queue(goal, { run: { duration: '10 s', seed }, sweep: { [CORES]: [4, 5, 6] } });
+      const [quick, all] = [await tune(scenario), await tune(scenario, { all: true })];
+      expect(quick.answer).toBe(all.answer);
+      expect(quick.points[quick.answer]).toEqual(all.points[all.answer]);
+      counts.push(...quick.points.map(({ replications }) => replications));
+    }
+    // Some stopped after two, and some in the middle of a doubling.
+    expect(counts).toContain(2);
+    expect(counts.some((count) => [4, 5, 8, 10, 16, 20].includes(count))).toBe(true);
+  },
+);
+
+test.each([
+  [4, 6],
+  [8, 12],
+  [16, 24],
+])('of normal figures that are given up after %i replications, hardly any pass after %i', (done, next) => {
+  const random = new Random(1);
+  const normal = () => Math.sqrt(-2 * Math.log(1 - random.next())) * Math.cos(2 * Math.PI * random.next());
+  const isLast = next === 24;
+  const draws = Array.from({ length: 2000 }, () => {
+    // True means lie on both sides of the limit, by up to two deviations.
+    const centre = 8 + 4 * random.next();
+    const figures = Array.from({ length: next }, () => centre + normal());
+    const { mean, ci95 } = figureOf(figures);
+    return {
+      isGivenUp: isFutile({ ...figureOf(figures.slice(0, done)), limit: 10 }, done / next, isLast),
+      passes: mean + (isLast ? ci95 : 0) <= 10,
+    };
+  });
+  const givenUp = draws.filter(({ isGivenUp }) => isGivenUp);
+  expect(givenUp.length).toBeGreaterThan(draws.length / 10);
+  expect(givenUp.filter(({ passes }) => passes).length).toBeLessThan(givenUp.length / 100);
+});
+
+/** Of 500 jobs, 25 may be late. Each second for which a rival holds the one core makes 11 so. */
+const blocked = (seconds, arrivals = { every: '100 ms' }) => ({
+  cluster: { cpu: { queue: 'fcfs' } },
+  classes: {
+    jobs: { arrivals, query: { work: { cpu: '10 ms' } }, goal: { p95: '100 ms' } },
+    rival: { arrivals: { at: '1 s' }, query: { work: { cpu: `${seconds} s` } } },
+  },
+  run: { duration: '50 s', warmup: '0 s' },
+  sweep: { [CORES]: [1, 2] },
+});
+
+test('under a shifting load, a run ends once the whole of it cannot make up for its late queries', async () => {
+  const { answer, points } = await tune(blocked(4));
+  expect(answer).toBe(1);
+  // The first look after the rival's end is at 6 s.
+  expect(points[0]).toMatchObject({ verdict: 'missed', replications: 6 / 50 });
+  expect(points[0].goals[0].mean).toBeGreaterThan(3);
+});
+
+test('a bad start that the rest of the run makes up for is no miss', async () =>
+  expect((await tune(blocked(2))).answer).toBe(0));
+
+test('a run is not cut short if it is unknown how many queries are to come', async () => {
+  // 45 are late, and then come 1,000 that are not.
+  const at = [...upTo(50).map((each) => each / 10), ...upTo(1000).map((each) => 20 + each / 50)];
+  expect((await tune(blocked(4, { at: at.map((seconds) => `${seconds} s`) }))).answer).toBe(0);
+});
+
+test('with a goal out of reach, only a few points are measured in full, and the closest is one of them', async () => {
+  // With cores to spare, the mean response is the 100 ms of work.
+  const sweep = { [CORES]: upTo(12).map((count) => 10 + count) };
+  const { closest, points } = await tune(queue({ mean: '55 ms' }, { sweep }));
+  expect(points.filter(({ replications }) => replications >= 3).length).toBeLessThanOrEqual(3);
+  expect(points[closest].replications).toBe(3);
+  expect(points[closest].goals[0].mean).toBeCloseTo(0.1, 2);
 });
 
 test('a detected warm-up is that of a plain run, which rivals share', async () => {
@@ -172,12 +257,15 @@ test.each([
 ])('bad input is refused: %#', (scenario, message) => expect(tune(scenario)).rejects.toThrow(message));
 
 test('the command gives the same bytes on any number of workers', () => {
-  const changes = { run: { duration: '10 s' }, sweep: { [CORES]: [2, 6] } };
-  const folder = folderWith({ 's.yaml': stringify(queue({ mean: '160 ms' }, changes)) });
+  // The points that are cut short take long enough for the second worker to start.
+  const changes = { sweep: { [CORES]: [1, 2, 3, 6], 'run.seed': upTo(10) } };
+  const folder = folderWith({
+    's.yaml': stringify(queue({ p95: '500 ms' }, { ...changes, policies: { assignment: 'cpu-util' } })),
+  });
   const [one, two] = ['1', '2'].map((count) =>
     mixload(folder, 'tune', 's.yaml', '--json', '--workers', count),
   );
-  expect(JSON.parse(one.stdout).answer).toBe(1);
+  expect(JSON.parse(one.stdout).answer).toBe(30);
   expect(two.stdout).toBe(one.stdout);
 });
 

@@ -23,13 +23,27 @@ export interface Sample {
   /** Of the first replication alone. */
   readonly timeline: Timeline | null;
   readonly events: number;
+  /** If a watch ended the run: when, and what it found. */
+  readonly cut?: { readonly atSeconds: number; readonly areMissed: readonly boolean[] };
+}
+
+/** One class, in a run that is under way. */
+export interface ClassSoFar extends ClassSample {
+  readonly unfinishedAgesSeconds: readonly number[];
+}
+
+/** Looks at a run at set virtual times. It adds no event, so a run that it lets go on is the same as any other. */
+export interface Watch {
+  /** In order, after the warm-up and before the end. */
+  readonly atSeconds: readonly number[];
+  /** For each limit of each goal, whether it counts as missed. If any does, the run ends. */
+  look(classes: readonly ClassSoFar[], nowSeconds: number): boolean[];
 }
 
 export interface ReplicationOptions {
   readonly createLogger?: (clock: VirtualClock) => Logger;
   readonly turn?: PolicyTurn;
-  /** Whether it is only the start of a run, in which a stage may not have had its turn yet. */
-  readonly isCutShort?: boolean;
+  readonly watch?: Watch | undefined;
 }
 
 const EVENTS_PER_STEP = 256;
@@ -50,9 +64,10 @@ export class Replication implements RunState {
   unfinished = 0;
   readonly #drivers: readonly ClassDriver[];
   readonly #turn: PolicyTurn;
-  readonly #isCutShort: boolean;
+  readonly #watch: Watch | undefined;
   readonly #timeline: TimelineRecorder | undefined;
   #steps = 0;
+  #looks = 0;
   #sources: Subscription | undefined;
   #failure: { error: unknown } | undefined;
   #busyAtWarmup: Utilization<number>[] | undefined;
@@ -63,11 +78,11 @@ export class Replication implements RunState {
   constructor(
     readonly model: Model,
     number: number,
-    { createLogger, turn = { isOver: true }, isCutShort = false }: ReplicationOptions = {},
+    { createLogger, turn = { isOver: true }, watch }: ReplicationOptions = {},
   ) {
     const { clock } = this;
     this.#turn = turn;
-    this.#isCutShort = isCutShort;
+    this.#watch = watch;
     if (number === 0) this.#timeline = new TimelineRecorder(model, () => this.#busySeconds());
     const random = new Random(model.run.seed).stream(`replication ${number}`);
     const relations = [...model.relations.values()];
@@ -118,17 +133,22 @@ export class Replication implements RunState {
     const phaseEndSeconds = isWarm ? durationSeconds : warmupSeconds;
     const sliceEndSeconds =
       this.clock.pending > 0 || durationSeconds < Infinity ? this.#timeline?.dueSeconds : undefined;
-    const end = this.clock.run(Math.min(phaseEndSeconds, sliceEndSeconds ?? Infinity), EVENTS_PER_STEP);
+    const lookSeconds = this.#watch?.atSeconds[this.#looks] ?? Infinity;
+    const end = this.clock.run(
+      Math.min(phaseEndSeconds, sliceEndSeconds ?? Infinity, lookSeconds),
+      EVENTS_PER_STEP,
+    );
     if (this.#failure) throw this.#failure.error;
     if (end === 'paused') return void this.#checkProgress();
     if (this.clock.pending === 0 && this.unfinished > 0) throw this.#stall('nothing can move');
+    if (end === 'reached' && this.clock.nowSeconds >= lookSeconds) return this.#look(lookSeconds);
     if (end === 'reached' && this.clock.nowSeconds < phaseEndSeconds) return void this.#timeline!.mark();
     if (!isWarm) {
       this.#busyAtWarmup = this.#busySeconds();
       this.#linksAtWarmup = this.executor.linkSeconds();
     }
     if (!isWarm && end === 'reached') return undefined;
-    if (!this.#isCutShort) this.#checkTreePolicies();
+    this.#checkTreePolicies();
     this.#sources.unsubscribe();
     return this.#sample(durationSeconds < Infinity ? durationSeconds : this.#lastEndSeconds);
   }
@@ -142,6 +162,30 @@ export class Replication implements RunState {
   fail(error: unknown): void {
     this.#failure ??= { error };
     this.clock.stop();
+  }
+
+  /** Tree policies are not checked in a run that is cut short, where a stage may not have had its turn yet. */
+  #look(atSeconds: number): Sample | undefined {
+    this.#looks++;
+    const areMissed = this.#watch!.look(this.#classesAt(atSeconds), atSeconds);
+    if (!areMissed.includes(true)) return undefined;
+    this.#sources!.unsubscribe();
+    return { ...this.#sample(atSeconds), cut: { atSeconds, areMissed } };
+  }
+
+  #classesAt(nowSeconds: number): ClassSoFar[] {
+    const ages = this.#unfinishedAgesAt(nowSeconds);
+    return this.#drivers.map(({ name, tally }) => ({
+      ...tally.sample(nowSeconds - this.model.run.warmupSeconds, ages.get(name)!),
+      unfinishedAgesSeconds: ages.get(name)!,
+    }));
+  }
+
+  #unfinishedAgesAt(nowSeconds: number): Map<string, number[]> {
+    const ages = new Map(this.#drivers.map(({ name }) => [name, [] as number[]]));
+    for (const query of this.manager.unfinished())
+      ages.get(query.className)!.push(nowSeconds - query.submittedSeconds);
+    return ages;
   }
 
   #busySeconds(): Utilization<number>[] {
@@ -185,9 +229,7 @@ export class Replication implements RunState {
 
   #sample(endSeconds: number): Sample {
     const measuredSeconds = endSeconds - this.model.run.warmupSeconds;
-    const ages = new Map(this.#drivers.map(({ name }) => [name, [] as number[]]));
-    for (const query of this.manager.unfinished())
-      ages.get(query.className)!.push(endSeconds - query.submittedSeconds);
+    const ages = this.#unfinishedAgesAt(endSeconds);
     const nodes = this.#busySeconds().map((busy, node) => {
       const share = (key: keyof Utilization) =>
         measuredSeconds > 0

@@ -14,6 +14,8 @@ export const SLICES = 50;
 export interface GoalEvidence {
   /** Completed after warm-up, but later than the limit. */
   readonly late: number;
+  /** Those of each of the class's `slices` that were later than the limit. */
+  readonly lateBySlice: readonly number[];
   /** Unfinished at the end and already past the limit, and the sum of their ages. */
   readonly overdue: number;
   readonly overdueSeconds: number;
@@ -68,7 +70,7 @@ export class Tally {
     stalled: new Mean(),
     peakMemory: new Mean(),
   };
-  readonly #limits: { readonly seconds: number; late: number }[];
+  readonly #limits: { readonly seconds: number; late: number; readonly lateBySlice: number[] }[];
   readonly #spentSeconds = { queue: 0, cpu: 0, disk: 0, stall: 0 };
   readonly #slices = { counts: Array<number>(SLICES).fill(0), seconds: Array<number>(SLICES).fill(0) };
   readonly #counters = new Map<string, number>();
@@ -79,7 +81,11 @@ export class Tally {
     private readonly run: RunSettings,
     goal: Goal = {},
   ) {
-    this.#limits = Object.values(goal).map((seconds) => ({ seconds: seconds * (1 + ROUNDING), late: 0 }));
+    this.#limits = Object.values(goal).map((seconds) => ({
+      seconds: seconds * (1 + ROUNDING),
+      late: 0,
+      lateBySlice: Array<number>(SLICES).fill(0),
+    }));
   }
 
   add(event: EndedEvent): void {
@@ -88,6 +94,7 @@ export class Tally {
     const slice = Math.min(SLICES - 1, Math.floor((SLICES * event.atSeconds) / this.run.durationSeconds));
     this.#slices.counts[slice]!++;
     this.#slices.seconds[slice]! += event.responseSeconds;
+    for (const limit of this.#limits) if (event.responseSeconds > limit.seconds) limit.lateBySlice[slice]!++;
     if (event.atSeconds < this.run.warmupSeconds) return;
     const means = this.#means;
     const { responseSeconds, usage } = event;
@@ -145,9 +152,14 @@ export class Tally {
       slices: this.#slices,
       measured: response.count,
       lost: this.#lost,
-      evidence: this.#limits.map(({ seconds, late }) => {
+      evidence: this.#limits.map(({ seconds, late, lateBySlice }) => {
         const ages = unfinishedAges.filter((age) => age > seconds);
-        return { late, overdue: ages.length, overdueSeconds: ages.reduce((sum, age) => sum + age, 0) };
+        return {
+          late,
+          lateBySlice,
+          overdue: ages.length,
+          overdueSeconds: ages.reduce((sum, age) => sum + age, 0),
+        };
       }),
     };
   }

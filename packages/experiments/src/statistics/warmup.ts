@@ -58,7 +58,7 @@ class Series {
 }
 
 /** The mean response of the queries that ended in a run of slices; NaN if none did. */
-export function meanIn(runs: readonly Slices[], from: number, to: number): number {
+function meanIn(runs: readonly Slices[], from: number, to: number): number {
   const total = (key: keyof Slices) => sumOf(runs, (run) => sumOf(run[key].slice(from, to), (each) => each));
   return total('seconds') / total('counts');
 }

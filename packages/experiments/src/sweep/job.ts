@@ -9,8 +9,8 @@ export interface Job {
   readonly point: number;
   readonly replication: number;
   readonly warmupSeconds: number;
-  /** Ends the run before the scenario would. */
-  readonly durationSeconds?: number;
+  /** Whether the run ends as soon as it is far off a goal. */
+  readonly endsIfFarOff?: boolean;
   readonly timeLimitSeconds: number;
   /** Where to write a row for each query, and the cells that start each. */
   readonly rows?: { readonly file: string; readonly cells: readonly (string | number)[] };
@@ -21,24 +21,19 @@ export type RunJob = (job: Job) => Promise<Sample>;
 /** Runs a job in this thread, in slices of real time. `onSlice` may throw to stop it. */
 export async function runJob(
   model: Model,
-  {
-    point,
-    replication,
-    warmupSeconds,
-    durationSeconds = model.run.durationSeconds,
-    timeLimitSeconds,
-    rows,
-  }: Job,
+  { point, replication, warmupSeconds, endsIfFarOff, timeLimitSeconds, rows }: Job,
   log: LogOptions,
   { onSlice, sliceMs }: { onSlice?: (doneShare: number) => void; sliceMs?: number } = {},
 ): Promise<Sample> {
   const watchdog = new Watchdog(timeLimitSeconds);
+  const warmed = { ...model, run: { ...model.run, warmupSeconds } };
+  const watch = endsIfFarOff ? (await import('../tune/watch.js')).watchOf(warmed) : undefined;
   let logger!: Logger;
   const run = watchdog.run(
     () =>
-      new Replication({ ...model, run: { ...model.run, warmupSeconds, durationSeconds } }, replication, {
+      new Replication(warmed, replication, {
         turn: watchdog.turn,
-        isCutShort: durationSeconds < model.run.durationSeconds,
+        watch,
         createLogger: (clock) => (logger = createLogger(log, clock, { point, replication })),
       }),
   );

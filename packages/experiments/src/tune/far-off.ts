@@ -1,56 +1,99 @@
-import { figureOf } from '@mixload/core';
+import { figureOf, sumOf, type Figure } from '@mixload/core';
 import type { Goal } from '../result.js';
 import { SLICES, type ClassSample } from '../run/tally.js';
+import type { Model } from '../scenario/model.js';
 import type { RunSettings } from '../scenario/run-settings.js';
 import { LATE_SHARE } from '../statistics/goals.js';
-import { meanIn } from '../statistics/warmup.js';
 import { figureKeyOf, limitsOf, MIN_REPLICATIONS } from './judge.js';
 
-type Span = Pick<RunSettings, 'warmupSeconds' | 'durationSeconds'>;
-
-/** How many times its limit a figure must be, beyond its noise: in a run that is cut short, and in a whole one. */
-const MARGIN = { short: 1.5, whole: 1.1 };
-const PARTS = 5;
+/** The share by which one replication must pass a limit, beyond its noise. Half of one must by twice as much. */
+const MARGIN = 0.1;
+/** The equal parts of a run that show its noise. */
+export const PARTS = 5;
 /** With responses in fewer parts, a run says nothing of its own noise. */
 const MIN_PARTS = 4;
-/** Parts are not independent, so their interval counts this many times. */
-const INTERVALS = 1.5;
-/** The standard deviations by which a count of late queries must pass what is allowed. */
-const DEVIATIONS = 3;
+/** How many times the parts' interval counts. In a run that is cut short, they may all lie in one busy spell. */
+const INTERVALS = { short: 2, whole: 1 };
+/** The standard deviations by which a count of queries must pass what is expected. */
+export const DEVIATIONS = 3;
+
+/** One class, over the same stretch of one or more replications. */
+interface Seen {
+  readonly samples: readonly ClassSample[];
+  readonly fromSlice: number;
+  readonly toSlice: number;
+  /** What that amounts to. Less than 1 for the start of a run. */
+  readonly replications: number;
+}
+
+export const measuredShareAt = (seconds: number, { warmupSeconds, durationSeconds }: RunSettings) =>
+  seconds === durationSeconds ? 1 : (seconds - warmupSeconds) / (durationSeconds - warmupSeconds);
+
+export const sliceAt = (seconds: number, { durationSeconds }: RunSettings) =>
+  seconds === durationSeconds ? SLICES : Math.floor((SLICES * seconds) / durationSeconds + 1e-9);
+
+/** Beyond this many times its limit, one replication makes the mean miss even if the others take no time. */
+export const hopelessTimesIn = ({ detectsWarmup, precision, replications }: RunSettings) =>
+  detectsWarmup || precision !== undefined ? Infinity : Math.max(MIN_REPLICATIONS, replications);
 
 /**
- * For each of a goal's limits, whether one run misses it so widely that no more are needed: by a margin, and
- * further by the noise that the run shows within itself. `seen` is the part of the run that was measured.
+ * For each limit of each goal, whether a replication or two, as far as `endSeconds`, miss it so widely that no
+ * more are needed: by a margin, and further by the noise that they show within themselves.
  */
-export function farOff(sample: ClassSample, goal: Goal, run: RunSettings, seen: Span): boolean[] {
-  const { figures, measured, lost, evidence } = sample;
-  const isShort = seen.durationSeconds < run.durationSeconds;
-  const margin = isShort ? MARGIN.short : MARGIN.whole;
-  const factor = margin + INTERVALS * noiseOf(sample, seen.warmupSeconds / seen.durationSeconds);
-  // Beyond this, the mean over the scenario's replications would miss even if the others took no time.
-  const isFixed = !isShort && !run.detectsWarmup && run.precision === undefined;
-  const hopeless = isFixed ? Math.max(MIN_REPLICATIONS, run.replications) : Infinity;
-  return limitsOf(goal).map(([key, limitSeconds], at) => {
-    const times = (figures[figureKeyOf(key)] ?? 0) / limitSeconds;
-    if (times > hopeless) return true;
-    // A goal on the mean allows no lost query.
-    if (key === 'mean') return times > factor || lost > 0;
-    const { late, overdue } = evidence[at]!;
-    const allowed = LATE_SHARE[key] * (measured + lost + overdue);
-    // Where times fall into two heaps, a few queries more can carry a percentile from one to the other.
-    const beyondChance = margin * allowed + DEVIATIONS * (Math.sqrt(allowed) + 1);
-    return times > factor && late + lost + overdue > beyondChance;
+export function farOff(
+  { classes, run }: Model,
+  runs: readonly { readonly classes: readonly ClassSample[] }[],
+  endSeconds = run.durationSeconds,
+): boolean[] {
+  const stretch = {
+    fromSlice: sliceAt(run.warmupSeconds, run),
+    toSlice: sliceAt(endSeconds, run),
+    replications: runs.length * measuredShareAt(endSeconds, run),
+  };
+  return [...classes.values()].flatMap(({ goal }, position) => {
+    const seen = { ...stretch, samples: runs.map((each) => each.classes[position]!) };
+    return limitsOf(goal).map(([key, limitSeconds], at) => {
+      const seconds = figureOf(seen.samples.map(({ figures }) => figures[figureKeyOf(key)])).mean ?? 0;
+      const times = seconds / limitSeconds;
+      return (seen.replications === 1 && times > hopelessTimesIn(run)) || isBeyondNoise(seen, key, at, times);
+    });
   });
 }
 
-/** The 95% interval of the mean response over equal parts of the measured time, as a share of that mean. */
-function noiseOf({ slices }: ClassSample, warmupShare: number): number {
-  const first = Math.floor(warmupShare * SLICES);
-  const startOf = (part: number) => first + Math.round((part * (SLICES - first)) / PARTS);
-  const means = Array.from({ length: PARTS }, (_, part) =>
-    meanIn([slices], startOf(part), startOf(part + 1)),
+/** `at` is the limit's position in its goal, and `times` is its figure over it. */
+function isBeyondNoise(seen: Seen, key: keyof Goal, at: number, times: number): boolean {
+  const total = (countOf: (sample: ClassSample) => number) => sumOf(seen.samples, countOf);
+  const margin = 1 + MARGIN / seen.replications;
+  const intervals = seen.replications < 1 ? INTERVALS.short : INTERVALS.whole;
+  const response = perQuery(seen, ({ slices }) => slices.seconds);
+  // A busy spell multiplies response times, so their noise is a factor.
+  const isSlow = !!response.mean && times > margin * Math.exp((intervals * response.ci95!) / response.mean);
+  // A goal on the mean allows no lost query.
+  if (key === 'mean') return isSlow || total(({ lost }) => lost) > 0;
+
+  const unserved = total(({ lost, evidence }) => lost + evidence[at]!.overdue);
+  const allowed = LATE_SHARE[key] * (total(({ measured }) => measured) + unserved);
+  const late = total(({ evidence }) => evidence[at]!.late) + unserved;
+  // Where times fall into two heaps, a few queries more can carry a percentile from one to the other.
+  if (times <= margin || late <= margin * allowed + DEVIATIONS * (Math.sqrt(allowed) + 1)) return false;
+  const lateShare = perQuery(seen, ({ evidence }) => evidence[at]!.lateBySlice);
+  return isSlow || (!!lateShare.mean && lateShare.mean - lateShare.ci95! > margin * LATE_SHARE[key]);
+}
+
+/** Something that is added up by slice, for each query that ended, with every part of every run as one observation. */
+function perQuery(
+  { samples, fromSlice, toSlice }: Seen,
+  sumsOf: (sample: ClassSample) => readonly number[],
+): Figure {
+  const startOf = (part: number) => fromSlice + Math.round((part * (toSlice - fromSlice)) / PARTS);
+  const inPart = (sums: readonly number[], part: number) =>
+    sumOf(sums.slice(startOf(part), startOf(part + 1)), (sum) => sum);
+  const means = samples.flatMap((sample) =>
+    Array.from(
+      { length: PARTS },
+      (_, part) => inPart(sumsOf(sample), part) / inPart(sample.slices.counts, part),
+    ),
   );
-  const known = means.filter((seconds) => !Number.isNaN(seconds));
-  const { mean, ci95 } = figureOf(known);
-  return known.length >= MIN_PARTS && mean ? ci95! / mean : Infinity;
+  const known = means.filter((mean) => !Number.isNaN(mean));
+  return figureOf(known.length >= MIN_PARTS * samples.length ? known : []);
 }

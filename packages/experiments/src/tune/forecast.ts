@@ -9,6 +9,7 @@ import { RIGHT_ESTIMATES } from '../scenario/queries.js';
 import { isMapping } from '../scenario/schema.js';
 import type { Watchdog } from '../sweep/watchdog.js';
 import { limitsOf } from './judge.js';
+import { isSteady } from './watch.js';
 
 /** The share of the load at which a point is predicted, so that an error in demands cannot overload it. */
 const LIGHTER = 2 / 3;
@@ -21,11 +22,6 @@ const FORESEEN: Readonly<Record<PolicyKind, readonly unknown[]>> = {
   parallelism: ['maximum', 'fixed', 'as-planned', 'min-dp', 'max-dp', 'square-root'],
   assignment: ['round-robin', 'random', 'input', 'min-transfer', 'disk-nodes', 'diskless-nodes'],
 };
-
-/** Whether one load lasts the whole run. */
-export const isSteady = ({ classes, migration }: Model) =>
-  !migration &&
-  [...classes.values()].every(({ arrivals }) => arrivals.isEndless && !arrivals.span.fromSeconds);
 
 /**
  * For each limit of each goal, its class's mean response as predicted at a lighter load, over that limit;

@@ -5,6 +5,8 @@ import type { Trial } from './trial.js';
 /** Points are screened in waves of this share of the sweep. It must not depend on the workers, or the result would. */
 const WAVE_SHARE = 1 / 32;
 const MAX_WAVE = 32;
+/** With no answer, at most this many more points are measured in full, to name the closest. */
+const SHORTLIST = 3;
 
 export const answerIn = (ranked: readonly Trial[]) => ranked.find(({ verdict }) => verdict === 'met');
 
@@ -25,12 +27,14 @@ export function closestIn(ranked: readonly Trial[]): Trial {
  */
 export async function search(ranked: readonly Trial[], pruner: Pruner, onWave: () => void): Promise<void> {
   const size = Math.min(MAX_WAVE, Math.ceil(WAVE_SHARE * ranked.length));
+  let shortlisted = 0;
   for (;;) {
     const answer = answerIn(ranked);
     const rivals = answer ? ranked.slice(0, ranked.indexOf(answer)) : ranked;
     const wave = nextWave(rivals, pruner, size);
     if (wave.length > 0) await judgeWave(wave);
-    else if (!answer && !closestIn(ranked).isConfirmed) await closestIn(ranked).confirm();
+    else if (!answer && !closestIn(ranked).isConfirmed && shortlisted++ < SHORTLIST)
+      await closestIn(ranked).confirm();
     else {
       for (const trial of rivals) trial.verdict ??= 'ruled out';
       return;
@@ -57,7 +61,7 @@ function nextWave(rivals: readonly Trial[], pruner: Pruner, size: number): Trial
 async function judgeWave(wave: readonly Trial[]): Promise<void> {
   await Promise.all(wave.map((trial) => trial.screen()));
   for (const trial of wave.filter(({ verdict }) => !verdict)) {
-    await trial.confirm();
+    await trial.pursue();
     if (trial.verdict === 'met') return;
   }
 }

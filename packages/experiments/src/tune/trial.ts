@@ -4,18 +4,16 @@ import { costOf } from '../scenario/prices.js';
 import { summarize } from '../statistics/summarize.js';
 import type { Job } from '../sweep/job.js';
 import { measure } from '../sweep/measure.js';
-import { farOff } from './far-off.js';
-import { isSteady } from './forecast.js';
+import { farOff, measuredShareAt } from './far-off.js';
+import { isFutile, stopsBetween } from './futile.js';
 import type { TunedGoal, TunedPoint } from './index.js';
 import { isMiss, judge, MIN_REPLICATIONS, verdictOf, worstShareOf } from './judge.js';
 
-/** A short run has the whole warm-up, and this share of the measured time. */
-const SHORT_SHARE = 0.2;
 /** The longest warm-up that `auto` may choose, as a share of the run. */
 const MAX_WARMUP_SHARE = 0.5;
 const MAX_REPLICATIONS = 24;
 
-type Run = Pick<Job, 'replication' | 'warmupSeconds' | 'durationSeconds'>;
+type Run = Pick<Job, 'replication' | 'warmupSeconds' | 'endsIfFarOff'>;
 
 /** One point, and what has been simulated of it so far. */
 export class Trial {
@@ -41,18 +39,23 @@ export class Trial {
 
   /** Gives it a verdict only if the first replication, or the start of that, is far off. */
   async screen(): Promise<void> {
-    const { model } = this.point;
-    const { durationSeconds, detectsWarmup } = model.run;
-    const warmupSeconds = detectsWarmup ? MAX_WARMUP_SHARE * durationSeconds : model.run.warmupSeconds;
-    if (isSteady(model) && !detectsWarmup) {
-      const endSeconds = warmupSeconds + SHORT_SHARE * (durationSeconds - warmupSeconds);
-      await this.#look({ replication: 0, warmupSeconds, durationSeconds: endSeconds });
-    }
-    if (!this.verdict) await this.#look({ replication: 0, warmupSeconds });
+    const { durationSeconds, detectsWarmup, warmupSeconds } = this.point.model.run;
+    const run = detectsWarmup
+      ? { warmupSeconds: MAX_WARMUP_SHARE * durationSeconds }
+      : { warmupSeconds, endsIfFarOff: true };
+    this.#weigh([await this.#sample({ replication: 0, ...run })], run.warmupSeconds);
+  }
+
+  /** Confirms a point that has passed the screen, but gives up once it will hardly come out as met. */
+  async pursue(): Promise<void> {
+    const { detectsWarmup, warmupSeconds } = this.point.model.run;
+    // Until the warm-up is known, a second run would be of no use later.
+    if (!detectsWarmup) this.#weigh(await this.#replicate(2, warmupSeconds), warmupSeconds);
+    if (!this.verdict) await this.confirm({ givesUp: true });
   }
 
   /** Measures it as `run` would, and then doubles its replications while it is close. */
-  async confirm(): Promise<void> {
+  async confirm({ givesUp = false } = {}): Promise<void> {
     const { batch } = this;
     const results = await measure(
       batch.map(({ point }) => point),
@@ -60,40 +63,63 @@ export class Trial {
     );
     const { replications, warmup: warmupSeconds, settled } = results[batch.indexOf(this)]!.run!;
     this.drifts = settled === false;
-    const first = Math.max(MIN_REPLICATIONS, replications);
-    for (let count = first; ; count *= 2) {
-      count = Math.min(count, Math.max(MAX_REPLICATIONS, 2 * first));
-      const runs = Array.from({ length: count }, (_, at) => this.#sample({ replication: at, warmupSeconds }));
-      this.goals = judge(summarize(this.point.model, await Promise.all(runs)));
-      this.replications = count;
-      this.verdict = verdictOf(this.goals);
-      // A figure that is still beyond its limit will hardly come inside by a whole interval.
-      const isSpent = count > first && (count >= MAX_REPLICATIONS || worstShareOf(this.goals) > 1);
-      if (this.verdict !== 'too close' || isSpent) break;
-    }
     this.isConfirmed = true;
+    const first = Math.max(MIN_REPLICATIONS, replications);
+    const most = Math.max(MAX_REPLICATIONS, 2 * first);
+    await this.#judge(first, warmupSeconds);
+    while (this.verdict === 'too close') {
+      const next = Math.min(most, 2 * this.replications);
+      const isLast = next >= MAX_REPLICATIONS;
+      for (const count of givesUp ? stopsBetween(this.replications, next) : []) {
+        await this.#judge(count, warmupSeconds);
+        // Only a miss is taken here, since every further chance to pass would let more points pass by luck.
+        if (this.goals.some((goal) => isFutile(goal, count / next, isLast))) return;
+      }
+      await this.#judge(next, warmupSeconds);
+      // A figure that is still beyond its limit will hardly come inside by a whole interval.
+      if (isLast || worstShareOf(this.goals) > 1) return;
+    }
   }
 
-  async #look(run: Run): Promise<void> {
+  async #judge(count: number, warmupSeconds: number): Promise<void> {
+    this.goals = judge(summarize(this.point.model, await this.#replicate(count, warmupSeconds)));
+    this.replications = count;
+    this.verdict = verdictOf(this.goals);
+  }
+
+  /** Weighs runs that are too few for a verdict by interval. */
+  #weigh(samples: readonly Sample[], warmupSeconds: number): void {
     const { model } = this.point;
-    const sample = await this.#sample(run);
-    const areFar = [...model.classes.values()].flatMap(({ goal = {} }, at) =>
-      farOff(sample.classes[at]!, goal, model.run, { ...model.run, ...run }),
-    );
-    // One run cannot tell an overload from a long climb, so its times are kept as they are.
-    const classes = sample.classes.map((each) => ({ ...each, growth: 'none' as const }));
-    this.goals = judge(summarize(model, [{ ...sample, classes }])).map((goal, at) => ({
+    const run = { ...model.run, warmupSeconds };
+    const { cut } = samples[0]!;
+    const areFar = cut?.areMissed ?? farOff({ ...model, run }, samples);
+    // So few runs cannot tell an overload from a long climb, so their times are kept as they are.
+    const timed = samples.map((sample) => ({
+      ...sample,
+      classes: sample.classes.map((each) => ({ ...each, growth: 'none' as const })),
+    }));
+    this.goals = judge(summarize(model, timed)).map((goal, at) => ({
       ...goal,
       verdict: !areFar[at] ? 'too close' : isMiss(goal) ? goal.verdict : 'missed',
     }));
-    this.replications = run.durationSeconds === undefined ? 1 : SHORT_SHARE;
+    this.replications = cut
+      ? Math.max(0.01, +measuredShareAt(cut.atSeconds, run).toFixed(2))
+      : samples.length;
     if (areFar.includes(true)) this.verdict = 'missed';
   }
 
+  #replicate(count: number, warmupSeconds: number): Promise<Sample[]> {
+    return Promise.all(
+      Array.from({ length: count }, (_, replication) => this.#sample({ replication, warmupSeconds })),
+    );
+  }
+
   #sample(run: Run): Promise<Sample> {
-    const key = `${run.replication} ${run.warmupSeconds} ${run.durationSeconds}`;
+    const key = `${run.replication} ${run.warmupSeconds}`;
     const counted = (sample: Sample) => {
       this.events += sample.events;
+      // A run that went on to its end serves as any other, but the start of one does not.
+      if (sample.cut) this.#samples.delete(key);
       return sample;
     };
     if (!this.#samples.has(key)) this.#samples.set(key, this.simulate(run).then(counted));

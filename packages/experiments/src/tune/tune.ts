@@ -71,7 +71,7 @@ function tuningOf({ name }: Experiment, trials: readonly Trial[], ranked: readon
     name,
     isPriced: trials.some(({ point }) => point.model.prices),
     answer: answer ? trials.indexOf(answer) : null,
-    closest: answer ? null : trials.indexOf(closestIn(ranked)),
+    closest: answer ? null : trials.indexOf(closestIn(ranked.filter(({ isConfirmed }) => isConfirmed))),
     events: sumOf(trials, ({ events }) => events),
     points: trials.map(({ point: { params }, cost, verdict = 'dearer', replications, events, goals }) => ({
       ...{ params, cost, verdict, replications, events, goals },
