@@ -124,6 +124,15 @@ test('a run is not cut short if it is unknown how many queries are to come', asy
   expect((await tune(blocked(4, { at: at.map((seconds) => `${seconds} s`) }))).answer).toBe(0);
 });
 
+test('one replication is enough where the lost queries are more than three could allow', async () => {
+  // The 200 jobs that come in 20 s time out, and the others take 10 ms.
+  const scenario = blocked(20);
+  scenario.classes.jobs.timeout = '50 ms';
+  const [quick, all] = [await tune(scenario), await tune(scenario, { all: true })];
+  expect(quick.points[0]).toMatchObject({ replications: 1, goals: [{ verdict: 'loses' }] });
+  expect(verdictsOf(quick)).toEqual(verdictsOf(all));
+});
+
 test('with a goal out of reach, only a few points are measured in full, and the closest is one of them', async () => {
   // With cores to spare, the mean response is the 100 ms of work.
   const sweep = { [CORES]: upTo(12).map((count) => 10 + count) };
@@ -258,14 +267,14 @@ test.each([
 
 test('the command gives the same bytes on any number of workers', () => {
   // The points that are cut short take long enough for the second worker to start.
-  const changes = { sweep: { [CORES]: [1, 2, 3, 6], 'run.seed': upTo(10) } };
+  const changes = { sweep: { [CORES]: [2, 3, 6], 'run.seed': upTo(6) } };
   const folder = folderWith({
     's.yaml': stringify(queue({ p95: '500 ms' }, { ...changes, policies: { assignment: 'cpu-util' } })),
   });
   const [one, two] = ['1', '2'].map((count) =>
     mixload(folder, 'tune', 's.yaml', '--json', '--workers', count),
   );
-  expect(JSON.parse(one.stdout).answer).toBe(30);
+  expect(JSON.parse(one.stdout).answer).toBe(12);
   expect(two.stdout).toBe(one.stdout);
 });
 

@@ -24,6 +24,8 @@ interface Seen {
   readonly toSlice: number;
   /** What that amounts to. Less than 1 for the start of a run. */
   readonly replications: number;
+  /** Infinity for the start of a run, which the rest could make up for. */
+  readonly hopelessTimes: number;
 }
 
 export const measuredShareAt = (seconds: number, { warmupSeconds, durationSeconds }: RunSettings) =>
@@ -49,13 +51,14 @@ export function farOff(
     fromSlice: sliceAt(run.warmupSeconds, run),
     toSlice: sliceAt(endSeconds, run),
     replications: runs.length * measuredShareAt(endSeconds, run),
+    hopelessTimes: endSeconds < run.durationSeconds ? Infinity : hopelessTimesIn(run),
   };
   return [...classes.values()].flatMap(({ goal }, position) => {
     const seen = { ...stretch, samples: runs.map((each) => each.classes[position]!) };
     return limitsOf(goal).map(([key, limitSeconds], at) => {
       const seconds = figureOf(seen.samples.map(({ figures }) => figures[figureKeyOf(key)])).mean ?? 0;
       const times = seconds / limitSeconds;
-      return (seen.replications === 1 && times > hopelessTimesIn(run)) || isBeyondNoise(seen, key, at, times);
+      return (runs.length === 1 && times > seen.hopelessTimes) || isBeyondNoise(seen, key, at, times);
     });
   });
 }
@@ -74,8 +77,11 @@ function isBeyondNoise(seen: Seen, key: keyof Goal, at: number, times: number): 
   const unserved = total(({ lost, evidence }) => lost + evidence[at]!.overdue);
   const allowed = LATE_SHARE[key] * (total(({ measured }) => measured) + unserved);
   const late = total(({ evidence }) => evidence[at]!.late) + unserved;
+  const byChance = DEVIATIONS * (Math.sqrt(allowed) + 1);
+  // The figure leaves these out, so it may look well while they use up what every replication is allowed.
+  if (unserved > seen.hopelessTimes * allowed + byChance) return true;
   // Where times fall into two heaps, a few queries more can carry a percentile from one to the other.
-  if (times <= margin || late <= margin * allowed + DEVIATIONS * (Math.sqrt(allowed) + 1)) return false;
+  if (times <= margin || late <= margin * allowed + byChance) return false;
   const lateShare = perQuery(seen, ({ evidence }) => evidence[at]!.lateBySlice);
   return isSlow || (!!lateShare.mean && lateShare.mean - lateShare.ci95! > margin * LATE_SHARE[key]);
 }
