@@ -5,7 +5,7 @@ import { VirtualClock } from 'mixload/core';
 import { parse } from 'yaml';
 
 /** The search's margins were set on seeds below this. */
-const FIRST_SEED = 2001;
+const FIRST_SEED = 3001;
 
 const upTo = (count, step = 1) => Array.from({ length: count }, (_, at) => step * (at + 1));
 const exponential = (mean) => ({ exponential: mean });

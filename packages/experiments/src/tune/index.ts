@@ -40,7 +40,7 @@ export interface Tuning {
   readonly isPriced: boolean;
   /** The position in `points` of the cheapest that meets every goal; of equals, the first. */
   readonly answer: number | null;
-  /** If there is no answer, the position of the simulated point that comes nearest. */
+  /** If there is no answer, the position of the nearest of the points with three replications or more. */
   readonly closest: number | null;
   /** All that were simulated. */
   readonly events: number;
