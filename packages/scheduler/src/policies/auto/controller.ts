@@ -30,7 +30,7 @@ export class Controller {
   readonly shapes: ReadonlyMap<string, TreePolicy>;
   readonly tenants: Tenants;
   /** After each plan. */
-  readonly planned$ = new Subject<ClusterView>();
+  readonly planned$ = new Subject<{ cluster: ClusterView; cache: number }>();
   #planner: Planner | undefined;
   #cluster: ClusterView | undefined;
   #nowSeconds = 0;
@@ -69,7 +69,7 @@ export class Controller {
       corrections,
     }));
     this.context.logger.debug({ cache: planner.cache, classes }, 'auto');
-    this.planned$.next(cluster);
+    this.planned$.next({ cluster, cache: planner.cache });
     return planner;
   }
 

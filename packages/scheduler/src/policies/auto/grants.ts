@@ -2,9 +2,11 @@ import { sumOf, type Query } from '@mixload/core';
 import type { FlexibleGrant, PolicyContext } from '../../policy.js';
 import type { ClusterView, NodeView, OperatorView } from '../../views.js';
 import type { Controller } from './controller.js';
-import { grantableBytes, spareBytesOf } from './model.js';
+import { grantableBytes, overdraftBytes, overdrawn, spareBytesOf } from './model.js';
 import { grantOf, needOf, shareOut, type Claim } from './share-out.js';
-import type { Tenant } from './tenant.js';
+
+/** The share of its work that a query is taken to have left, however long it has run. */
+const LEAST_LEFT = 0.1;
 
 /** Shares the memory out among the running queries, and says which of them had better wait for theirs. */
 export class Grants {
@@ -31,7 +33,7 @@ export class Grants {
     }
     this.#regulars.add(query);
     if (!this.#holders.has(query) && this.#waitsItsTurn(query))
-      return { grant: undefined, reason: 'waiting for another class to end costs less than both spilling' };
+      return { grant: undefined, reason: 'waiting for others to end costs less than spilling' };
     this.#hold(operator);
     const budgetBytes = this.reshare().get(query)!;
     const bytes = grantOf(operator, budgetBytes);
@@ -40,7 +42,8 @@ export class Grants {
       !this.controller.tenants.areRivals && this.cluster.nodes.every((node) => node.workingSetBytes === 0);
     if (isFree && budgetBytes === Infinity) return { grant: bytes, reason: 'all that it can use' };
     const cache = Math.min(1, this.controller.plannerFor(this.cluster).cache);
-    const spareBytes = (node: NodeView) => spareBytesOf(node, cache);
+    const spareBytes = (node: NodeView) =>
+      spareBytesOf(node, budgetBytes === Infinity ? overdrawn(cache) : cache);
     return { grant: { bytes, share: 0, mostShare: () => 1, spareBytes }, reason: 'its share' };
   }
 
@@ -84,7 +87,11 @@ export class Grants {
       const own = queries.filter((query) => controller.tenants.of(query) === tenant).length;
       return { ...planner.claimOf(tenant), count: Math.max(0, expected - own) };
     });
-    const shares = shareOut([...claims, ...comers], grantableBytes(cluster.nodes, planner.cache));
+    const shares = shareOut(
+      [...claims, ...comers],
+      grantableBytes(cluster.nodes, planner.cache),
+      overdraftBytes(cluster.nodes, planner.cache),
+    );
     // Instances round their tables up to whole pages, so a budget of just the need would leave the last one short.
     return new Map(
       queries.map((query, at) => [query, shares[at]! < claims[at]!.maxBytes ? shares[at]! : Infinity]),
@@ -110,30 +117,42 @@ export class Grants {
     return sumOf(cluster.nodes, (node) => Math.max(0, node.freeBytes - spareBytesOf(node, cache)));
   }
 
-  /** The limits say how many of one class share. Between classes, each delay counts as a share of its query's work. */
+  /** The limits say how many of one class share. Beside other classes, it waits for some queries if that costs less. */
   #waitsItsTurn(query: Query): boolean {
-    const { controller, cluster } = this;
-    const tenantOf = (each: Query): Tenant => controller.tenants.of(each);
-    if (tenantOf(query).hasGoal) return false;
+    const tenantOf = (each: Query) => this.controller.tenants.of(each);
     const holders = [...this.#holders.keys()].filter((other) => !this.#isEarly(other));
-    const rivals = (this.#turns.get(query) ?? holders).filter(
-      (other) => this.#holders.has(other) && tenantOf(other) !== tenantOf(query) && !tenantOf(other).hasGoal,
+    const ahead = (this.#turns.get(query) ?? holders).filter(
+      (other) => this.#holders.has(other) && !tenantOf(other).hasGoal,
     );
-    this.#turns.set(query, rivals);
-    if (rivals.length === 0) return false;
-    const claimOf = (each: Query) => controller.plannerFor(cluster).claimOf(tenantOf(each));
+    this.#turns.set(query, ahead);
+    const own = ahead.filter((other) => tenantOf(other) === tenantOf(query));
+    const rivals = ahead.filter((other) => !own.includes(other));
+    if (tenantOf(query).hasGoal || rivals.length === 0) return false;
+    // Wrong estimates tell neither what would fit nor how long the wait would be.
+    if ([query, ...rivals].some((each) => tenantOf(each).measures.isMisjudged)) return false;
+    const costAfter = (awaited: readonly Query[]) => this.#costAfter(query, awaited, holders);
+    return Math.min(costAfter(own), costAfter(rivals)) < costAfter([]);
+  }
+
+  /** The delays, from waiting and from spills, if a query starts once some have ended. Each is a share of its query's work. */
+  #costAfter(query: Query, awaited: readonly Query[], holders: readonly Query[]): number {
+    const { controller, cluster } = this;
+    const claimOf = (each: Query) => controller.plannerFor(cluster).claimOf(controller.tenants.of(each));
     const leftOf = (each: Query) =>
-      Math.max(0.1, 1 - cluster.usedBy(each).cpuSeconds / claimOf(each).cpuSeconds);
-    const spillCost = (among: readonly Query[], counted: readonly Query[]) => {
+      Math.max(LEAST_LEFT, 1 - cluster.usedBy(each).cpuSeconds / claimOf(each).cpuSeconds);
+    const spillCost = (counted: readonly Query[], among: readonly Query[]) => {
       const budgets = this.#budgetsOf(among);
       const lackOf = (each: Query) => Math.max(0, 1 - budgets.get(each)! / this.#needOf(each).maxBytes);
-      return sumOf(counted, (each) => leftOf(each) * claimOf(each).spillFactor * lackOf(each));
+      // Spilled pages hold up all who share the disks.
+      return among.length * sumOf(counted, (each) => leftOf(each) * claimOf(each).spillFactor * lackOf(each));
     };
-    const afterwards = [query, ...holders.filter((other) => !rivals.includes(other))];
-    const waitCost =
-      sumOf(rivals, (other) => leftOf(other) * claimOf(other).workSeconds) / claimOf(query).workSeconds;
-    const inTurn = waitCost + spillCost(holders, rivals) + spillCost(afterwards, [query]);
-    return inTurn < spillCost([query, ...holders], [query, ...rivals]);
+    const afterwards = [query, ...holders.filter((other) => !awaited.includes(other))];
+    const waitSeconds = sumOf(awaited, (other) => leftOf(other) * claimOf(other).workSeconds);
+    return (
+      waitSeconds / claimOf(query).workSeconds +
+      spillCost(awaited, holders) +
+      spillCost(afterwards, afterwards)
+    );
   }
 
   #hold(operator: OperatorView): void {

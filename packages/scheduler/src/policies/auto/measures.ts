@@ -50,6 +50,10 @@ export class Measures {
     return { cpu, disk: arePagesKnown ? ratioOf(pages + 1, expectedPages + 1) : cpu };
   }
 
+  get isMisjudged(): boolean {
+    return Math.abs(Math.log2(this.corrections.cpu)) > 1;
+  }
+
   get readsPages(): boolean {
     return this.#sums.pages > this.#sums.tempPages;
   }

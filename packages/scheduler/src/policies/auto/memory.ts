@@ -1,9 +1,10 @@
+import { distinctUntilChanged, filter, map } from 'rxjs';
 import { definePolicy } from '../../policy.js';
 import { Controller } from './controller.js';
 import { Grants } from './grants.js';
 
 /** A terminal's next query comes at once, and would take back what its last one had left to the others. */
-const GROWTH_DELAY_MS = 1;
+const RESHARE_DELAY_MS = 1;
 
 export const autoMemory = definePolicy({
   kind: 'memory',
@@ -13,17 +14,28 @@ export const autoMemory = definePolicy({
   create({ shared, events$, clock, regrant, explain, wake }) {
     const controller = shared(Controller.create);
     let grants: Grants | undefined;
-    let isGrowthDue = false;
+    let isDue = false;
+    const reshareSoon = () => {
+      if (isDue) return;
+      isDue = true;
+      clock.schedule(() => {
+        isDue = false;
+        grants?.reshare();
+      }, RESHARE_DELAY_MS);
+    };
 
     events$.subscribe(({ type, query }) => {
       if (type === 'stage-started' && controller.tenants.of(query).setting.startsEarly) wake();
-      if (type !== 'ended' || !grants?.release(query) || isGrowthDue) return;
-      isGrowthDue = true;
-      clock.schedule(() => {
-        isGrowthDue = false;
-        grants!.reshare();
-      }, GROWTH_DELAY_MS);
+      if (type === 'ended' && grants?.release(query)) reshareSoon();
     });
+    // Indexes that are wanted again get their room at once, since a running join may hold it for long.
+    controller.planned$
+      .pipe(
+        map(({ cache }) => cache >= 1),
+        distinctUntilChanged(),
+        filter(Boolean),
+      )
+      .subscribe(() => grants && reshareSoon());
 
     return {
       grant(operator, cluster) {

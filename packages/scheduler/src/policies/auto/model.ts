@@ -40,6 +40,12 @@ export function spareBytesOf({ memoryBytes, workingSetBytes }: NodeView, cache: 
 export const grantableBytes = (nodes: readonly NodeView[], cache: number) =>
   sumOf(nodes, (node) => node.memoryBytes - spareBytesOf(node, cache));
 
+/** A little of the cache is given up where that saves every spill, since a table evicts whole buckets. */
+export const overdrawn = (cache: number) => (cache === 1 ? 0.9 : cache);
+
+export const overdraftBytes = (nodes: readonly NodeView[], cache: number) =>
+  grantableBytes(nodes, overdrawn(cache)) - grantableBytes(nodes, cache);
+
 /** Sizes within a few percent of each other share their costs. */
 const stepOf = (bytes: number) => Math.floor(12 * Math.log2(bytes + 1));
 
@@ -118,9 +124,10 @@ export class Model {
       return { ...need, workSeconds, count: hasFreeMemory ? 0 : running };
     });
     const totalBytes = grantableBytes(nodes, cache) * (nodes.length > 1 ? PACKING : 1);
-    const budgets = shareOut(claims, totalBytes);
+    const overBytes = overdraftBytes(nodes, cache);
+    const budgets = shareOut(claims, totalBytes, overBytes);
     const placed = members.map((member, at) =>
-      this.#placed(member, Math.min(budgets[at]!, totalBytes), cache),
+      this.#placed(member, Math.min(budgets[at]!, totalBytes + overBytes), cache),
     );
     const poolBytes = nodes.map(({ memoryBytes }, node) =>
       Math.max(

@@ -39,7 +39,7 @@ export const autoParallelism = definePolicy({
     const controller = shared(Controller.create);
     /** The classes that it is asked about, with the workers that it last gave each. */
     const given = new Map<string, number>();
-    controller.planned$.subscribe((cluster) => {
+    controller.planned$.subscribe(({ cluster }) => {
       for (const [className, former] of given) {
         const { workers } = controller.tenants.ofClass(className).setting;
         if (workers === former) continue;

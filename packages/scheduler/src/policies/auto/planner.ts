@@ -1,8 +1,9 @@
+import { sumOf } from '@mixload/core';
 import type { TreePolicy } from '../../policy.js';
 import type { ClusterView } from '../../views.js';
 import { bestLimit, type Turn } from './best-limit.js';
 import { conditionsIn, heldAt, memberOf, responseOf } from './members.js';
-import { Model, type Member } from './model.js';
+import { grantableBytes, Model, type Member } from './model.js';
 import { Prices } from './prices.js';
 import { lacksOnlyMemory } from './rates.js';
 import type { Conditions } from './tails.js';
@@ -14,6 +15,8 @@ import { cachesFor, COUNTS, doubtOf, keyOf, mostWorkersOf, variantsOf } from './
 const MIN_GAIN = 0.01;
 /** The ends after which a class's estimates are taken to be corrected. */
 const KNOWN_ENDS = 20;
+const QUICK_START = 4;
+const DEVIATIONS = 4;
 /** Where there are more classes than this, they take turns. */
 export const CLASSES_PER_PLAN = 6;
 /** A class has a query running for at least the first of these shares of the time, so none starves. */
@@ -52,20 +55,22 @@ export class Planner {
     const prices = new Prices(active);
     const hasGoals = active.some((tenant) => tenant.hasGoal);
     for (const tenant of this.#due(active)) {
-      const { ended, peak, isYoung } = tenant.traffic;
+      const { peak, isYoung } = tenant.traffic;
       // Where no goal can be harmed, a core that a query could use is better used.
       if (!tenant.outlook && !this.isCautious)
         tenant.setting = { ...tenant.setting, workers: mostWorkersOf(tenant, this.cluster) };
       // Until a new class has turned over, it is not known whether it joins the others or takes their place.
       const ignored = isYoung && !hasGoals ? tenant.elders : [];
       const others = active.filter((other) => other !== tenant && !ignored.includes(other));
-      // What a class does to others is not known until some of its queries have ended.
-      const trusted = this.isCautious && !tenant.hasGoal ? 1 + ended : Infinity;
+      const trusted = Math.min(this.#mostTrusted(tenant, others), this.#mostFitting(tenant, others));
       const turn = this.#turnOf(tenant, others, prices, Math.min(trusted, 2 * peak + 2));
       const { setting, outlook, cache } = this.#choose(turn, active);
       // The highest limit that was weighed stands for none.
       const most = turn.counts.at(-1)!;
-      const limit = setting.limit === most && most < trusted ? Math.max(most, 2 * peak) : setting.limit;
+      const limit =
+        setting.limit === most && most < trusted
+          ? Math.min(trusted, Math.max(most, 2 * peak))
+          : setting.limit;
       const startsEarly = !hasGoals && limit < most && lacksOnlyMemory(turn, { setting, cache });
       [tenant.setting, tenant.outlook, this.cache] = [{ ...setting, limit, startsEarly }, outlook, cache];
     }
@@ -98,6 +103,26 @@ export class Planner {
     this.#plans++;
     for (const tenant of due) this.#lastPlans.set(tenant, this.#plans);
     return due.sort((a, b) => +a.hasGoal - +b.hasGoal || a.priority - b.priority);
+  }
+
+  /** What a class does to the goals is not known until some of its queries have ended, and least of all if it may spill. */
+  #mostTrusted(tenant: Tenant, others: readonly Tenant[]): number {
+    if (!this.isCautious || tenant.hasGoal) return Infinity;
+    const guarded = others.filter((other) => other.hasGoal);
+    const areKnown = guarded.length > 0 && guarded.every(({ traffic }) => traffic.ended >= KNOWN_ENDS);
+    return (areKnown && !tenant.needsMemory ? QUICK_START : 1) * (1 + tenant.traffic.ended);
+  }
+
+  /** So many of its queries leave the least memory that those of the goals need, even when more come than usual. */
+  #mostFitting(tenant: Tenant, others: readonly Tenant[]): number {
+    const reservedBytes = sumOf(others, (other) => {
+      const running = other.outlook?.running ?? 1;
+      const count = Math.min(Math.ceil(other.setting.limit), running + DEVIATIONS * Math.sqrt(running));
+      return tenant.yieldsTo(other) ? count * this.claimOf(other).minBytes : 0;
+    });
+    if (reservedBytes === 0) return Infinity;
+    const freeBytes = grantableBytes(this.cluster.nodes, Math.min(1, this.cache)) - reservedBytes;
+    return tenant.needsMemory ? Math.max(1, Math.floor(freeBytes / this.claimOf(tenant).minBytes)) : Infinity;
   }
 
   #turnOf(tenant: Tenant, others: readonly Tenant[], prices: Prices, mostRunning: number): Turn {

@@ -31,13 +31,17 @@ function tablesByMoment(last: StageView): OperatorView[][] {
   );
 }
 
-/** A budget for each query of each claim. A byte speeds a short query up by a larger share, so those get more. */
-export function shareOut(claims: readonly Claim[], totalBytes: number): number[] {
+/**
+ * A budget for each query of each claim. A byte speeds a short query up by a larger share, so those get more.
+ * The overdraft is taken only if all then fit.
+ */
+export function shareOut(claims: readonly Claim[], totalBytes: number, overdraftBytes = 0): number[] {
   const bytesAt = (level: number, { minBytes, maxBytes, workSeconds }: Claim) =>
     Math.max(minBytes, Math.min(maxBytes, Math.exp(level) / Math.max(1e-6, workSeconds) ** 2));
   const fits = (level: number) => sumOf(claims, (claim) => claim.count * bytesAt(level, claim)) <= totalBytes;
   let [low, high] = [-40, 80];
-  if (fits(high)) return claims.map((claim) => claim.maxBytes);
+  if (sumOf(claims, ({ count, maxBytes }) => count * maxBytes) <= totalBytes + overdraftBytes)
+    return claims.map((claim) => claim.maxBytes);
   for (let step = 0; step < BISECTIONS; step++) {
     const middle = (low + high) / 2;
     if (fits(middle)) low = middle;

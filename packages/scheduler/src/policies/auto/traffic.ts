@@ -9,6 +9,8 @@ export interface Source {
 const WINDOW = { arrivals: 40, lifeShare: 1 / 25 };
 /** At its peak, an open class would hardly go without this many arrivals. */
 const MISSING_ARRIVALS = 4;
+/** Nor would its queue stay this near its peak for this many arrivals, and never pass it. */
+const BOUND = { arrivals: 15, presentShare: 0.4 };
 /** A class has stopped once it stays away for this many usual gaps beyond the longest that chance would give. */
 const SILENT_GAPS = 8;
 const LEAST_AWAY_SHARE = 0.05;
@@ -24,6 +26,7 @@ export class Traffic {
   #firstSeconds: number | undefined;
   #lastSeconds = 0;
   #endedBeforeSilence = 0;
+  #arrivalsSincePeak = 0;
 
   /** Until a class has turned over, its queries could be all the terminals that it has. */
   get isYoung(): boolean {
@@ -38,7 +41,9 @@ export class Traffic {
     }
     this.#advance(nowSeconds);
     this.#sums.arrivals++;
-    if (++this.present > this.peak) [this.peak, this.#sums.peakSeconds] = [this.present, 0];
+    this.#arrivalsSincePeak++;
+    if (++this.present > this.peak)
+      [this.peak, this.#sums.peakSeconds, this.#arrivalsSincePeak] = [this.present, 0, 0];
   }
 
   leave(nowSeconds: number): void {
@@ -63,8 +68,10 @@ export class Traffic {
     const seconds = this.#sums.seconds + nowSeconds - this.#lastSeconds;
     const perSecond = arrivals / Math.max(seconds, 1e-9);
     if (this.isYoung) return { terminals: this.peak, thinkSeconds: 0, perSecond };
-    if (perSecond * peakSeconds < Math.min(MISSING_ARRIVALS, 0.6 * arrivals))
-      return { terminals: Infinity, thinkSeconds: 0, perSecond };
+    const isStopped = perSecond * peakSeconds >= Math.min(MISSING_ARRIVALS, 0.6 * arrivals);
+    const isBounded =
+      this.#arrivalsSincePeak > BOUND.arrivals && presentSeconds > BOUND.presentShare * this.peak * seconds;
+    if (!isStopped && !isBounded) return { terminals: Infinity, thinkSeconds: 0, perSecond };
     const thinkSeconds = Math.max(0, this.peak * seconds - presentSeconds) / arrivals;
     return { terminals: this.peak, thinkSeconds, perSecond };
   }
