@@ -97,6 +97,32 @@ test('a burst of like jobs runs nearly in turn', async () => {
   expect(classes.jobs.response.mean).toBeLessThanOrEqual(11.001);
 });
 
+test('batch jobs leave the memory that the queries of a goal need', async () => {
+  // Four batch jobs would take all 32 MB, and a web query would wait for one to end.
+  const needing = (mean, memory) => ({ work: { cpu: { exponential: mean }, memory } });
+  const classes = {
+    web: web({ p99: '250 ms' }, { query: needing('20 ms', '1 MB') }),
+    batch: { arrivals: { terminals: 8 }, query: needing('1 s', '8 MB') },
+  };
+  const point = await run({
+    ...scenarioOf(classes, '120 s'),
+    cluster: { memory: '32 MB', cpu: { cores: 4 } },
+  });
+  expect(point.classes.web.goal.met).toBe(true);
+  expect(point.classes.batch.throughput.mean).toBeGreaterThan(2);
+});
+
+test('terminals that think are held to what fills the cores, though they seldom all wait', async () => {
+  const long = { arrivals: { terminals: 10, think: { exponential: '5 s' } }, query: cpu('2 s') };
+  const short = { arrivals: { rate: '20/s' }, query: cpu('20 ms') };
+  const scenario = {
+    ...scenarioOf({ short, long }),
+    cluster: { cpu: { cores: 2, queue: 'processor-sharing' } },
+  };
+  // Beside k long jobs on two cores a short one takes (k + 1) × 20 ms / 1.6, and with no limit k is about 6.
+  expect((await run(scenario)).classes.short.response.mean).toBeLessThan((5 * 0.02) / 1.6);
+});
+
 const onDisks = (relations, classes, memory = '6 MB') => ({
   cluster: { memory, disk: { count: 2 } },
   relations,
@@ -138,6 +164,21 @@ test('grants that grow as other queries end leave the index of the look-ups in t
   );
   // Each reads its row's page, and no more once the index is in.
   expect(classes.orders.pagesRead.mean).toBeLessThan(1.05);
+});
+
+test('a join that comes just before the first look-up leaves room for its index', async () => {
+  const relations = {
+    account: { size: '40 MB', indexes: { id: { size: '2 MB' } } },
+    r: { size: '6 MB', copies: 9 },
+  };
+  const { classes } = await run({
+    ...onDisks(relations, {
+      orders: { arrivals: { rate: '8/s', from: '1 s' }, query: { lookup: 'account', index: 'id' } },
+      join: { arrivals: { at: ['0 s'] }, query: { join: ['r', 'r'] } },
+    }),
+    run: { duration: '1 min', warmup: '0 s', replications: 1 },
+  });
+  expect(classes.join.peakMemory.mean).toBeLessThanOrEqual(4 * 2 ** 20);
 });
 
 test('sorts that are a tenth of their estimates are found to fit side by side', async () => {

@@ -6,7 +6,7 @@ const SPREADS = [0.5, 1, 2, Infinity];
 /** Two inputs leave only the sides and the method to choose. */
 const SHAPES_OF_TWO = ['as-written', 'two-phase'];
 const CACHES = [0, 1, 1.5, 2];
-const DOUBT = { perDoubling: 0.1, mostDoublings: 4, unmeasured: 1 };
+const DOUBT = { perDoubling: 0.1, mostDoublings: 4, unmeasured: 1, largerCache: 0.5 };
 
 /** A class's setting, with the memory that is kept from grants; see `spareBytesOf`. */
 export interface Option {
@@ -53,19 +53,24 @@ export function variantsOf(
   ];
 }
 
-/**
- * What an option must gain, in log response, before the model is believed. It leaves out the serial costs of a
- * high degree. And with wrong estimates it cannot tell what fits, so it is safest to keep just the indexes.
- */
-export function doubtOf({ setting, cache }: Option, active: readonly Tenant[]): number {
-  const doublings = Math.max(0, Math.min(DOUBT.mostDoublings, Math.log2(setting.spread)));
+/** What an option must gain, in log response, before the model is believed. It leaves out some costs of a high degree. */
+export function doubtOf(option: Option, active: readonly Tenant[]): number {
+  const doublings = Math.max(0, Math.min(DOUBT.mostDoublings, Math.log2(option.setting.spread)));
+  return DOUBT.perDoubling * doublings + cacheDoubtOf(option, active);
+}
+
+/** It is safest to keep just the indexes: the model knows only a warm pool, and with wrong estimates not what fits. */
+function cacheDoubtOf({ setting, cache }: Option, active: readonly Tenant[]): number {
+  const hasIndexes = active.some((tenant) => tenant.has(({ workingSet }) => workingSet));
+  // At the start, the look-ups may only be a moment behind.
+  const isStart = active.every(({ traffic }) => traffic.ended === 0);
+  if (cache === 1 || (cache < 1 && !hasIndexes && !isStart)) return 0;
+  // An index that each run pushes out does not come back in the rest that follows.
+  if (cache < 1 && (setting.limit < 1 || isStart)) return Infinity;
   const errorOf = ({ traffic, measures }: Tenant) =>
     traffic.ended > 0 ? Math.abs(Math.log(measures.corrections.disk)) : DOUBT.unmeasured;
-  const hasIndexes = active.some((tenant) => tenant.has(({ workingSet }) => workingSet));
   const errors = active.filter((tenant) => tenant.needsMemory).map(errorOf);
-  return (
-    DOUBT.perDoubling * doublings + (cache === 1 || (cache < 1 && !hasIndexes) ? 0 : Math.max(0, ...errors))
-  );
+  return (cache > 1 ? DOUBT.largerCache : 0) + Math.max(0, ...errors);
 }
 
 /** All of a setting but its limit. */
