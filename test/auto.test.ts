@@ -65,6 +65,21 @@ test('a goal beyond all hope is named with its resource, and starves nobody', as
   expect(classes.batch.throughput.mean).toBeGreaterThan(0.9);
 });
 
+test.each([
+  ['as they rest', { rate: '70/s', until: '300 s' }, '15 ms', '30 s'],
+  ['after only a few queries', { every: '1 s', until: '8 s' }, '11 ms', '1 s'],
+])('a goal whose class has stopped no longer holds others back, %s', async (_, arrivals, mean, cpu) => {
+  const classes = {
+    web: web({ mean }, { arrivals }),
+    batch: { arrivals: { terminals: 2 }, query: { work: { cpu } } },
+  };
+  const { utilization } = await run({
+    ...scenarioOf(classes),
+    run: { duration: '800 s', warmup: '500 s', replications: 1 },
+  });
+  expect(utilization.cpu.mean).toBeCloseTo(1, 6);
+});
+
 test('forty classes all get their turn', async () => {
   const others = Array.from({ length: 39 }, (_, at) => [
     `c${at}`,
@@ -133,7 +148,9 @@ const onDisks = (relations, classes, memory = '6 MB') => ({
 
 test('two classes whose tables fit only one at a time take turns, and spill nothing', async () => {
   const joins = { arrivals: { terminals: 1 }, query: { join: ['r', 'r'] } };
-  const { classes } = await run(onDisks({ r: { size: '4 MB', copies: 20 } }, { a: joins, b: joins }));
+  const own = { ...joins, policies: { memory: 'auto' } };
+  // It is all one whether each names the policy for itself.
+  const { classes } = await run(onDisks({ r: { size: '4 MB', copies: 20 } }, { a: joins, b: own }));
   expect([classes.a.tempPagesWritten.mean, classes.b.tempPagesWritten.mean]).toEqual([0, 0]);
   expect(Math.abs(classes.a.counts.completed - classes.b.counts.completed)).toBeLessThanOrEqual(1);
 });

@@ -42,13 +42,24 @@ test('a long Poisson stream is never taken to have stopped, until it does', () =
   let [now, silences] = [0, 0];
   for (let count = 0; count < 200_000; count++) {
     now += exponential(random, 0.1);
-    if (count > 0 && traffic.isSilent(now)) silences++;
+    // One arrival tells nothing of the gaps.
+    if (count > 1 && traffic.isSilent(now)) silences++;
     traffic.arrive(now);
     traffic.leave(now);
   }
   expect(silences).toBe(0);
   expect(traffic.sourceAt(now).perSecond / 10).toBeCloseTo(1, 1);
   expect(traffic.isSilent(now + 5)).toBe(true);
+});
+
+test('a class that comes once an hour is taken to have stopped only the first time', () => {
+  const traffic = new Traffic();
+  const silences = Array.from({ length: 30 }, (_, hour) => {
+    traffic.arrive(3600 * hour);
+    traffic.leave(3600 * hour + 1);
+    return traffic.isSilent(3600 * (hour + 1));
+  });
+  expect(silences).toEqual([true, ...Array(29).fill(false)]);
 });
 
 test('terminals and their think time are told from arrivals and ends alone', () => {

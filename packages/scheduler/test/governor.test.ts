@@ -20,6 +20,17 @@ test('jobs start in the order that the policy gives, and a failed one frees its 
   expect(results.map((each) => each.value ?? each.reason.message)).toEqual(['broken', 3, 2]);
 });
 
+test('auto runs jobs that need no memory beside a goal that needs it all', async () => {
+  const classes = { web: { goal: { mean: 1 } }, batch: {} };
+  const governor = new Governor({ classes, policies: 'auto', memoryBytes: MB, cores: 4 });
+  const results = [1, 2, 3].flatMap((round) => [
+    governor.run('web', () => round, { memory: { minBytes: MB, maxBytes: MB } }),
+    governor.run('batch', () => -round, { memory: { minBytes: 0, maxBytes: MB / 10 } }),
+  ]);
+  expect(await Promise.all(results)).toEqual([1, -1, 2, -2, 3, -3]);
+  await governor.close();
+});
+
 test('a job waits for its memory, and is told its grant', async () => {
   const policies = { memory: 'maximum', parallelism: { use: 'fixed', degree: 3 } };
   const governor = new Governor({ classes: { jobs: {} }, policies, memoryBytes: 10 * MB, cores: 4 });

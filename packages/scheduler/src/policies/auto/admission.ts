@@ -12,16 +12,16 @@ export const autoAdmission = definePolicy({
     const controller = shared(Controller.create);
     const queues = new ClassQueues(() => 0);
     const startMs = clock.now();
+    const nowSeconds = () => (clock.now() - startMs) / 1000;
     const wakes = new Map<Tenant, number>();
 
     /** Below a limit of 1, each query is followed by a rest in proportion to its run. */
     const restSecondsOf = ({ setting: { limit }, lastRun: { fromSeconds, untilSeconds } }: Tenant) =>
-      limit < 1
-        ? untilSeconds + (1 / limit - 1) * (untilSeconds - fromSeconds) - (clock.now() - startMs) / 1000
-        : 0;
+      limit < 1 ? untilSeconds + (1 / limit - 1) * (untilSeconds - fromSeconds) - nowSeconds() : 0;
 
     return {
       next(waiting, cluster) {
+        controller.noteSilences(nowSeconds());
         controller.plannerFor(cluster);
         return queues.best(waiting, (className) => {
           const tenant = controller.tenants.ofClass(className);
@@ -29,10 +29,15 @@ export const autoAdmission = definePolicy({
             return false;
           const restSeconds = restSecondsOf(tenant);
           if (restSeconds <= 1e-6) return true;
+          // It looks up during a long rest, since the goal that it rests for may be gone.
+          const sleepSeconds = Math.min(
+            restSeconds,
+            tenant.lastRun.untilSeconds - tenant.lastRun.fromSeconds,
+          );
           const [nowMs, dueMs] = [clock.now(), wakes.get(tenant) ?? 0];
-          if (dueMs <= nowMs || nowMs + 1000 * restSeconds < dueMs - 1e-3) {
-            wakes.set(tenant, nowMs + 1000 * restSeconds);
-            wake(restSeconds);
+          if (dueMs <= nowMs + 1e-3 || nowMs + 1000 * sleepSeconds < dueMs - 1e-3) {
+            wakes.set(tenant, nowMs + 1000 * sleepSeconds);
+            wake(sleepSeconds);
           }
           return false;
         });

@@ -73,6 +73,13 @@ export class Controller {
     return planner;
   }
 
+  /** A class that has stopped makes no event, so this must also be called while others only wait. */
+  noteSilences(nowSeconds: number): void {
+    if (!this.#active.some(({ traffic }) => traffic.isSilent(nowSeconds))) return;
+    this.#nowSeconds = Math.max(this.#nowSeconds, nowSeconds);
+    this.#news = 1;
+  }
+
   #hear(event: QueryEvent): void {
     const { query, atSeconds } = event;
     const tenant = this.tenants.of(query);
@@ -99,7 +106,7 @@ export class Controller {
     } else if (event.type === 'ended') {
       traffic.leave(atSeconds);
       this.#news += weight / Math.min(MAX_ENDS_PER_PLAN, 1 + traffic.ended / 16);
-      if (this.#active.some((other) => other.traffic.isSilent(atSeconds))) this.#news = 1;
+      this.noteSilences(atSeconds);
       this.#learn(tenant, event);
     }
   }
@@ -119,6 +126,8 @@ export class Controller {
       const count = Math.min(Math.ceil(setting.limit), traffic.peak);
       if (isWhole) speeds.add(runSeconds, meanRunning, count, Number(setting.startsEarly));
     }
+    // A job's own error says nothing of how it was scheduled.
+    if (outcome === 'failed') return;
     const wasAlone = start?.wasAlone === true && this.#isAlone(tenant);
     for (const watch of tenant.watches) {
       watch.add(isWhole ? end.responseSeconds : Infinity, atSeconds, start?.conditions, wasAlone);

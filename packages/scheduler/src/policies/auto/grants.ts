@@ -13,7 +13,7 @@ export class Grants {
   /** The operators of each query that has asked. */
   readonly #holders = new Map<Query, Set<OperatorView>>();
   /** For each query that waits its turn, those that it waits for. Later ones cannot put it off. */
-  readonly #turns = new WeakMap<Query, readonly Query[]>();
+  readonly #turns = new Map<Query, readonly Query[]>();
   /** Those that have asked within their limit. One that holds memory must never be made to wait as an early one. */
   readonly #regulars = new WeakSet<Query>();
 
@@ -49,6 +49,7 @@ export class Grants {
 
   /** Forgets a query, and says whether that leaves anything to others. */
   release(query: Query): boolean {
+    this.#turns.delete(query);
     return this.#holders.delete(query) && this.#holders.size > 0;
   }
 

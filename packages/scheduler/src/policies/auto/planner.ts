@@ -120,9 +120,10 @@ export class Planner {
       const count = Math.min(Math.ceil(other.setting.limit), running + DEVIATIONS * Math.sqrt(running));
       return tenant.yieldsTo(other) ? count * this.claimOf(other).minBytes : 0;
     });
-    if (reservedBytes === 0) return Infinity;
+    const minBytes = reservedBytes > 0 ? this.claimOf(tenant).minBytes : 0;
+    if (minBytes === 0) return Infinity;
     const freeBytes = grantableBytes(this.cluster.nodes, Math.min(1, this.cache)) - reservedBytes;
-    return tenant.needsMemory ? Math.max(1, Math.floor(freeBytes / this.claimOf(tenant).minBytes)) : Infinity;
+    return Math.max(1, Math.floor(freeBytes / minBytes));
   }
 
   #turnOf(tenant: Tenant, others: readonly Tenant[], prices: Prices, mostRunning: number): Turn {

@@ -13,6 +13,8 @@ const MISSING_ARRIVALS = 4;
 const BOUND = { arrivals: 15, presentShare: 0.4 };
 /** A class has stopped once it stays away for this many usual gaps beyond the longest that chance would give. */
 const SILENT_GAPS = 8;
+/** With fewer arrivals than that, it must stay away for this many times its stay, or its last silence. */
+const FEW_PATIENCE = 20;
 const LEAST_AWAY_SHARE = 0.05;
 
 /** What arrivals and ends tell of a class's load. The past fades, so that it follows a load that shifts. */
@@ -27,6 +29,8 @@ export class Traffic {
   #lastSeconds = 0;
   #endedBeforeSilence = 0;
   #arrivalsSincePeak = 0;
+  /** How long its last silence was. */
+  #absentSeconds = 0;
 
   /** Until a class has turned over, its queries could be all the terminals that it has. */
   get isYoung(): boolean {
@@ -35,6 +39,7 @@ export class Traffic {
 
   arrive(nowSeconds: number): void {
     if (this.isSilent(nowSeconds)) {
+      if (this.#firstSeconds !== undefined) this.#absentSeconds = nowSeconds - this.#lastSeconds;
       this.#fade(0);
       this.#endedBeforeSilence = this.ended;
       [this.#firstSeconds, this.#lastSeconds, this.peak] = [nowSeconds, nowSeconds, 0];
@@ -55,7 +60,9 @@ export class Traffic {
   isSilent(nowSeconds: number): boolean {
     if (this.#firstSeconds === undefined) return true;
     const { seconds, arrivals, presentSeconds } = this.#sums;
-    if (this.present > 0 || arrivals <= SILENT_GAPS) return false;
+    if (this.present > 0) return false;
+    if (arrivals <= SILENT_GAPS)
+      return nowSeconds - this.#lastSeconds > FEW_PATIENCE * Math.max(seconds, this.#absentSeconds);
     // Terminals that hardly think come back long before the usual gap between arrivals has passed.
     const awaySeconds = Math.max(LEAST_AWAY_SHARE * seconds, seconds - presentSeconds / this.peak);
     const gaps = SILENT_GAPS + Math.log(1 + this.ended);
