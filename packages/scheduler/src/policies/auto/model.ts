@@ -9,6 +9,7 @@ import { Pools } from '../../predict/pools.js';
 import { scheduleOf, type Schedule } from '../../predict/schedule.js';
 import type { ClusterView, NodeView } from '../../views.js';
 import { degreeOf } from './degree.js';
+import { remembered } from './remembered.js';
 import { grantOf, needOf, shareOut } from './share-out.js';
 import { operatorsOf, type Setting, type Tenant } from './tenant.js';
 
@@ -48,10 +49,6 @@ export const overdraftBytes = (nodes: readonly NodeView[], cache: number) =>
 
 /** Sizes within a few percent of each other share their costs. */
 const stepOf = (bytes: number) => Math.floor(12 * Math.log2(bytes + 1));
-
-function remembered<Value>(known: Map<string, Value>, key: string, workOut: () => Value): Value {
-  return known.get(key) ?? known.set(key, workOut()).get(key)!;
-}
 
 /** A class's typical queries in one shape. */
 interface Shaped {
@@ -104,15 +101,19 @@ export class Model {
         (query) => this.shapes.get(shape)!.plan?.(query, cluster) ?? query.plan,
       );
       const needs = plans.map((plan) => needOf(scheduleOf(plan, cluster.nodes).flat()));
+      const works = plans.map((plan) => {
+        const { cpuSeconds, diskSeconds } = totalDemand(plan);
+        return { cpuSeconds, seconds: cpuSeconds + diskSeconds, spillingSeconds: workSeconds(plan, 0) };
+      });
       return {
         plans,
         need: {
           minBytes: meanOf(needs, (need) => need.minBytes),
           maxBytes: Math.max(...needs.map((need) => need.maxBytes)),
         },
-        workSeconds: meanOf(plans, (plan) => workSeconds(plan)),
-        cpuSeconds: meanOf(plans, (plan) => totalDemand(plan).cpuSeconds),
-        spillFactor: meanOf(plans, (plan) => workSeconds(plan, 0) / workSeconds(plan) - 1),
+        workSeconds: meanOf(works, (work) => work.seconds),
+        cpuSeconds: meanOf(works, (work) => work.cpuSeconds),
+        spillFactor: meanOf(works, (work) => work.spillingSeconds / work.seconds - 1),
       };
     });
   }

@@ -6,6 +6,7 @@ import { conditionsIn, heldAt, memberOf, responseOf } from './members.js';
 import { grantableBytes, Model, type Member } from './model.js';
 import { Prices } from './prices.js';
 import { lacksOnlyMemory } from './rates.js';
+import { remembered } from './remembered.js';
 import type { Conditions } from './tails.js';
 import type { Tenant } from './tenant.js';
 import type { Source } from './traffic.js';
@@ -84,16 +85,14 @@ export class Planner {
       const running = other.yieldsTo(tenant) ? other.runningIn(this.cluster) : undefined;
       return running && COUNTS.findLast((count) => count <= running);
     });
-    const key = `${tenant.name} ${counts.join()}`;
-    if (!this.#conditions.has(key)) {
+    return remembered(this.#conditions, `${tenant.name} ${counts.join()}`, () => {
       const own = this.#memberOf(tenant);
       const rest = others.map((other, at) =>
         counts[at] === undefined ? this.#memberOf(other) : heldAt(other, counts[at]),
       );
       const solution = this.#model!.solve([own, ...rest], this.cache);
-      this.#conditions.set(key, conditionsIn(solution, 0, responseOf(own, solution.responses[0]!)));
-    }
-    return this.#conditions.get(key);
+      return conditionsIn(solution, 0, responseOf(own, solution.responses[0]!));
+    });
   }
 
   /** Those that matter most go last, so that their outlooks hold under all that was chosen. */

@@ -1,4 +1,5 @@
 import { sumOf } from '@mixload/core';
+import { remembered } from './remembered.js';
 
 /** How far the model is taken to err in the gain from one query more, in log throughput; more with wrong estimates. */
 const DOUBT = { least: 0.1, perLogCorrection: 0.15 };
@@ -52,8 +53,7 @@ export class Speeds {
   add(runSeconds: number, meanRunning: number, count: number, early: number): void {
     if (!(meanRunning > (1 - SLACK) * count && meanRunning < (1 + SLACK) * count + early)) return;
     const seconds = runSeconds / meanRunning;
-    const seen =
-      this.#seen.get(count) ?? this.#seen.set(count, { ends: 0, seconds: 0, squares: 0 }).get(count)!;
+    const seen = remembered(this.#seen, count, () => ({ ends: 0, seconds: 0, squares: 0 }));
     const kept = 1 - 1 / MAX_ENDS;
     seen.ends = kept * seen.ends + 1;
     seen.seconds = kept * seen.seconds + seconds;

@@ -1,4 +1,5 @@
 import { sumOf } from '@mixload/core';
+import { remembered } from './remembered.js';
 
 /** What a query meets, as the model sees it. */
 export interface Conditions {
@@ -41,17 +42,13 @@ export class Tails {
   add(conditions: Conditions, responseSeconds: number): void {
     const ratio = responseSeconds / conditions.seconds;
     if (!(conditions.seconds < Infinity && ratio < Infinity)) return;
-    const key = keyOf(conditions);
-    const { spills } = conditions;
-    if (!this.#cells.has(key))
-      this.#cells.set(key, {
-        level: levelOf(conditions),
-        spills,
-        ratios: new Float64Array(BINS),
-        weight: 0,
-        ratioSum: 0,
-      });
-    const cell = this.#cells.get(key)!;
+    const cell = remembered(this.#cells, keyOf(conditions), () => ({
+      level: levelOf(conditions),
+      spills: conditions.spills,
+      ratios: new Float64Array(BINS),
+      weight: 0,
+      ratioSum: 0,
+    }));
     // Later queries weigh more, so that about the last third decides, and what was shunned is tried again.
     const weight = (++this.#count) ** 2;
     const bin = Math.floor(BINS / 2 + BINS_PER_DOUBLING * Math.log2(ratio));
@@ -83,10 +80,8 @@ export class Tails {
       );
     };
     const known = new Map<number, number>();
-    return (conditions) => {
-      const key = keyOf(conditions);
-      return known.get(key) ?? known.set(key, ratioAt(levelOf(conditions), conditions.spills)).get(key)!;
-    };
+    return (conditions) =>
+      remembered(known, keyOf(conditions), () => ratioAt(levelOf(conditions), conditions.spills));
   }
 
   #ratioIn({ ratios, weight, ratioSum }: Cell): number {
