@@ -155,6 +155,21 @@ test('two classes whose tables fit only one at a time take turns, and spill noth
   expect(Math.abs(classes.a.counts.completed - classes.b.counts.completed)).toBeLessThanOrEqual(1);
 });
 
+test('in a class of mixed sizes, large joins take turns while small ones pass them', async () => {
+  const relations = { small: { size: '200 KB', copies: 40 }, large: { size: '4 MB', copies: 20 } };
+  const mix = [
+    { weight: 3, query: { join: ['small', 'small'] } },
+    { weight: 1, query: { join: ['large', 'large'] } },
+  ];
+  const scenario = onDisks(relations, { joins: { arrivals: { rate: '30/min' }, query: { mix } } });
+  const { joins } = (await run(scenario)).classes;
+  const inOrder = (await run({ ...scenario, policies: { admission: { use: 'mpl', limit: 1 } } })).classes
+    .joins;
+  expect(joins.tempPagesWritten.mean).toBe(0);
+  // The median query is a small one.
+  expect(joins.p50.mean).toBeLessThan(inOrder.p50.mean / 2);
+});
+
 test('the next query builds its first table in the memory that the last stage of another leaves', async () => {
   // There is room for the two tables of one left-deep plan, and its last stage needs only one.
   const joins = { arrivals: { terminals: 3 }, query: { join: ['r', 'r', 'r', 'r'] } };

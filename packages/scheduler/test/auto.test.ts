@@ -99,7 +99,7 @@ test('a long tail is held only against the conditions that it came with', () => 
 test('speeds that were seen correct the model, and one query more is tried while the CPU has room', () => {
   const speeds = new Speeds();
   // The model sees no gain in a second query, but two ran as quickly as one.
-  for (const count of [1, 2]) for (let ends = 0; ends < 10; ends++) speeds.add(1, count, count, 0);
+  for (const count of [1, 2]) for (let ends = 0; ends < 10; ends++) speeds.add(1, count, count);
   const ratesWith = (mostRate) =>
     speeds.factors({ rates: [0, 1, 1, 1, 1], counts: [1, 2, 3, 4], correction: 1, mostRate });
   const [, one, two, three, four] = ratesWith(10);
@@ -109,11 +109,11 @@ test('speeds that were seen correct the model, and one query more is tried while
 });
 
 test.each([
-  ['left-deep', 2, (both, [a, b, c, d]) => both(both(both(a, b), c), d)],
-  ['right-deep', 3, (both, [a, b, c, d]) => both(a, both(b, both(c, d)))],
+  ['left-deep', 2, [1, 2, 2, 1], (both, [a, b, c, d]) => both(both(both(a, b), c), d)],
+  ['right-deep', 3, [3, 3], (both, [a, b, c, d]) => both(a, both(b, both(c, d)))],
   // The last table is built as the first is probed, and the second stands ready meanwhile.
-  ['bushy', 3, (both, [a, b, c, d]) => both(both(a, b), both(c, d))],
-])('a %s join of four needs %i tables at once', (_, tables, shape) => {
+  ['bushy', 3, [2, 3, 2], (both, [a, b, c, d]) => both(both(a, b), both(c, d))],
+])('a %s join of four needs %i tables at once', (_, tables, tablesByStep, shape) => {
   const plain = { inputs: [], blockingInputs: 0, rows: 1, rowBytes: 1, site: [0] };
   const memory = () => ({ minBytes: 1, maxBytes: 10 });
   const both = (...inputs) => ({ ...plain, kind: 'join', inputs, blockingInputs: 1, memory });
@@ -122,7 +122,12 @@ test.each([
     [...'abcd'].map((label) => ({ ...plain, kind: 'scan', label })),
   );
   const stages = scheduleOf(plan, [{ memoryBytes: 100, cores: 1, disks: 1 }]).flat();
-  expect(needOf(stages)).toEqual({ minBytes: tables, maxBytes: 10 * tables });
+  const meanBytes = (10 * tablesByStep.reduce((a, b) => a + b)) / tablesByStep.length;
+  expect(needOf(stages)).toEqual({
+    minBytes: tables,
+    maxBytes: 10 * tables,
+    meanBytes: expect.closeTo(meanBytes),
+  });
 });
 
 test('terminals that never think are taken to have stopped before another query would have ended', () => {

@@ -1,4 +1,16 @@
+import type { OperatorView } from '../views.js';
 import type { Schedule } from './schedule.js';
+
+/** By step, the operators that hold memory. Each holds its grant from its first step to its last. */
+export function holdersByStep(query: Schedule): OperatorView[][] {
+  const spans = new Map<OperatorView, { from: number; to: number }>();
+  for (const [at, stages] of query.entries())
+    for (const operator of stages.flatMap((stage) => stage.operators))
+      if (operator.plan.memory) spans.set(operator, { from: spans.get(operator)?.from ?? at, to: at });
+  return query.map((_, at) =>
+    [...spans].filter(([, { from, to }]) => from <= at && at <= to).map(([operator]) => operator),
+  );
+}
 
 /** By node, the mean of the most that each query holds there. */
 export function heldBytesOf(queries: readonly Schedule[], nodeCount: number): number[] {
@@ -8,23 +20,12 @@ export function heldBytesOf(queries: readonly Schedule[], nodeCount: number): nu
   return held;
 }
 
-/** An operator holds its grant from its first step to its last. */
 function peakBytesOn(query: Schedule, nodeCount: number): number[] {
-  const steps = query.map((step) => new Set(step.flatMap((stage) => stage.operators)));
-  const all = [...new Set(steps.flatMap((step) => [...step]))].filter(
-    ({ plan }) => plan.memory !== undefined,
-  );
   const peak = Array<number>(nodeCount).fill(0);
-  for (const at of all.length > 0 ? steps.keys() : []) {
+  for (const holders of holdersByStep(query).filter((each) => each.length > 0)) {
     const bytes = Array<number>(nodeCount).fill(0);
-    for (const operator of all) {
-      if (
-        steps.findIndex((step) => step.has(operator)) > at ||
-        steps.findLastIndex((step) => step.has(operator)) < at
-      )
-        continue;
-      for (const node of operator.nodes!) bytes[node]! += operator.bytesAt(operator.nodes!.length);
-    }
+    for (const holder of holders)
+      for (const node of holder.nodes!) bytes[node]! += holder.bytesAt(holder.nodes!.length);
     bytes.forEach((each, node) => (peak[node] = Math.max(peak[node]!, each)));
   }
   return peak;

@@ -3,6 +3,9 @@ import { ClassQueues } from '../admission/class-queues.js';
 import { Controller } from './controller.js';
 import type { Tenant } from './tenant.js';
 
+/** Short queries go first, but pass a long one only if they come within this many times its work. */
+const PASSED_FOR_RUNS = 20;
+
 export const autoAdmission = definePolicy({
   kind: 'admission',
   name: 'auto',
@@ -10,7 +13,11 @@ export const autoAdmission = definePolicy({
   options: {},
   create({ shared, clock, wake }) {
     const controller = shared(Controller.create);
-    const queues = new ClassQueues(() => 0);
+    const queues = new ClassQueues((query) => {
+      const tenant = controller.tenants.of(query);
+      const guardsTail = tenant.watches.some(({ key }) => key !== 'mean');
+      return query.submittedSeconds + (guardsTail ? 0 : PASSED_FOR_RUNS * tenant.workSecondsOf(query));
+    });
     const startMs = clock.now();
     const nowSeconds = () => (clock.now() - startMs) / 1000;
     const wakes = new Map<Tenant, number>();
@@ -25,8 +32,7 @@ export const autoAdmission = definePolicy({
         controller.plannerFor(cluster);
         return queues.best(waiting, (className) => {
           const tenant = controller.tenants.ofClass(className);
-          if (tenant.runningIn(cluster) >= tenant.setting.limit + Number(tenant.setting.startsEarly))
-            return false;
+          if (tenant.runningIn(cluster) >= tenant.setting.limit) return false;
           const restSeconds = restSecondsOf(tenant);
           if (restSeconds <= 1e-6) return true;
           // It looks up during a long rest, since the goal that it rests for may be gone.

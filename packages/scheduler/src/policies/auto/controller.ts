@@ -124,7 +124,7 @@ export class Controller {
       const runSeconds = atSeconds - start.atSeconds;
       const meanRunning = (speeds.countRunning(-1, atSeconds) - start.ranSeconds) / runSeconds;
       const count = Math.min(Math.ceil(setting.limit), traffic.peak);
-      if (isWhole) speeds.add(runSeconds, meanRunning, count, Number(setting.startsEarly));
+      if (isWhole) speeds.add(runSeconds, meanRunning, count);
     }
     // A job's own error says nothing of how it was scheduled.
     if (outcome === 'failed') return;

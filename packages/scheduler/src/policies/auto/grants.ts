@@ -3,19 +3,14 @@ import type { FlexibleGrant, PolicyContext } from '../../policy.js';
 import type { ClusterView, NodeView, OperatorView } from '../../views.js';
 import type { Controller } from './controller.js';
 import { grantableBytes, overdraftBytes, overdrawn, spareBytesOf } from './model.js';
+import { remembered } from './remembered.js';
 import { grantOf, needOf, shareOut, type Claim } from './share-out.js';
+import { waitsFor } from './turns.js';
 
-/** The share of its work that a query is taken to have left, however long it has run. */
-const LEAST_LEFT = 0.1;
-
-/** Shares the memory out among the running queries, and says which of them had better wait for theirs. */
+/** Shares the memory out among the running queries, and says which of them must wait for theirs. */
 export class Grants {
-  /** The operators of each query that has asked. */
-  readonly #holders = new Map<Query, Set<OperatorView>>();
-  /** For each query that waits its turn, those that it waits for. Later ones cannot put it off. */
-  readonly #turns = new Map<Query, readonly Query[]>();
-  /** Those that have asked within their limit. One that holds memory must never be made to wait as an early one. */
-  readonly #regulars = new WeakSet<Query>();
+  /** The queries that have asked, oldest first, each with the operators that it was granted. */
+  readonly #askers = new Map<Query, OperatorView[]>();
 
   constructor(
     private readonly controller: Controller,
@@ -23,18 +18,18 @@ export class Grants {
     private readonly regrant: PolicyContext<unknown>['regrant'],
   ) {}
 
+  get isHoldingBack(): boolean {
+    return [...this.#askers.values()].some((granted) => granted.length === 0);
+  }
+
   ask(operator: OperatorView): { grant: number | FlexibleGrant | undefined; reason: string } {
     const { query } = operator;
-    if (this.#isEarly(query)) {
-      if (operator.maxBytes > this.#leftOverBytes())
-        return { grant: undefined, reason: 'it started early, and takes only what others leave over' };
-      this.#hold(operator);
-      return { grant: operator.maxBytes, reason: 'left over by the others' };
+    const granted = remembered(this.#askers, query, () => []);
+    if (!granted.includes(operator)) {
+      if (this.#mustWait(operator))
+        return { grant: undefined, reason: 'waiting for earlier queries costs less than spilling' };
+      granted.push(operator);
     }
-    this.#regulars.add(query);
-    if (!this.#holders.has(query) && this.#waitsItsTurn(query))
-      return { grant: undefined, reason: 'waiting for others to end costs less than spilling' };
-    this.#hold(operator);
     const budgetBytes = this.reshare().get(query)!;
     const bytes = grantOf(operator, budgetBytes);
     // With nothing to protect, a table that has its room waits for nodes that hold it whole.
@@ -49,16 +44,15 @@ export class Grants {
 
   /** Forgets a query, and says whether that leaves anything to others. */
   release(query: Query): boolean {
-    this.#turns.delete(query);
-    return this.#holders.delete(query) && this.#holders.size > 0;
+    return this.#askers.delete(query) && this.#askers.size > 0;
   }
 
   /** Changes the running grants to their shares, and gives each query's budget. */
   reshare(): Map<Query, number> {
-    const budgets = this.#budgetsOf([...this.#holders.keys()].filter((query) => !this.#isEarly(query)));
+    const budgets = this.#budgets();
     // Those that shrink go first, to make the room.
     for (const [query, budgetBytes] of budgets) {
-      const scale = budgetBytes / this.#heldBytesOf(query);
+      const scale = budgetBytes / sumOf(this.#heldBy(query), ({ heldBytes }) => heldBytes);
       if (scale < 1)
         for (const operator of this.#heldBy(query)) this.regrant(operator, scale * operator.heldBytes);
     }
@@ -72,19 +66,22 @@ export class Grants {
     return budgets;
   }
 
-  #budgetsOf(queries: readonly Query[]): Map<Query, number> {
+  #budgets(): Map<Query, number> {
     const { controller, cluster } = this;
     const planner = controller.plannerFor(cluster);
+    const queries = [...this.#askers].filter(([, granted]) => granted.length > 0).map(([query]) => query);
     const claims = queries.map((query): Claim => {
       const need = this.#needOf(query);
       const keptBytes = sumOf(this.#heldBy(query), (each) => (each.plan.followsGrant ? 0 : each.heldBytes));
       const minBytes = Math.max(need.minBytes, keptBytes);
-      const { workSeconds } = planner.claimOf(controller.tenants.of(query));
-      return { minBytes, maxBytes: Math.max(minBytes, need.maxBytes), count: 1, workSeconds };
+      // One that is behind others will wait for its later tables.
+      const isBehind = this.#peersOf(query)[0] !== query;
+      const maxBytes = Math.max(minBytes, isBehind ? this.#wantedBytesOf(query) : need.maxBytes);
+      return { minBytes, maxBytes, count: 1, workSeconds: controller.tenants.of(query).workSecondsOf(query) };
     });
     // Room is left for those that are about to start.
     const comers = [...new Set(queries.map((query) => controller.tenants.of(query)))].map((tenant) => {
-      const expected = Math.min(tenant.traffic.present, tenant.setting.limit);
+      const expected = tenant.setting.takesTurns ? 0 : Math.min(tenant.traffic.present, tenant.setting.limit);
       const own = queries.filter((query) => controller.tenants.of(query) === tenant).length;
       return { ...planner.claimOf(tenant), count: Math.max(0, expected - own) };
     });
@@ -99,74 +96,59 @@ export class Grants {
     );
   }
 
-  /** Whether it runs beyond its class's limit, to use what the others leave over. */
-  #isEarly(query: Query): boolean {
-    const { tenants } = this.controller;
-    const tenant = tenants.of(query);
-    const { limit, startsEarly } = tenant.setting;
-    if (!startsEarly || this.#regulars.has(query) || tenant.runningIn(this.cluster) <= limit) return false;
-    return this.cluster.running.findLast((other) => tenants.of(other) === tenant) === query;
+  /** Whether its table would leave an earlier query short, even once all before that one have ended. */
+  #mustWait({ query, maxBytes }: OperatorView): boolean {
+    const peers = this.#peersOf(query);
+    const earlier = peers.slice(0, peers.indexOf(query));
+    if (earlier.length === 0) return false;
+    const peakOf = (each: Query) => this.#needOf(each).maxBytes;
+    let leftBytes = this.#roomBytes();
+    // A start on part of its need pays only beside last stages. Any sooner, it would share their scans' disks.
+    const isPartial = this.#askers.get(query)!.length === 0 && sumOf(peers, peakOf) > leftBytes;
+    if (isPartial && maxBytes < peakOf(query) && earlier.some((each) => this.#hasMoreToStart(each)))
+      return true;
+    leftBytes -= maxBytes;
+    for (const peer of peers.toReversed()) {
+      if (earlier.includes(peer) && peakOf(peer) > leftBytes) return true;
+      leftBytes -= this.#wantedBytesOf(peer);
+    }
+    return false;
   }
 
-  /** Nothing until the others are in their last stages, or it would take their memory, and share their scans' disks. */
-  #leftOverBytes(): number {
+  /** What is left for the queries that take turns. */
+  #roomBytes(): number {
     const { controller, cluster } = this;
-    const hasMoreToStart = (query: Query) =>
-      cluster.stagesOf(query).some(({ state }) => state === 'unstarted' || state === 'chosen');
-    if (cluster.running.some((query) => hasMoreToStart(query) && !this.#isEarly(query))) return 0;
-    const { cache } = controller.plannerFor(cluster);
-    return sumOf(cluster.nodes, (node) => Math.max(0, node.freeBytes - spareBytesOf(node, cache)));
-  }
-
-  /** The limits say how many of one class share. Beside other classes, it waits for some queries if that costs less. */
-  #waitsItsTurn(query: Query): boolean {
-    const tenantOf = (each: Query) => this.controller.tenants.of(each);
-    const holders = [...this.#holders.keys()].filter((other) => !this.#isEarly(other));
-    const ahead = (this.#turns.get(query) ?? holders).filter(
-      (other) => this.#holders.has(other) && !tenantOf(other).hasGoal,
+    const sharers = [...this.#askers.keys()].filter(
+      (each) => !controller.tenants.of(each).setting.takesTurns,
     );
-    this.#turns.set(query, ahead);
-    const own = ahead.filter((other) => tenantOf(other) === tenantOf(query));
-    const rivals = ahead.filter((other) => !own.includes(other));
-    if (tenantOf(query).hasGoal || rivals.length === 0) return false;
-    // Wrong estimates tell neither what would fit nor how long the wait would be.
-    if ([query, ...rivals].some((each) => tenantOf(each).measures.isMisjudged)) return false;
-    const costAfter = (awaited: readonly Query[]) => this.#costAfter(query, awaited, holders);
-    return Math.min(costAfter(own), costAfter(rivals)) < costAfter([]);
+    const totalBytes = grantableBytes(cluster.nodes, overdrawn(controller.plannerFor(cluster).cache));
+    return totalBytes - sumOf(sharers, (each) => this.#needOf(each).maxBytes);
   }
 
-  /** The delays, from waiting and from spills, if a query starts once some have ended. Each is a share of its query's work. */
-  #costAfter(query: Query, awaited: readonly Query[], holders: readonly Query[]): number {
-    const { controller, cluster } = this;
-    const claimOf = (each: Query) => controller.plannerFor(cluster).claimOf(controller.tenants.of(each));
-    const leftOf = (each: Query) =>
-      Math.max(LEAST_LEFT, 1 - cluster.usedBy(each).cpuSeconds / claimOf(each).cpuSeconds);
-    const spillCost = (counted: readonly Query[], among: readonly Query[]) => {
-      const budgets = this.#budgetsOf(among);
-      const lackOf = (each: Query) => Math.max(0, 1 - budgets.get(each)! / this.#needOf(each).maxBytes);
-      // Spilled pages hold up all who share the disks.
-      return among.length * sumOf(counted, (each) => leftOf(each) * claimOf(each).spillFactor * lackOf(each));
+  #hasMoreToStart(query: Query): boolean {
+    return this.cluster.stagesOf(query).some(({ state }) => state === 'unstarted' || state === 'chosen');
+  }
+
+  /** Those that it takes turns with, oldest first and itself among them. */
+  #peersOf(query: Query): Query[] {
+    const sideOf = (each: Query) => {
+      const tenant = this.controller.tenants.of(each);
+      return { tenant, setting: tenant.setting, workSeconds: tenant.workSecondsOf(each) };
     };
-    const afterwards = [query, ...holders.filter((other) => !awaited.includes(other))];
-    const waitSeconds = sumOf(awaited, (other) => leftOf(other) * claimOf(other).workSeconds);
-    return (
-      waitSeconds / claimOf(query).workSeconds +
-      spillCost(awaited, holders) +
-      spillCost(afterwards, afterwards)
-    );
+    const own = sideOf(query);
+    return [...this.#askers.keys()].filter((other) => other === query || waitsFor(own, sideOf(other)));
   }
 
-  #hold(operator: OperatorView): void {
-    const { query } = operator;
-    this.#holders.set(query, (this.#holders.get(query) ?? new Set<OperatorView>()).add(operator));
+  /** The most that the operators which it was granted, and which have not finished, can use. */
+  #wantedBytesOf(query: Query): number {
+    const stages = this.cluster.stagesOf(query).filter(({ state }) => state !== 'ended');
+    const isStanding = (operator: OperatorView) =>
+      stages.some(({ operators }) => operators.includes(operator));
+    return sumOf(this.#askers.get(query)!.filter(isStanding), ({ maxBytes }) => maxBytes);
   }
 
   #heldBy(query: Query): OperatorView[] {
-    return [...(this.#holders.get(query) ?? [])].filter(({ heldBytes }) => heldBytes > 0);
-  }
-
-  #heldBytesOf(query: Query): number {
-    return sumOf(this.#heldBy(query), ({ heldBytes }) => heldBytes);
+    return this.#askers.get(query)!.filter(({ heldBytes }) => heldBytes > 0);
   }
 
   #needOf(query: Query) {

@@ -1,4 +1,5 @@
 import type { EndedEvent } from '@mixload/core';
+import { totalDemand } from '../../estimate.js';
 import type { QueryUse } from '../../views.js';
 
 /** What the model expects of a class under the present settings. */
@@ -24,6 +25,8 @@ const NOTHING = {
   cpuSquares: 0,
   pages: 0,
   tempPages: 0,
+  usedCpuSeconds: 0,
+  estimatedCpuSeconds: 0,
   expectedCpuSeconds: 0,
   expectedPages: 0,
   atCpuSeconds: 0,
@@ -50,8 +53,10 @@ export class Measures {
     return { cpu, disk: arePagesKnown ? ratioOf(pages + 1, expectedPages + 1) : cpu };
   }
 
-  get isMisjudged(): boolean {
-    return Math.abs(Math.log2(this.corrections.cpu)) > 1;
+  /** Whether its estimates are so high that they do not tell what would fit. */
+  get isOverrated(): boolean {
+    const { usedCpuSeconds, estimatedCpuSeconds } = this.#sums;
+    return usedCpuSeconds > 0 && usedCpuSeconds < estimatedCpuSeconds / 2;
   }
 
   get readsPages(): boolean {
@@ -90,7 +95,7 @@ export class Measures {
   }
 
   /** `expected` is the outlook as the query started. */
-  add({ responseSeconds, queuedSeconds, usage }: EndedEvent, use: QueryUse, expected: Outlook): void {
+  add({ query, responseSeconds, queuedSeconds, usage }: EndedEvent, use: QueryUse, expected: Outlook): void {
     const { waits, pagesRead } = usage;
     const runSeconds = responseSeconds - queuedSeconds;
     const tempPages = usage.tempPagesRead + usage.tempPagesWritten;
@@ -103,6 +108,11 @@ export class Measures {
       cpuSquares: cpuSeconds ** 2,
       pages: pagesRead + tempPages,
       tempPages,
+      usedCpuSeconds: use.cpuSeconds,
+      estimatedCpuSeconds:
+        use.heldBytes >= 0 && query.plan.inputs.length > 0
+          ? totalDemand(query.plan).cpuSeconds
+          : use.cpuSeconds,
       expectedCpuSeconds: expected.cpuSeconds,
       expectedPages: expected.pages,
       atCpuSeconds: waits?.cpu ?? 0,

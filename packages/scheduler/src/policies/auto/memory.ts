@@ -22,7 +22,7 @@ function createGrants({ shared, events$, clock, regrant, wake }: PolicyContext<u
   };
 
   events$.subscribe(({ type, query }) => {
-    if (type === 'stage-started' && controller.tenants.of(query).setting.startsEarly) wake();
+    if (type === 'stage-started' && grants?.isHoldingBack) wake();
     if (type === 'ended' && grants?.release(query)) reshareSoon();
   });
   // Indexes that are wanted again get their room at once, since a running join may hold it for long.

@@ -1,5 +1,5 @@
 import { sumOf, type MemoryRange, type Plan } from '@mixload/core';
-import { totalDemand, workSeconds } from '../../estimate.js';
+import { workSeconds } from '../../estimate.js';
 import type { TreePolicy } from '../../policy.js';
 import { cachingOf } from '../../predict/caching.js';
 import { costOf, meanOf, type Cost } from '../../predict/cost.js';
@@ -12,6 +12,7 @@ import { degreeOf } from './degree.js';
 import { remembered } from './remembered.js';
 import { grantOf, needOf, shareOut } from './share-out.js';
 import { operatorsOf, type Setting, type Tenant } from './tenant.js';
+import { runningShares } from './turns.js';
 
 /** A class in the network: so many terminals, of which about `running` have a query running. */
 export interface Member {
@@ -55,9 +56,9 @@ interface Shaped {
   readonly plans: readonly Plan[];
   readonly need: MemoryRange;
   readonly workSeconds: number;
-  readonly cpuSeconds: number;
-  /** What its work grows by in its least memory, as a share. */
-  readonly spillFactor: number;
+  /** What one that is running holds, at its peak and over its run. Long ones count for more. */
+  readonly peakBytes: number;
+  readonly meanBytes: number;
 }
 
 /** What has been worked out from one class's samples. */
@@ -100,40 +101,52 @@ export class Model {
       const plans = tenant.samples.map(
         (query) => this.shapes.get(shape)!.plan?.(query, cluster) ?? query.plan,
       );
-      const needs = plans.map((plan) => needOf(scheduleOf(plan, cluster.nodes).flat()));
-      const works = plans.map((plan) => {
-        const { cpuSeconds, diskSeconds } = totalDemand(plan);
-        return { cpuSeconds, seconds: cpuSeconds + diskSeconds, spillingSeconds: workSeconds(plan, 0) };
-      });
+      const each = plans.map((plan) => ({
+        ...needOf(scheduleOf(plan, cluster.nodes).flat()),
+        seconds: Math.max(1e-9, workSeconds(plan)),
+      }));
+      const seconds = meanOf(each, (one) => one.seconds);
       return {
         plans,
         need: {
-          minBytes: meanOf(needs, (need) => need.minBytes),
-          maxBytes: Math.max(...needs.map((need) => need.maxBytes)),
+          minBytes: meanOf(each, (one) => one.minBytes),
+          maxBytes: Math.max(...each.map((one) => one.maxBytes)),
         },
-        workSeconds: meanOf(works, (work) => work.seconds),
-        cpuSeconds: meanOf(works, (work) => work.cpuSeconds),
-        spillFactor: meanOf(works, (work) => work.spillingSeconds / work.seconds - 1),
+        workSeconds: seconds,
+        peakBytes: meanOf(each, (one) => one.seconds * one.maxBytes) / seconds,
+        meanBytes: meanOf(each, (one) => one.seconds * one.meanBytes) / seconds,
       };
     });
   }
 
   solve(members: readonly Member[], cache: number, start?: Solution) {
     const { nodes } = this.cluster;
-    const claims = members.map(({ tenant, setting, running, hasFreeMemory }) => {
-      const { need, workSeconds } = this.shaped(tenant, setting.shape);
-      return { ...need, workSeconds, count: hasFreeMemory ? 0 : running };
-    });
     const totalBytes = grantableBytes(nodes, cache) * (nodes.length > 1 ? PACKING : 1);
     const overBytes = overdraftBytes(nodes, cache);
-    const budgets = shareOut(claims, totalBytes, overBytes);
-    const placed = members.map((member, at) =>
-      this.#placed(member, Math.min(budgets[at]!, totalBytes + overBytes), cache),
+    const crowds = members.map(({ tenant, setting, running, hasFreeMemory }) => ({
+      ...this.shaped(tenant, setting.shape),
+      tenant,
+      setting,
+      count: hasFreeMemory ? 0 : running,
+    }));
+    const shares = runningShares(crowds, totalBytes + overBytes);
+    const claims = crowds.map(({ setting, need, workSeconds, peakBytes, meanBytes, count: admitted }, at) => {
+      const count = shares[at]! * admitted;
+      const inTurnBytes = meanBytes + (peakBytes - meanBytes) / Math.max(1, count);
+      return { ...need, workSeconds, count, ...(setting.takesTurns && { maxBytes: inTurnBytes }) };
+    });
+    const placed = shareOut(claims, totalBytes, overBytes).map((bytes, at) =>
+      this.#placed(
+        members[at]!,
+        Math.min(bytes < claims[at]!.maxBytes ? bytes : Infinity, totalBytes + overBytes),
+        cache,
+      ),
     );
     const poolBytes = nodes.map(({ memoryBytes }, node) =>
       Math.max(
         0,
-        memoryBytes - sumOf(members.keys(), (at) => members[at]!.running * placed[at]!.heldBytes[node]!),
+        memoryBytes -
+          sumOf(members.keys(), (at) => shares[at]! * members[at]!.running * placed[at]!.heldBytes[node]!),
       ),
     );
     const poolKey = `${members.map(({ tenant }) => tenant.name).join()} ${this.#homes.size && stepOf(sumOf(poolBytes, (bytes) => bytes))}`;
@@ -147,14 +160,14 @@ export class Model {
         return costOf(placed[at]!, this.pools, caching);
       }),
     );
-    const chains = members.map(({ tenant, population, thinkSeconds }, at) => {
+    const chains = members.map(({ tenant, population, thinkSeconds, running }, at) => {
       const { corrections, idleSeconds } = tenant.measures;
       const factors = costs[at]!.visits.map((_, station) =>
         station % 2 ? corrections.disk : corrections.cpu,
       );
       const scaled = [...factors];
       return {
-        population,
+        population: population - (1 - shares[at]!) * running,
         thinkSeconds,
         perSecond: undefined,
         visits: costs[at]!.visits.map((own, station) => ({
@@ -170,7 +183,8 @@ export class Model {
         },
       };
     });
-    return { ...solveRoughly(this.pools.stations, chains, start), costs };
+    const solution = solveRoughly(this.pools.stations, chains, start);
+    return { ...solution, responses: solution.responses.map((seconds, at) => seconds / shares[at]!), costs };
   }
 
   #placed({ tenant, setting: { shape, workers, spread } }: Member, budgetBytes: number, cache: number) {

@@ -5,7 +5,6 @@ import { bestLimit, type Turn } from './best-limit.js';
 import { conditionsIn, heldAt, memberOf, responseOf } from './members.js';
 import { grantableBytes, Model, type Member } from './model.js';
 import { Prices } from './prices.js';
-import { lacksOnlyMemory } from './rates.js';
 import { remembered } from './remembered.js';
 import type { Conditions } from './tails.js';
 import type { Tenant } from './tenant.js';
@@ -43,9 +42,8 @@ export class Planner {
 
   /** Of a class's typical query. */
   claimOf(tenant: Tenant) {
-    const { need, workSeconds, cpuSeconds, spillFactor } = this.#model!.shaped(tenant, tenant.setting.shape);
-    const { cpu } = tenant.measures.corrections;
-    return { ...need, workSeconds: workSeconds * cpu, cpuSeconds: cpuSeconds * cpu, spillFactor };
+    const { need, workSeconds } = this.#model!.shaped(tenant, tenant.setting.shape);
+    return { ...need, workSeconds: workSeconds * tenant.measures.corrections.cpu };
   }
 
   /** `active` are the classes with queries. */
@@ -60,6 +58,7 @@ export class Planner {
       // Where no goal can be harmed, a core that a query could use is better used.
       if (!tenant.outlook && !this.isCautious)
         tenant.setting = { ...tenant.setting, workers: mostWorkersOf(tenant, this.cluster) };
+      if (tenant.measures.isOverrated) tenant.setting = { ...tenant.setting, takesTurns: false };
       // Until a new class has turned over, it is not known whether it joins the others or takes their place.
       const ignored = isYoung && !hasGoals ? tenant.elders : [];
       const others = active.filter((other) => other !== tenant && !ignored.includes(other));
@@ -72,8 +71,7 @@ export class Planner {
         setting.limit === most && most < trusted
           ? Math.min(trusted, Math.max(most, 2 * peak))
           : setting.limit;
-      const startsEarly = !hasGoals && limit < most && lacksOnlyMemory(turn, { setting, cache });
-      [tenant.setting, tenant.outlook, this.cache] = [{ ...setting, limit, startsEarly }, outlook, cache];
+      [tenant.setting, tenant.outlook, this.cache] = [{ ...setting, limit }, outlook, cache];
     }
   }
 

@@ -1,4 +1,6 @@
 import { sumOf, type MemoryRange } from '@mixload/core';
+import { holdersByStep } from '../../predict/held.js';
+import type { Schedule } from '../../predict/schedule.js';
 import type { OperatorView, StageView } from '../../views.js';
 
 /** What each of `count` like queries could use, over all nodes. */
@@ -9,26 +11,27 @@ export interface Claim extends MemoryRange {
 
 const BISECTIONS = 40;
 
-/** The most that a query's tables need at one time from now on, if each stage starts as early as it can. */
-export function needOf(stages: readonly StageView[]): MemoryRange {
-  const moments = stages.filter((stage) => !stage.sink && stage.state !== 'ended').flatMap(tablesByMoment);
+/** What a query's tables need from now on, if each stage starts as early as it can: at most, and on average. */
+export function needOf(stages: readonly StageView[]): MemoryRange & { readonly meanBytes: number } {
+  const steps = stages
+    .filter((stage) => !stage.sink && stage.state !== 'ended')
+    .flatMap((last) => holdersByStep(stepsUpTo(last)).slice(1));
   const mostOf = (key: keyof MemoryRange) =>
-    Math.max(0, ...moments.map((tables) => sumOf(tables, (operator) => operator[key])));
-  return { minBytes: mostOf('minBytes'), maxBytes: mostOf('maxBytes') };
+    Math.max(0, ...steps.map((holders) => sumOf(holders, (operator) => operator[key])));
+  const meanBytes = sumOf(steps.flat(), ({ maxBytes }) => maxBytes / steps.length);
+  return { minBytes: mostOf('minBytes'), maxBytes: mostOf('maxBytes'), meanBytes };
 }
 
-/** The operators that hold memory as each round of stages runs, up to this one. */
-function tablesByMoment(last: StageView): OperatorView[][] {
-  const spans = new Map<OperatorView, { from: number; to: number }>();
-  const momentOf = (stage: StageView): number => {
-    const moment = stage.state === 'ended' ? -1 : Math.max(-1, ...stage.after.map(momentOf)) + 1;
-    for (const operator of stage.operators.filter(({ plan }) => plan.memory !== undefined))
-      spans.set(operator, { from: spans.get(operator)?.from ?? moment, to: moment });
-    return moment;
+/** The first step has all the stages that have ended. */
+function stepsUpTo(last: StageView): Schedule {
+  const steps: StageView[][] = [[]];
+  const add = (stage: StageView): number => {
+    const step = stage.state === 'ended' ? 0 : Math.max(0, ...stage.after.map(add)) + 1;
+    (steps[step] ??= []).push(stage);
+    return step;
   };
-  return Array.from({ length: momentOf(last) + 1 }, (_, moment) =>
-    [...spans].filter(([, { from, to }]) => from <= moment && moment <= to).map(([operator]) => operator),
-  );
+  add(last);
+  return steps;
 }
 
 /**

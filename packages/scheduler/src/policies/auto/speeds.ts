@@ -4,7 +4,7 @@ import { remembered } from './remembered.js';
 /** How far the model is taken to err in the gain from one query more, in log throughput; more with wrong estimates. */
 const DOUBT = { least: 0.1, perLogCorrection: 0.15 };
 /** The ends that make a trial of one number of queries, and all that must have been seen before fewer are tried. */
-const ENDS_PER_TRIAL = 8;
+const ENDS_PER_TRIAL = 4;
 const ENDS_BEFORE_FEWER = 32;
 const MAX_ENDS = 200;
 const SLACK = 0.03;
@@ -49,9 +49,9 @@ export class Speeds {
     return running.seconds;
   }
 
-  /** One query's run. It counts only if `count` ran throughout, or with `early` up to that many more. */
-  add(runSeconds: number, meanRunning: number, count: number, early: number): void {
-    if (!(meanRunning > (1 - SLACK) * count && meanRunning < (1 + SLACK) * count + early)) return;
+  /** One query's run. It counts only if `count` ran throughout. */
+  add(runSeconds: number, meanRunning: number, count: number): void {
+    if (!(Math.abs(meanRunning / count - 1) < SLACK)) return;
     const seconds = runSeconds / meanRunning;
     const seen = remembered(this.#seen, count, () => ({ ends: 0, seconds: 0, squares: 0 }));
     const kept = 1 - 1 / MAX_ENDS;

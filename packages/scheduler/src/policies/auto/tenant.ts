@@ -4,6 +4,7 @@ import { opaquePlan } from '../../governor/opaque-plan.js';
 import type { ClassView, ClusterView, Goal } from '../../views.js';
 import { LimitWatch } from './limit-watch.js';
 import { Measures, type Outlook } from './measures.js';
+import { remembered } from './remembered.js';
 import { Shortlist } from './shortlist.js';
 import { Speeds } from './speeds.js';
 import { Traffic } from './traffic.js';
@@ -12,8 +13,8 @@ import { Traffic } from './traffic.js';
 export interface Setting {
   /** How many run at once. Below 1, the share of the time for which one does. */
   readonly limit: number;
-  /** Whether one more may start, in what memory the others leave over. */
-  readonly startsEarly: boolean;
+  /** Whether a query waits until its tables fit, where it would otherwise share the memory and spill. */
+  readonly takesTurns: boolean;
   readonly workers: number;
   /** Times the degree that just keeps up with an operator's inputs. */
   readonly spread: number;
@@ -33,7 +34,7 @@ export class Tenant {
   readonly shortlist = new Shortlist();
   readonly watches: readonly LimitWatch[];
   readonly priority: number;
-  setting: Setting = { limit: 1, startsEarly: false, workers: 1, spread: 1, shape: 'as-written' };
+  setting: Setting = { limit: 1, takesTurns: true, workers: 1, spread: 1, shape: 'as-written' };
   outlook: Outlook | undefined;
   /** Typical queries. The array is replaced when they change. */
   samples: readonly Query[] = [];
@@ -41,6 +42,7 @@ export class Tenant {
   elders: readonly Tenant[] = [];
   /** Of the query that ended last. */
   lastRun = { fromSeconds: 0, untilSeconds: 0 };
+  readonly #estimates = new WeakMap<Plan, number>();
   #latest: Query[] = [];
   #arrivals = 0;
   #sampledArrivals = 0;
@@ -79,6 +81,11 @@ export class Tenant {
   /** How long one query is expected to run; 0 until that is known. */
   get runSeconds(): number {
     return this.outlook ? this.outlook.running / this.outlook.perSecond || 0 : 0;
+  }
+
+  /** Its estimate, as corrected by what the class's queries have taken. */
+  workSecondsOf({ plan }: Query): number {
+    return remembered(this.#estimates, plan, () => workSeconds(plan)) * this.measures.corrections.cpu;
   }
 
   runningIn(cluster: ClusterView): number {

@@ -6,7 +6,7 @@ const SPREADS = [0.5, 1, 2, Infinity];
 /** Two inputs leave only the sides and the method to choose. */
 const SHAPES_OF_TWO = ['as-written', 'two-phase'];
 const CACHES = [0, 1, 1.5, 2];
-const DOUBT = { perDoubling: 0.1, mostDoublings: 4, unmeasured: 1, largerCache: 0.5 };
+const DOUBT = { perDoubling: 0.1, mostDoublings: 4, unmeasured: 1, largerCache: 0.5, sharing: 0.15 };
 
 /** A class's setting, with the memory that is kept from grants; see `spareBytesOf`. */
 export interface Option {
@@ -49,6 +49,7 @@ export function variantsOf(
     ...vary('workers', true, [cores, ...COUNTS.filter((count) => count < cores)]),
     ...vary('shape', joined > 1, joined > 2 ? shapes : SHAPES_OF_TWO),
     ...vary('spread', canSpread, SPREADS),
+    ...vary('takesTurns', tenant.needsMemory && !tenant.measures.isOverrated, [true, false]),
     ...caches.map((other) => ({ setting, cache: other })),
   ];
 }
@@ -56,7 +57,12 @@ export function variantsOf(
 /** What an option must gain, in log response, before the model is believed. It leaves out some costs of a high degree. */
 export function doubtOf(option: Option, active: readonly Tenant[]): number {
   const doublings = Math.max(0, Math.min(DOUBT.mostDoublings, Math.log2(option.setting.spread)));
-  return DOUBT.perDoubling * doublings + cacheDoubtOf(option, active);
+  const isCrowded = active.filter((tenant) => tenant.needsMemory).length > 1;
+  return (
+    (isCrowded && !option.setting.takesTurns ? DOUBT.sharing : 0) +
+    DOUBT.perDoubling * doublings +
+    cacheDoubtOf(option, active)
+  );
 }
 
 /** It is safest to keep just the indexes: the model knows only a warm pool, and with wrong estimates not what fits. */
@@ -74,4 +80,5 @@ function cacheDoubtOf({ setting, cache }: Option, active: readonly Tenant[]): nu
 }
 
 /** All of a setting but its limit. */
-export const keyOf = ({ shape, workers, spread }: Setting) => `${shape} ${workers} ${spread}`;
+export const keyOf = ({ shape, workers, spread, takesTurns }: Setting) =>
+  `${shape} ${workers} ${spread} ${takesTurns}`;
