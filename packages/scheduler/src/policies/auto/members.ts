@@ -14,7 +14,8 @@ export function memberOf(tenant: Tenant, { terminals, thinkSeconds, perSecond }:
   const isOpen = terminals === Infinity;
   const slots = Math.ceil(setting.limit);
   const population = Math.min(isOpen ? MANY : terminals, setting.limit < 2 * traffic.peak ? slots : Infinity);
-  const { running } = outlook;
+  // The outlook may date from when the class had more terminals.
+  const running = Math.min(outlook.running, population);
   const member = { tenant, setting, population, running, isOpen };
   if (population === slots)
     return { ...member, thinkSeconds: Math.max(0, slots - running) / outlook.perSecond };

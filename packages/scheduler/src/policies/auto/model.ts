@@ -10,9 +10,11 @@ import { scheduleOf, type Schedule } from '../../predict/schedule.js';
 import type { ClusterView, NodeView } from '../../views.js';
 import { degreeOf } from './degree.js';
 import { remembered } from './remembered.js';
+import { shapedPlan } from './shapes.js';
 import { grantOf, needOf, shareOut } from './share-out.js';
 import { operatorsOf, type Setting, type Tenant } from './tenant.js';
 import { runningShares } from './turns.js';
+import { keyOf } from './variants.js';
 
 /** A class in the network: so many terminals, of which about `running` have a query running. */
 export interface Member {
@@ -95,11 +97,11 @@ export class Model {
     return this.#homes.size === size;
   }
 
-  shaped(tenant: Tenant, shape: string) {
-    return remembered(this.#notesOf(tenant).shaped, shape, () => {
+  shaped(tenant: Tenant, { shape, takesTurns }: Setting) {
+    return remembered(this.#notesOf(tenant).shaped, `${shape} ${takesTurns}`, () => {
       const { cluster } = this;
-      const plans = tenant.samples.map(
-        (query) => this.shapes.get(shape)!.plan?.(query, cluster) ?? query.plan,
+      const plans = tenant.samples.map((query) =>
+        shapedPlan(this.shapes.get(shape)!, query, cluster, takesTurns),
       );
       const each = plans.map((plan) => ({
         ...needOf(scheduleOf(plan, cluster.nodes).flat()),
@@ -124,7 +126,7 @@ export class Model {
     const totalBytes = grantableBytes(nodes, cache) * (nodes.length > 1 ? PACKING : 1);
     const overBytes = overdraftBytes(nodes, cache);
     const crowds = members.map(({ tenant, setting, running, hasFreeMemory }) => ({
-      ...this.shaped(tenant, setting.shape),
+      ...this.shaped(tenant, setting),
       tenant,
       setting,
       count: hasFreeMemory ? 0 : running,
@@ -187,11 +189,12 @@ export class Model {
     return { ...solution, responses: solution.responses.map((seconds, at) => seconds / shares[at]!), costs };
   }
 
-  #placed({ tenant, setting: { shape, workers, spread } }: Member, budgetBytes: number, cache: number) {
+  #placed({ tenant, setting }: Member, budgetBytes: number, cache: number) {
+    const { workers, spread } = setting;
     const { cluster } = this;
-    const { plans, need } = this.shaped(tenant, shape);
+    const { plans, need } = this.shaped(tenant, setting);
     const isAmple = budgetBytes >= need.maxBytes;
-    const key = `${shape} ${workers} ${spread} ${isAmple || stepOf(budgetBytes)}`;
+    const key = `${keyOf(setting)} ${isAmple || stepOf(budgetBytes)}`;
     const placed = remembered(this.#notesOf(tenant).placed, key, () => {
       const roomBytes = cluster.nodes
         .map((node) => node.memoryBytes - spareBytesOf(node, Math.min(1, cache)))

@@ -5,6 +5,7 @@ import { lowest } from '../assignment/lowest.js';
 import { Controller } from './controller.js';
 import { degreeOf } from './degree.js';
 import { spareBytesOf } from './model.js';
+import { shapedPlan } from './shapes.js';
 
 export const autoTree = definePolicy({
   kind: 'tree',
@@ -18,9 +19,10 @@ export const autoTree = definePolicy({
       plan(query, cluster) {
         if (query.plan.inputs.length === 0) return query.plan;
         controller.plannerFor(cluster);
-        const shape = controller.shapes.get(controller.tenants.of(query).setting.shape)!;
+        const { setting } = controller.tenants.of(query);
+        const shape = controller.shapes.get(setting.shape)!;
         chosen.set(query, shape);
-        return shape.plan?.(query, cluster) ?? query.plan;
+        return shapedPlan(shape, query, cluster, setting.takesTurns);
       },
       start(ready, query, cluster) {
         explain('auto');

@@ -42,7 +42,7 @@ export class Planner {
 
   /** Of a class's typical query. */
   claimOf(tenant: Tenant) {
-    const { need, workSeconds } = this.#model!.shaped(tenant, tenant.setting.shape);
+    const { need, workSeconds } = this.#model!.shaped(tenant, tenant.setting);
     return { ...need, workSeconds: workSeconds * tenant.measures.corrections.cpu };
   }
 
