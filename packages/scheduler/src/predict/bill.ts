@@ -34,19 +34,21 @@ export class Bill {
   readonly totals = { pagesRead: 0, tempPagesRead: 0, tempPagesWritten: 0, tempRequests: 0 };
   /** Of the step in hand, by node. */
   readonly #uses = new Map<number, Use>();
+  /** The share of the class's queries that have that step. */
+  #weight = 1;
 
   constructor(
     private readonly pools: Pools,
     private readonly caching: (operator: OperatorView) => Partial<Sizing>,
-    private readonly weight: number,
   ) {
     const none = { seconds: 0, count: 0, seekSeconds: 0, crossings: 0, residualShare: 1, width: 0 };
     this.visits = pools.stations.map(() => ({ ...none }));
   }
 
-  addStep(stages: readonly StageView[], isCoordinated: boolean): Step {
+  addStep(stages: readonly StageView[], isCoordinated: boolean, weight: number): Step {
     const { nodes, poolOf, sizes } = this.pools;
     this.#uses.clear();
+    this.#weight = weight;
     const pipelines = stages.map((stage) => this.#addStage(stage, isCoordinated));
     const loads = new Map<number, number>();
     for (const [node, { cpuSeconds, diskSeconds, scans, scanAccesses, writes }] of this.#uses) {
@@ -58,7 +60,7 @@ export class Bill {
         2 * Math.min(scanAccesses, writes / disks),
         scanAccesses * Math.min(1, (scans - 1) / disks),
       );
-      this.visits[2 * pool + 1]!.crossings += (this.weight * crossings) / sizes[pool]!;
+      this.visits[2 * pool + 1]!.crossings += (weight * crossings) / sizes[pool]!;
     }
     return { loads: [...loads].filter(([, seconds]) => seconds > 0), pipelines };
   }
@@ -92,7 +94,7 @@ export class Bill {
   /** Adds a share of an operator's demand, and gives the most that an instance has of it in each pool. */
   #addPart(operator: OperatorView, demand: Demand, share: number, workers: number): Chore[] {
     const { nodes, poolOf, diskNodes } = this.pools;
-    const { totals, weight } = this;
+    const [totals, weight] = [this.totals, this.#weight];
     totals.pagesRead += weight * share * demand.pagesRead;
     totals.tempPagesRead += weight * share * (demand.tempPagesRead ?? demand.tempPagesWritten);
     totals.tempRequests += weight * share * (demand.tempRequests ?? 0);
@@ -151,7 +153,7 @@ export class Bill {
   ): number {
     if (seconds === 0) return 0;
     const pool = this.pools.poolOf[node]!;
-    const [own, each] = [this.visits[2 * pool + side]!, this.weight / this.pools.sizes[pool]!];
+    const [own, each] = [this.visits[2 * pool + side]!, this.#weight / this.pools.sizes[pool]!];
     own.seconds += each * seconds;
     own.count += each * count;
     own.seekSeconds += each * seekSeconds;

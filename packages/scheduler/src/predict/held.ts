@@ -12,11 +12,17 @@ export function holdersByStep(query: Schedule): OperatorView[][] {
   );
 }
 
-/** By node, the mean of the most that each query holds there. */
-export function heldBytesOf(queries: readonly Schedule[], nodeCount: number): number[] {
+/** By node, the mean of the most that each query holds there. They weigh alike, if no shares are given. */
+export function heldBytesOf(
+  queries: readonly Schedule[],
+  nodeCount: number,
+  shares?: readonly number[],
+): number[] {
   const held = Array<number>(nodeCount).fill(0);
-  for (const query of queries)
-    peakBytesOn(query, nodeCount).forEach((bytes, node) => (held[node]! += bytes / queries.length));
+  for (const [at, query] of queries.entries()) {
+    const share = shares?.[at] ?? 1 / queries.length;
+    peakBytesOn(query, nodeCount).forEach((bytes, node) => (held[node]! += share * bytes));
+  }
   return held;
 }
 

@@ -18,15 +18,15 @@ export class ClassQueues {
   constructor(private readonly rankOf: (query: Query) => number) {}
 
   /** The first in rank among the classes that may start one. */
-  best(waiting: Waiting, mayStart: (className: string) => boolean): Query | undefined {
+  best(waiting: Waiting, mayStart: (className: string, head: Query) => boolean): Query | undefined {
     const { first } = waiting;
-    if (first && waiting.size === 1) return mayStart(first.className) ? first : undefined;
+    if (first && waiting.size === 1) return mayStart(first.className, first) ? first : undefined;
     // Listening to `events$` for arrivals would have the manager make every other event too.
     for (const query of waiting.after(this.#lastId)) this.#add(query);
     let best: Ranked | undefined;
     for (const className of this.#queues.keys()) {
       const head = this.#headOf(className, waiting);
-      if (head && mayStart(className) && (!best || byRank(head, best) < 0)) best = head;
+      if (head && mayStart(className, head.query) && (!best || byRank(head, best) < 0)) best = head;
     }
     return best?.query;
   }

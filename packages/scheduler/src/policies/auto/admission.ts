@@ -1,17 +1,26 @@
+import type { Query } from '@mixload/core';
 import { definePolicy } from '../../policy.js';
 import { ClassQueues } from '../admission/class-queues.js';
 import { Controller } from './controller.js';
 import type { Tenant } from './tenant.js';
+import { FAR_LONGER } from './turns.js';
 
 /** Short queries go first, but pass a long one only if they come within this many times its work. */
 const PASSED_FOR_RUNS = 20;
+
+/** Those that only waited for memory could no longer be held back, nor passed, nor given another shape. */
+function hasOneInLine(tenant: Tenant, query: Query): boolean {
+  if (tenant.unstarted.size === 0) return false;
+  const mostSeconds = FAR_LONGER * tenant.workSecondsOf(query);
+  return [...tenant.unstarted].some((other) => tenant.workSecondsOf(other) <= mostSeconds);
+}
 
 export const autoAdmission = definePolicy({
   kind: 'admission',
   name: 'auto',
   about: 'Runs as many of each class at once as is quickest, and fewer where a goal needs that.',
   options: {},
-  create({ shared, clock, wake }) {
+  create({ shared, clock, events$, wake }) {
     const controller = shared(Controller.create);
     const queues = new ClassQueues((query) => {
       const tenant = controller.tenants.of(query);
@@ -22,6 +31,13 @@ export const autoAdmission = definePolicy({
     const nowSeconds = () => (clock.now() - startMs) / 1000;
     const wakes = new Map<Tenant, number>();
 
+    let isLineFull = false;
+    events$.subscribe(({ type }) => {
+      if (type !== 'stage-started' || !isLineFull) return;
+      isLineFull = false;
+      wake();
+    });
+
     /** Below a limit of 1, each query is followed by a rest in proportion to its run. */
     const restSecondsOf = ({ setting: { limit }, lastRun: { fromSeconds, untilSeconds } }: Tenant) =>
       limit < 1 ? untilSeconds + (1 / limit - 1) * (untilSeconds - fromSeconds) - nowSeconds() : 0;
@@ -30,9 +46,13 @@ export const autoAdmission = definePolicy({
       next(waiting, cluster) {
         controller.noteSilences(nowSeconds());
         controller.plannerFor(cluster);
-        return queues.best(waiting, (className) => {
+        return queues.best(waiting, (className, head) => {
           const tenant = controller.tenants.ofClass(className);
           if (tenant.runningIn(cluster) >= tenant.setting.limit) return false;
+          if (hasOneInLine(tenant, head)) {
+            isLineFull = true;
+            return false;
+          }
           const restSeconds = restSecondsOf(tenant);
           if (restSeconds <= 1e-6) return true;
           // It looks up during a long rest, since the goal that it rests for may be gone.
@@ -49,7 +69,9 @@ export const autoAdmission = definePolicy({
         });
       },
       whyWaiting(query) {
-        const { limit } = controller.tenants.of(query).setting;
+        const tenant = controller.tenants.of(query);
+        if (hasOneInLine(tenant, query)) return 'auto: an earlier query of its class waits for memory';
+        const { limit } = tenant.setting;
         return limit < 1
           ? `auto: its class runs for ${Math.round(100 * limit)}% of the time`
           : `auto: its class runs ${limit} at a time`;

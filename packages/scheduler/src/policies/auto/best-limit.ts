@@ -73,6 +73,7 @@ export function bestLimit(turn: Turn, { setting, cache }: Option, knownFactors?:
   const { visits, totals } = typical.costs[0]!;
   const outlook: Outlook = {
     ...figures,
+    runSeconds: (typical.turnShares[0]! * figures.running) / figures.perSecond || 0,
     cpuSeconds: sumOf(model.pools.sizes.entries(), ([pool, size]) => size * visits[2 * pool]!.seconds),
     pages: totals.pagesRead + totals.tempPagesRead + totals.tempPagesWritten,
     correction: tenant.measures.corrections.cpu,

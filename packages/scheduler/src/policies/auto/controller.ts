@@ -19,6 +19,8 @@ const PATIENCE_RUNS = 6;
 interface Start {
   readonly atSeconds: number;
   readonly outlook: Outlook | undefined;
+  /** See `Tenant.sizeOf`. */
+  readonly size: number;
   readonly conditions: Conditions | undefined;
   /** See `Speeds.countRunning`. */
   readonly ranSeconds: number;
@@ -58,7 +60,8 @@ export class Controller {
     const active = (this.#active = this.tenants.all.filter(
       ({ traffic }) => !traffic.isSilent(this.#nowSeconds),
     ));
-    const patienceSeconds = PATIENCE_RUNS * Math.max(0, ...active.map((tenant) => tenant.runSeconds));
+    const patienceSeconds =
+      PATIENCE_RUNS * Math.max(0, ...active.map((tenant) => tenant.outlook?.runSeconds ?? 0));
     for (const { watches, outlook } of active)
       for (const watch of watches) watch.patience = patienceSeconds * (outlook?.perSecond ?? 0);
     planner.plan(active, this.#nowSeconds);
@@ -96,14 +99,19 @@ export class Controller {
       if (traffic.peak > peak) this.#news += weight * Math.min(1, 4 / traffic.peak);
     } else if (event.type === 'admitted') {
       const conditions = tenant.hasGoal ? this.#planner?.conditionsOf(tenant) : undefined;
+      tenant.unstarted.add(query);
       this.#started.set(query, {
         outlook: tenant.outlook,
+        size: tenant.sizeOf(query),
         conditions,
         atSeconds,
         ranSeconds: tenant.speeds.countRunning(1, atSeconds),
         wasAlone: this.#isAlone(tenant),
       });
+    } else if (event.type === 'stage-started') {
+      tenant.unstarted.delete(query);
     } else if (event.type === 'ended') {
+      tenant.unstarted.delete(query);
       traffic.leave(atSeconds);
       this.#news += weight / Math.min(MAX_ENDS_PER_PLAN, 1 + traffic.ended / 16);
       this.noteSilences(atSeconds);
@@ -117,7 +125,7 @@ export class Controller {
     this.#started.delete(query);
     const isWhole = outcome === 'completed';
     if (isWhole && start?.outlook && this.#cluster)
-      tenant.measures.add(end, this.#cluster.usedBy(query), start.outlook);
+      tenant.measures.add(end, this.#cluster.usedBy(query), start.outlook, start.size);
     if (start) {
       tenant.lastRun = { fromSeconds: start.atSeconds, untilSeconds: atSeconds };
       const { speeds, setting, traffic } = tenant;

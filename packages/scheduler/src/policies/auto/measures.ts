@@ -1,13 +1,13 @@
 import type { EndedEvent } from '@mixload/core';
-import { totalDemand } from '../../estimate.js';
 import type { QueryUse } from '../../views.js';
 
 /** What the model expects of a class under the present settings. */
 export interface Outlook {
   readonly responseSeconds: number;
   readonly perSecond: number;
-  /** The mean number that run. */
+  /** The mean number that are admitted, and how long each runs once it has its turn. */
   readonly running: number;
+  readonly runSeconds: number;
   /** For each query, as estimated and before any correction. */
   readonly cpuSeconds: number;
   readonly pages: number;
@@ -25,8 +25,6 @@ const NOTHING = {
   cpuSquares: 0,
   pages: 0,
   tempPages: 0,
-  usedCpuSeconds: 0,
-  estimatedCpuSeconds: 0,
   expectedCpuSeconds: 0,
   expectedPages: 0,
   atCpuSeconds: 0,
@@ -55,8 +53,7 @@ export class Measures {
 
   /** Whether its estimates are so high that they do not tell what would fit. */
   get isOverrated(): boolean {
-    const { usedCpuSeconds, estimatedCpuSeconds } = this.#sums;
-    return usedCpuSeconds > 0 && usedCpuSeconds < estimatedCpuSeconds / 2;
+    return this.corrections.cpu < 0.5;
   }
 
   get readsPages(): boolean {
@@ -94,13 +91,18 @@ export class Measures {
     return ratio ** (square / (square + 2 * variance) || 0);
   }
 
-  /** `expected` is the outlook as the query started. */
-  add({ query, responseSeconds, queuedSeconds, usage }: EndedEvent, use: QueryUse, expected: Outlook): void {
+  /** `expected` is the outlook as the query started, and `size` its estimate over the mean of then. */
+  add(
+    { responseSeconds, queuedSeconds, usage }: EndedEvent,
+    use: QueryUse,
+    expected: Outlook,
+    size: number,
+  ): void {
     const { waits, pagesRead } = usage;
     const runSeconds = responseSeconds - queuedSeconds;
     const tempPages = usage.tempPagesRead + usage.tempPagesWritten;
     // Where only the running time is known, the work is what would explain that.
-    const slowdown = (runSeconds * expected.perSecond) / expected.running || 1;
+    const slowdown = runSeconds / expected.runSeconds || 1;
     const cpuSeconds = waits ? use.cpuSeconds : expected.cpuSeconds * expected.correction * slowdown;
     const own: typeof NOTHING = {
       count: 1,
@@ -108,13 +110,8 @@ export class Measures {
       cpuSquares: cpuSeconds ** 2,
       pages: pagesRead + tempPages,
       tempPages,
-      usedCpuSeconds: use.cpuSeconds,
-      estimatedCpuSeconds:
-        use.heldBytes >= 0 && query.plan.inputs.length > 0
-          ? totalDemand(query.plan).cpuSeconds
-          : use.cpuSeconds,
-      expectedCpuSeconds: expected.cpuSeconds,
-      expectedPages: expected.pages,
+      expectedCpuSeconds: size * expected.cpuSeconds,
+      expectedPages: size * expected.pages,
       atCpuSeconds: waits?.cpu ?? 0,
       atDiskSeconds: waits?.disk ?? 0,
       idleSeconds: waits ? Math.max(0, runSeconds - waits.cpu - waits.disk - waits.stall) : 0,

@@ -2,7 +2,7 @@ import { sumOf, type MemoryRange, type Plan } from '@mixload/core';
 import { workSeconds } from '../../estimate.js';
 import type { TreePolicy } from '../../policy.js';
 import { cachingOf } from '../../predict/caching.js';
-import { costOf, meanOf, type Cost } from '../../predict/cost.js';
+import { costOf, type Cost } from '../../predict/cost.js';
 import { heldBytesOf } from '../../predict/held.js';
 import { solveRoughly, type Solution } from '../../predict/mva.js';
 import { Pools } from '../../predict/pools.js';
@@ -56,17 +56,20 @@ const stepOf = (bytes: number) => Math.floor(12 * Math.log2(bytes + 1));
 /** A class's typical queries in one shape. */
 interface Shaped {
   readonly plans: readonly Plan[];
+  /** Each one's part of the class's work. */
+  readonly timeShares: readonly number[];
+  /** What one that is running needs at its peak. Long ones count for more. */
   readonly need: MemoryRange;
-  readonly workSeconds: number;
-  /** What one that is running holds, at its peak and over its run. Long ones count for more. */
-  readonly peakBytes: number;
+  /** The same over its run, and the most that any needs. */
   readonly meanBytes: number;
+  readonly mostBytes: number;
+  readonly workSeconds: number;
 }
 
 /** What has been worked out from one class's samples. */
 class Notes {
   readonly shaped = new Map<string, Shaped>();
-  readonly placed = new Map<string, { queries: Schedule[]; heldBytes: number[] }>();
+  readonly placed = new Map<string, { queries: Schedule[]; shares: number[]; heldBytes: number[] }>();
   readonly costs = new Map<string, Cost>();
 }
 
@@ -100,23 +103,21 @@ export class Model {
   shaped(tenant: Tenant, { shape, takesTurns }: Setting) {
     return remembered(this.#notesOf(tenant).shaped, `${shape} ${takesTurns}`, () => {
       const { cluster } = this;
-      const plans = tenant.samples.map((query) =>
-        shapedPlan(this.shapes.get(shape)!, query, cluster, takesTurns),
-      );
-      const each = plans.map((plan) => ({
-        ...needOf(scheduleOf(plan, cluster.nodes).flat()),
-        seconds: Math.max(1e-9, workSeconds(plan)),
-      }));
-      const seconds = meanOf(each, (one) => one.seconds);
+      const each = tenant.samples.map(({ query, share }) => {
+        const plan = shapedPlan(this.shapes.get(shape)!, query, cluster, takesTurns);
+        const seconds = share * Math.max(1e-9, workSeconds(plan));
+        return { plan, seconds, ...needOf(scheduleOf(plan, cluster.nodes).flat()) };
+      });
+      const seconds = sumOf(each, (one) => one.seconds);
+      const meanOf = (key: 'minBytes' | 'maxBytes' | 'meanBytes') =>
+        sumOf(each, (one) => (one.seconds / seconds) * one[key]);
       return {
-        plans,
-        need: {
-          minBytes: meanOf(each, (one) => one.minBytes),
-          maxBytes: Math.max(...each.map((one) => one.maxBytes)),
-        },
+        plans: each.map(({ plan }) => plan),
+        timeShares: each.map((one) => one.seconds / seconds),
+        need: { minBytes: meanOf('minBytes'), maxBytes: meanOf('maxBytes') },
+        meanBytes: meanOf('meanBytes'),
+        mostBytes: Math.max(...each.map(({ maxBytes }) => maxBytes)),
         workSeconds: seconds,
-        peakBytes: meanOf(each, (one) => one.seconds * one.maxBytes) / seconds,
-        meanBytes: meanOf(each, (one) => one.seconds * one.meanBytes) / seconds,
       };
     });
   }
@@ -132,9 +133,9 @@ export class Model {
       count: hasFreeMemory ? 0 : running,
     }));
     const shares = runningShares(crowds, totalBytes + overBytes);
-    const claims = crowds.map(({ setting, need, workSeconds, peakBytes, meanBytes, count: admitted }, at) => {
+    const claims = crowds.map(({ setting, need, workSeconds, meanBytes, count: admitted }, at) => {
       const count = shares[at]! * admitted;
-      const inTurnBytes = meanBytes + (peakBytes - meanBytes) / Math.max(1, count);
+      const inTurnBytes = meanBytes + (need.maxBytes - meanBytes) / Math.max(1, count);
       return { ...need, workSeconds, count, ...(setting.takesTurns && { maxBytes: inTurnBytes }) };
     });
     const placed = shareOut(claims, totalBytes, overBytes).map((bytes, at) =>
@@ -186,14 +187,19 @@ export class Model {
       };
     });
     const solution = solveRoughly(this.pools.stations, chains, start);
-    return { ...solution, responses: solution.responses.map((seconds, at) => seconds / shares[at]!), costs };
+    return {
+      ...solution,
+      responses: solution.responses.map((seconds, at) => seconds / shares[at]!),
+      costs,
+      turnShares: shares,
+    };
   }
 
   #placed({ tenant, setting }: Member, budgetBytes: number, cache: number) {
     const { workers, spread } = setting;
     const { cluster } = this;
-    const { plans, need } = this.shaped(tenant, setting);
-    const isAmple = budgetBytes >= need.maxBytes;
+    const { plans, timeShares: timeShareOf, mostBytes } = this.shaped(tenant, setting);
+    const isAmple = budgetBytes >= mostBytes;
     const key = `${keyOf(setting)} ${isAmple || stepOf(budgetBytes)}`;
     const placed = remembered(this.#notesOf(tenant).placed, key, () => {
       const roomBytes = cluster.nodes
@@ -211,7 +217,9 @@ export class Model {
           workers: () => workers,
         }),
       );
-      return { queries, heldBytes: heldBytesOf(queries, cluster.nodes.length) };
+      const shares = queries.map((_, at) => tenant.samples[at % plans.length]!.share / rounds);
+      const timeShares = queries.map((_, at) => timeShareOf[at % plans.length]! / rounds);
+      return { queries, shares, heldBytes: heldBytesOf(queries, cluster.nodes.length, timeShares) };
     });
     return { ...placed, key };
   }
@@ -221,8 +229,8 @@ export class Model {
   }
 
   #addHomes(tenants: readonly Tenant[]): void {
-    for (const { plan } of tenants.flatMap(({ samples }) => samples))
-      for (const { reads } of operatorsOf(plan))
+    for (const { query } of tenants.flatMap(({ samples }) => samples))
+      for (const { reads } of operatorsOf(query.plan))
         if (reads && !this.#homes.has(reads.name)) this.#homes.set(reads.name, new Set(reads.nodes));
   }
 }

@@ -1,10 +1,10 @@
 import { sumOf, type Plan, type Query } from '@mixload/core';
 import { workSeconds } from '../../estimate.js';
-import { opaquePlan } from '../../governor/opaque-plan.js';
 import type { ClassView, ClusterView, Goal } from '../../views.js';
 import { LimitWatch } from './limit-watch.js';
 import { Measures, type Outlook } from './measures.js';
 import { remembered } from './remembered.js';
+import { Sampler, type Sample } from './sampler.js';
 import { Shortlist } from './shortlist.js';
 import { Speeds } from './speeds.js';
 import { Traffic } from './traffic.js';
@@ -22,9 +22,6 @@ export interface Setting {
   readonly shape: string;
 }
 
-const SAMPLES = 12;
-const GUESSED_SECONDS = 0.03;
-
 /** All that `auto` knows of one class, or of some like ones, and what it has chosen for it. */
 export class Tenant {
   readonly classNames: string[] = [];
@@ -36,16 +33,14 @@ export class Tenant {
   readonly priority: number;
   setting: Setting = { limit: 1, takesTurns: true, workers: 1, spread: 1, shape: 'as-written' };
   outlook: Outlook | undefined;
-  /** Typical queries. The array is replaced when they change. */
-  samples: readonly Query[] = [];
+  /** Admitted, but with no stage started. */
+  readonly unstarted = new Set<Query>();
   /** The classes that had turned over before this one last came. */
   elders: readonly Tenant[] = [];
   /** Of the query that ended last. */
   lastRun = { fromSeconds: 0, untilSeconds: 0 };
   readonly #estimates = new WeakMap<Plan, number>();
-  #latest: Query[] = [];
-  #arrivals = 0;
-  #sampledArrivals = 0;
+  readonly #sampler = new Sampler();
 
   constructor(
     readonly name: string,
@@ -53,6 +48,10 @@ export class Tenant {
   ) {
     this.priority = priority;
     this.watches = (Object.entries(goal) as [keyof Goal, number][]).map((limit) => new LimitWatch(...limit));
+  }
+
+  get samples(): readonly Sample[] {
+    return this.#sampler.samples;
   }
 
   get hasGoal(): boolean {
@@ -70,7 +69,7 @@ export class Tenant {
 
   /** Whether any operator of its typical queries is so. */
   has(isSo: (operator: Plan) => unknown): boolean {
-    return this.samples.some(({ plan }) => operatorsOf(plan).some(isSo));
+    return this.samples.some(({ query }) => operatorsOf(query.plan).some(isSo));
   }
 
   /** Whether it gives way to the other's goal. */
@@ -78,14 +77,14 @@ export class Tenant {
     return other.hasGoal && (!this.hasGoal || this.priority < other.priority);
   }
 
-  /** How long one query is expected to run; 0 until that is known. */
-  get runSeconds(): number {
-    return this.outlook ? this.outlook.running / this.outlook.perSecond || 0 : 0;
+  /** Its estimate, as corrected by what the class's queries have taken. */
+  workSecondsOf(query: Query): number {
+    return this.#estimateOf(query) * this.measures.corrections.cpu;
   }
 
-  /** Its estimate, as corrected by what the class's queries have taken. */
-  workSecondsOf({ plan }: Query): number {
-    return remembered(this.#estimates, plan, () => workSeconds(plan)) * this.measures.corrections.cpu;
+  /** Its estimate over that of the mean query; 1 if it has none. */
+  sizeOf(query: Query): number {
+    return this.#estimateOf(query) / this.#sampler.workSeconds || 1;
   }
 
   runningIn(cluster: ClusterView): number {
@@ -94,23 +93,12 @@ export class Tenant {
 
   arrive(query: Query): void {
     this.traffic.arrive(query.submittedSeconds);
-    this.#latest[this.#arrivals++ % SAMPLES] = query;
-    // Working out costs anew is dear, so samples are renewed ever more seldom.
-    if (this.#arrivals < 2 * this.#sampledArrivals && this.#arrivals < this.#sampledArrivals + 20_000) return;
-    this.#sampledArrivals = this.#arrivals;
-    const isSame = this.#latest.every(({ plan }) => plan === query.plan);
-    if (!isSame) this.samples = this.#latest.map(withSomeWork);
-    else if (this.samples.length !== 1 || this.samples[0]!.plan !== query.plan)
-      this.samples = [withSomeWork(query)];
+    this.#sampler.add(query, this.#estimateOf(query));
   }
-}
 
-/** A live job that comes with no estimate gets a guess, which the measures then correct. */
-function withSomeWork(query: Query): Query {
-  const { plan } = query;
-  if (plan.kind !== 'work' || typeof plan.site === 'string' || workSeconds(plan) > 0) return query;
-  const estimate = { cpuSeconds: GUESSED_SECONDS, memory: plan.memory?.([], 1), workers: plan.workers };
-  return { ...query, plan: opaquePlan(estimate) };
+  #estimateOf({ plan }: Query): number {
+    return remembered(this.#estimates, plan, () => workSeconds(plan));
+  }
 }
 
 export const operatorsOf = (plan: Plan): Plan[] => [plan, ...plan.inputs.flatMap(operatorsOf)];

@@ -36,7 +36,7 @@ export function variantsOf(
   shapes: Iterable<string>,
 ): Option[] {
   const { setting, samples } = tenant;
-  const operators = samples.flatMap(({ plan }) => operatorsOf(plan));
+  const operators = samples.flatMap(({ query }) => operatorsOf(query.plan));
   const cores = mostWorkersOf(tenant, cluster);
   const vary = <Key extends keyof Setting>(key: Key, matters: boolean, values: Iterable<Setting[Key]>) =>
     [...(matters ? values : [])]
