@@ -31,11 +31,9 @@ export const autoAdmission = definePolicy({
     const nowSeconds = () => (clock.now() - startMs) / 1000;
     const wakes = new Map<Tenant, number>();
 
-    let isLineFull = false;
-    events$.subscribe(({ type }) => {
-      if (type !== 'stage-started' || !isLineFull) return;
-      isLineFull = false;
-      wake();
+    const heldInLine = new Set<Tenant>();
+    events$.subscribe(({ type, query }) => {
+      if (type === 'stage-started' && heldInLine.delete(controller.tenants.of(query))) wake();
     });
 
     /** Below a limit of 1, each query is followed by a rest in proportion to its run. */
@@ -50,7 +48,7 @@ export const autoAdmission = definePolicy({
           const tenant = controller.tenants.ofClass(className);
           if (tenant.runningIn(cluster) >= tenant.setting.limit) return false;
           if (hasOneInLine(tenant, head)) {
-            isLineFull = true;
+            heldInLine.add(tenant);
             return false;
           }
           const restSeconds = restSecondsOf(tenant);

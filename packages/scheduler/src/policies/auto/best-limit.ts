@@ -12,6 +12,10 @@ import type { Option } from './variants.js';
 
 /** Among limits whose prices are this close, the highest is least harmed by what the model leaves out. */
 const TOLERANCE = 0.01;
+/** A goal's queries are let in if the model finds them at most this many times as slow for it. */
+const LET_IN = 1.2;
+/** The model knows only a warm pool. An index that was pushed out comes back slowly, so look-ups fare worse. */
+const EVICTION_DOUBT = 1.5;
 
 /** One class's turn to choose, with the others as they are. */
 export interface Turn {
@@ -24,6 +28,8 @@ export interface Turn {
   readonly counts: readonly number[];
   /** The limits to weigh, rising. Those from 1 up are among the counts. */
   readonly limits: readonly number[];
+  /** How long the choice is taken to last. */
+  readonly horizonSeconds: number;
 }
 
 type Solved = ReturnType<Model['solve']> & { readonly count: number };
@@ -41,7 +47,7 @@ export function bestLimit(turn: Turn, { setting, cache }: Option, knownFactors?:
   const modelled = tableOf(solved, ({ throughputs }) => throughputs[0]!);
   const factors = knownFactors ?? factorsOf(turn, { setting, cache }, modelled, solved.at(-1)!);
   const rates = modelled.map((rate, count) => rate * factors[count]!);
-  const theirPrices = others.map((other, at) => priceByShares(prices, other, at + 1, solved));
+  const theirPrices = others.map((other, at) => priceByShares(prices, other, at + 1, solved, cache));
 
   // Holding a class back spares the others only as far as it then sends less. Beyond that it wastes its goal's slack.
   const { terminals, thinkSeconds, perSecond: arrivals } = source;
@@ -52,22 +58,40 @@ export function bestLimit(turn: Turn, { setting, cache }: Option, knownFactors?:
 
   const trials = turn.limits.map((limit) => {
     const limited = limit < 1 ? [0, limit * rates[1]!] : rates.slice(0, limit + 1);
-    const { responseSeconds, perSecond, ...queue } = queueOf(source, limited, tenant.measures.waitFactor);
+    const { responseSeconds, perSecond, ...queue } = queueOf(
+      source,
+      limited,
+      tenant.measures.waitFactor,
+      turn.horizonSeconds,
+    );
     const shares = limit < 1 ? [1 - limit * queue.shares[1]!, limit * queue.shares[1]!] : queue.shares;
     const ownStrainOf = (gauge: Gauge) => (gauge.strainIn(usual) * responseSeconds) / usual.seconds;
-    const price =
-      prices.of(tenant, responseSeconds, ownStrainOf) +
-      ownWeight * Math.log(responseSeconds) +
-      sumOf(theirPrices, (priceAt) => priceAt(shares));
+    const charges = [
+      prices.of(tenant, responseSeconds, ownStrainOf),
+      ...theirPrices.map((priceAt) => priceAt(shares)),
+    ];
+    const price = sumOf(charges, (each) => each.price) + ownWeight * Math.log(responseSeconds);
+    const pressure = Math.max(...charges.map((each) => each.pressure));
     const running = sumOf(shares.entries(), ([count, share]) => count * share);
-    return { limit, price, responseSeconds, perSecond, running };
+    return { limit, price, pressure, responseSeconds, perSecond, running };
   });
-  const least = Math.min(...trials.map(({ price }) => price));
-  const near = trials.filter(({ price }) => price <= least + TOLERANCE);
+  const best = trials.reduce((a, b) => (b.price < a.price ? b : a));
+  // Queries that come anyway are better let in: a limit that the model finds a little quicker is far slower in a bad spell.
+  const mostSeconds =
+    tenant.hasGoal && terminals === Infinity && !others.some((other) => tenant.yieldsTo(other.tenant))
+      ? LET_IN * best.responseSeconds
+      : 0;
+  const near = trials.filter(
+    (trial) => trial.price <= best.price + TOLERANCE || trial.responseSeconds <= mostSeconds,
+  );
   // Like queries end sooner in turn than side by side, so no more of those run than twice what is enough.
   const isRegular = tenant.measures.isRegular && !tenant.hasGoal;
-  const { limit, price, ...figures } =
-    near.findLast(({ limit }) => !isRegular || limit <= 2 * near[0]!.limit) ?? trials.at(-1)!;
+  const {
+    limit,
+    price: _,
+    pressure,
+    ...figures
+  } = near.findLast(({ limit }) => !isRegular || limit <= 2 * near[0]!.limit) ?? trials.at(-1)!;
 
   const typical = solved.find(({ count }) => count >= Math.max(1, Math.round(figures.running)))!;
   const { visits, totals } = typical.costs[0]!;
@@ -78,7 +102,7 @@ export function bestLimit(turn: Turn, { setting, cache }: Option, knownFactors?:
     pages: totals.pagesRead + totals.tempPagesRead + totals.tempPagesWritten,
     correction: tenant.measures.corrections.cpu,
   };
-  return { setting: { ...setting, limit }, cache, price, outlook, factors };
+  return { setting: { ...setting, limit }, cache, price: best.price, pressure, outlook, factors };
 }
 
 /** By how many run, in a straight line between the counts that were solved. */
@@ -92,13 +116,14 @@ function tableOf(solved: readonly Solved[], valueOf: (solution: Solved) => numbe
 }
 
 /** Another class's price, from the share of the time for which each number of this one's queries run. */
-function priceByShares(prices: Prices, other: Member, at: number, solved: readonly Solved[]) {
+function priceByShares(prices: Prices, other: Member, at: number, solved: readonly Solved[], cache: number) {
   const rates = tableOf(solved, ({ throughputs }) => throughputs[at]!);
   const seconds = tableOf(solved, ({ responses }) => responses[at]!);
   const conditionsOf = (solution: Solved) =>
     conditionsIn(solution, at, responseOf(other, solution.responses[at]!));
+  const doubt = cache < 1 && other.tenant.hasIndexes ? EVICTION_DOUBT : 1;
   const usesOf = (gauge: Gauge) =>
-    tableOf(solved, (solution) => gauge.useAt(gauge.strainIn(conditionsOf(solution))));
+    tableOf(solved, (solution) => gauge.useAt(doubt * gauge.strainIn(conditionsOf(solution))));
   const uses = prices.gaugesOf(other.tenant).map(usesOf);
   return (shares: readonly number[]) => {
     const perSecond = sumOf(shares.keys(), (count) => shares[count]! * rates[count]!);

@@ -90,12 +90,13 @@ export class Controller {
     const weight = Math.min(1, CLASSES_PER_PLAN / this.tenants.all.length);
     this.#nowSeconds = atSeconds;
     if (event.type === 'submitted') {
-      const { peak } = traffic;
+      const [{ peak }, { samples }] = [traffic, tenant];
       if (traffic.isSilent(atSeconds)) {
         this.#news = 1;
         tenant.elders = this.#active.filter((other) => !other.traffic.isYoung);
       }
       tenant.arrive(query);
+      if (tenant.samples !== samples) this.#news = 1;
       if (traffic.peak > peak) this.#news += weight * Math.min(1, 4 / traffic.peak);
     } else if (event.type === 'admitted') {
       const conditions = tenant.hasGoal ? this.#planner?.conditionsOf(tenant) : undefined;

@@ -7,10 +7,15 @@ import { remembered } from './remembered.js';
 import { grantOf, needOf, shareOut, type Claim } from './share-out.js';
 import { waitsFor } from './turns.js';
 
+/** To give up less than this share of its memory would cost a query more than it helps others. */
+const LEAST_SHRINK = 0.01;
+
 /** Shares the memory out among the running queries, and says which of them must wait for theirs. */
 export class Grants {
   /** The queries that have asked, oldest first, each with the operators that it was granted. */
   readonly #askers = new Map<Query, OperatorView[]>();
+  /** The manager asks again as any query ends, though most ends change nothing here. */
+  readonly #refused = new Set<OperatorView>();
 
   constructor(
     private readonly controller: Controller,
@@ -18,20 +23,36 @@ export class Grants {
     private readonly regrant: PolicyContext<unknown>['regrant'],
   ) {}
 
-  get isHoldingBack(): boolean {
-    return [...this.#askers.values()].some((granted) => granted.length === 0);
+  has(query: Query): boolean {
+    return this.#askers.has(query);
+  }
+
+  /** Says whether anything was waiting. */
+  forgetRefusals(): boolean {
+    const { size } = this.#refused;
+    this.#refused.clear();
+    return size > 0;
+  }
+
+  get isAnyShort(): boolean {
+    return [...this.#askers.values()]
+      .flat()
+      .some(({ heldBytes, maxBytes }) => heldBytes > 0 && heldBytes < maxBytes);
   }
 
   ask(operator: OperatorView): { grant: number | FlexibleGrant | undefined; reason: string } {
     const { query } = operator;
     const granted = remembered(this.#askers, query, () => []);
     if (!granted.includes(operator)) {
-      if (this.#mustWait(operator))
+      if (this.#refused.has(operator) || this.#mustWait(operator)) {
+        this.#refused.add(operator);
         return { grant: undefined, reason: 'waiting for earlier queries costs less than spilling' };
+      }
       granted.push(operator);
     }
     const budgetBytes = this.reshare().get(query)!;
-    const bytes = grantOf(operator, budgetBytes);
+    // Its even part decides its degree, though an earlier table may keep that for now.
+    const bytes = Math.max(grantOf(operator, budgetBytes), this.#partOf(operator, budgetBytes));
     // With nothing to protect, a table that has its room waits for nodes that hold it whole.
     const isFree =
       !this.controller.tenants.areRivals && this.cluster.nodes.every((node) => node.workingSetBytes === 0);
@@ -53,17 +74,32 @@ export class Grants {
     // Those that shrink go first, to make the room.
     for (const [query, budgetBytes] of budgets) {
       const scale = budgetBytes / sumOf(this.#heldBy(query), ({ heldBytes }) => heldBytes);
-      if (scale < 1)
+      if (scale < 1 - LEAST_SHRINK)
         for (const operator of this.#heldBy(query)) this.regrant(operator, scale * operator.heldBytes);
     }
     // An operator's part depends on what the others of its query hold by then.
     for (const [query, budgetBytes] of budgets) {
       for (const operator of this.#heldBy(query)) {
-        const bytes = grantOf(operator, budgetBytes);
+        const bytes = this.#partOf(operator, budgetBytes);
         if (bytes > operator.heldBytes) this.regrant(operator, bytes);
       }
     }
     return budgets;
+  }
+
+  /** Joins are served in turn, since a later table can take its spilled rows back before it is probed. */
+  #partOf(operator: OperatorView, budgetBytes: number): number {
+    const { query, minBytes, maxBytes } = operator;
+    const users = this.cluster
+      .stagesOf(query)
+      .flatMap(({ operators }) => operators.filter(({ plan }) => plan.memory));
+    if (!users.every(({ kind, plan }) => kind === 'join' && plan.followsGrant))
+      return grantOf(operator, budgetBytes);
+    const granted = this.#askers.get(query)!;
+    const earlier = granted.slice(0, granted.indexOf(operator)).filter(({ heldBytes }) => heldBytes > 0);
+    const leftBytes =
+      budgetBytes - this.#needOf(query).minBytes - sumOf(earlier, (each) => each.maxBytes - each.minBytes);
+    return Math.min(maxBytes, minBytes + Math.max(0, leftBytes));
   }
 
   #budgets(): Map<Query, number> {
@@ -98,6 +134,7 @@ export class Grants {
 
   /** Whether its table would leave an earlier query short, even once all before that one have ended. */
   #mustWait({ query, maxBytes }: OperatorView): boolean {
+    if (this.#isBeyondLimit(query)) return true;
     const peers = this.#peersOf(query);
     const earlier = peers.slice(0, peers.indexOf(query));
     if (earlier.length === 0) return false;
@@ -113,6 +150,13 @@ export class Grants {
       leftBytes -= this.#wantedBytesOf(peer);
     }
     return false;
+  }
+
+  /** Its class's limit may have fallen while it stood in line. */
+  #isBeyondLimit(query: Query): boolean {
+    const tenant = this.controller.tenants.of(query);
+    const own = [...this.#askers.keys()].filter((each) => this.controller.tenants.of(each) === tenant);
+    return tenant.unstarted.has(query) && own.indexOf(query) >= Math.ceil(tenant.setting.limit);
   }
 
   /** What is left for the queries that take turns. */

@@ -6,6 +6,7 @@ import { Grants } from './grants.js';
 
 /** A terminal's next query comes at once, and would take back what its last one had left to the others. */
 const RESHARE_DELAY_MS = 1;
+const TURNING_POINTS = ['stage-started', 'stage-ended', 'ended'];
 
 /** There is one for all classes, even where each names the policy for itself. */
 function createGrants({ shared, events$, clock, regrant, wake }: PolicyContext<unknown>) {
@@ -22,9 +23,11 @@ function createGrants({ shared, events$, clock, regrant, wake }: PolicyContext<u
   };
 
   events$.subscribe(({ type, query }) => {
-    if (type === 'stage-started' && grants?.isHoldingBack) wake();
-    if (type === 'ended' && grants?.release(query)) reshareSoon();
+    if (!grants?.has(query) || !TURNING_POINTS.includes(type)) return;
+    if (grants.forgetRefusals()) wake();
+    if (type === 'ended' ? grants.release(query) : type === 'stage-ended' && grants.isAnyShort) reshareSoon();
   });
+  controller.planned$.subscribe(() => grants?.forgetRefusals() && wake());
   // Indexes that are wanted again get their room at once, since a running join may hold it for long.
   controller.planned$
     .pipe(

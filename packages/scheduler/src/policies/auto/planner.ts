@@ -49,9 +49,9 @@ export class Planner {
   /** `active` are the classes with queries. */
   plan(active: readonly Tenant[], nowSeconds: number): void {
     if (!this.#model?.covers(active)) this.#model = new Model(this.cluster, this.shapes, active);
-    this.#sources = new Map(active.map((tenant) => [tenant, tenant.traffic.sourceAt(nowSeconds)]));
+    this.#sources = new Map(active.map((tenant) => [tenant, tenant.sourceAt(nowSeconds)]));
     this.#conditions.clear();
-    const prices = new Prices(active);
+    const prices = new Prices(this.#sources, nowSeconds);
     const hasGoals = active.some((tenant) => tenant.hasGoal);
     for (const tenant of this.#due(active)) {
       const { peak, isYoung } = tenant.traffic;
@@ -63,7 +63,7 @@ export class Planner {
       const ignored = isYoung && !hasGoals ? tenant.elders : [];
       const others = active.filter((other) => other !== tenant && !ignored.includes(other));
       const trusted = Math.min(this.#mostTrusted(tenant, others), this.#mostFitting(tenant, others));
-      const turn = this.#turnOf(tenant, others, prices, Math.min(trusted, 2 * peak + 2));
+      const turn = this.#turnOf(tenant, others, prices, Math.min(trusted, 2 * peak + 2), nowSeconds);
       const { setting, outlook, cache } = this.#choose(turn, active);
       // The highest limit that was weighed stands for none.
       const most = turn.counts.at(-1)!;
@@ -123,18 +123,37 @@ export class Planner {
     return Math.max(1, Math.floor(freeBytes / minBytes));
   }
 
-  #turnOf(tenant: Tenant, others: readonly Tenant[], prices: Prices, mostRunning: number): Turn {
+  #turnOf(
+    tenant: Tenant,
+    others: readonly Tenant[],
+    prices: Prices,
+    mostRunning: number,
+    nowSeconds: number,
+  ): Turn {
     const source = this.#sources.get(tenant)!;
     const most = Math.min(mostRunning, source.terminals, COUNTS.at(-1)!);
     const counts = [...COUNTS.filter((count) => count < most), most];
     // Holding back short queries that come anyway spares nobody, and costs them their share of an elevator's sweep.
-    const isLetIn =
-      tenant.isLight &&
-      (source.terminals === Infinity || tenant.traffic.isYoung) &&
-      !others.some((other) => tenant.yieldsTo(other));
-    const limits = isLetIn ? [most] : [...(this.isCautious ? DUTIES : []), ...counts];
-    const members = others.map((other) => this.#memberOf(other));
-    return { model: this.#model!, prices, tenant, source, others: members, counts, limits };
+    const yields = others.some((other) => tenant.yieldsTo(other));
+    const isLetIn = tenant.isLight && (source.terminals === Infinity || tenant.traffic.isYoung) && !yields;
+    const limits = isLetIn
+      ? [most]
+      : [...(this.isCautious && (yields || !tenant.hasGoal) ? DUTIES : []), ...counts];
+    // A goal must be met beside the queries that run, though their class may since have been held to fewer.
+    const members = others.map((other) => {
+      const running = other.yieldsTo(tenant) ? other.runningIn(this.cluster) : 0;
+      return running > other.setting.limit ? heldAt(other, running) : this.#memberOf(other);
+    });
+    return {
+      model: this.#model!,
+      prices,
+      tenant,
+      source,
+      others: members,
+      counts,
+      limits,
+      horizonSeconds: nowSeconds,
+    };
   }
 
   #choose(turn: Turn, active: readonly Tenant[]) {
@@ -149,7 +168,7 @@ export class Planner {
       .next(all, cache, [samples, company], traffic.ended >= KNOWN_ENDS)
       .map((option) => bestLimit(turn, option, present.factors));
     const priceOf = (trial: typeof present) =>
-      trial.price + doubtOf(trial, active) + (trial === present ? 0 : MIN_GAIN);
+      trial.price + present.pressure * (doubtOf(trial, active) + (trial === present ? 0 : MIN_GAIN));
     const best = variants.reduce((best, trial) => (priceOf(trial) < priceOf(best) ? trial : best), present);
     shortlist.noteChange(setting, best.setting);
     return best;

@@ -10,6 +10,7 @@ export interface Queue {
 
 /** Beyond this load an open queue's length is continued in a straight line, so that less overload is still better. */
 const NEARLY_FULL = 0.96;
+const LEAST_ARRIVALS = 100;
 const MAX_TERMINALS = 2000;
 
 /**
@@ -17,8 +18,14 @@ const MAX_TERMINALS = 2000;
  *
  * @param rates by how many run, from 0 up to the limit: the queries that end each second
  * @param waitFactor waits against those of exponential work: (1 + cv²) / 2
+ * @param horizonSeconds how long an open queue has to grow
  */
-export function queueOf(source: Source, rates: readonly number[], waitFactor: number): Queue {
+export function queueOf(
+  source: Source,
+  rates: readonly number[],
+  waitFactor: number,
+  horizonSeconds = Infinity,
+): Queue {
   const limit = rates.length - 1;
   const isOpen = source.terminals > MAX_TERMINALS;
   const last = isOpen ? limit : source.terminals;
@@ -33,6 +40,11 @@ export function queueOf(source: Source, rates: readonly number[], waitFactor: nu
   const load = source.perSecond / rates[limit]!;
   const bounded = Math.min(load, NEARLY_FULL);
 
+  const steadyLength = waitFactor * (bounded / (1 - bounded) + (load - bounded) / (1 - bounded) ** 2);
+  const arrivals = Math.max(LEAST_ARRIVALS, source.perSecond * horizonSeconds);
+  const grownLength =
+    Math.min(1, load) * Math.sqrt(arrivals) + (load > 1 ? ((1 - 1 / load) * arrivals) / 2 : 0);
+
   const shares = rates.map(() => 0);
   let [total, waiting] = [0, 0];
   for (const [present, logWeight] of logWeights.entries()) {
@@ -40,8 +52,7 @@ export function queueOf(source: Source, rates: readonly number[], waitFactor: nu
     const weight = Math.exp(logWeight - most) / (isTail ? 1 - bounded : 1);
     shares[Math.min(present, limit)]! += weight;
     total += weight;
-    const tailLength = bounded / (1 - bounded) + (load - bounded) / (1 - bounded) ** 2;
-    waiting += weight * (isTail ? waitFactor * tailLength : Math.max(0, present - limit));
+    waiting += weight * (isTail ? Math.min(steadyLength, grownLength) : Math.max(0, present - limit));
   }
   let [running, perSecond] = [0, 0];
   for (const count of shares.keys()) {
@@ -49,5 +60,9 @@ export function queueOf(source: Source, rates: readonly number[], waitFactor: nu
     running += count * shares[count]!;
     perSecond += rates[count]! * shares[count]!;
   }
-  return { shares, perSecond, responseSeconds: (running + waiting / total) / perSecond };
+  return {
+    shares,
+    perSecond,
+    responseSeconds: (running + waiting / total) / (isOpen ? source.perSecond : perSecond),
+  };
 }

@@ -50,7 +50,8 @@ export function shareOut(claims: readonly Claim[], totalBytes: number, overdraft
     if (fits(middle)) low = middle;
     else high = middle;
   }
-  return claims.map((claim) => bytesAt(low, claim));
+  // A byte less than a table holds would cost it a page, and with that a whole bucket.
+  return claims.map((claim) => Math.round(bytesAt(low, claim)));
 }
 
 /** An operator's part of its query's budget. */

@@ -7,7 +7,7 @@ import { remembered } from './remembered.js';
 import { Sampler, type Sample } from './sampler.js';
 import { Shortlist } from './shortlist.js';
 import { Speeds } from './speeds.js';
-import { Traffic } from './traffic.js';
+import { Traffic, type Source } from './traffic.js';
 
 /** What is chosen for a class. */
 export interface Setting {
@@ -21,6 +21,8 @@ export interface Setting {
   /** The name of a tree policy. */
   readonly shape: string;
 }
+
+const BACKLOG_DEVIATIONS = 5;
 
 /** All that `auto` knows of one class, or of some like ones, and what it has chosen for it. */
 export class Tenant {
@@ -63,6 +65,10 @@ export class Tenant {
     return this.hasGoal && !this.needsMemory && !this.has(({ kind }) => kind === 'scan');
   }
 
+  get hasIndexes(): boolean {
+    return this.has(({ workingSet }) => workingSet);
+  }
+
   get needsMemory(): boolean {
     return this.has((plan) => plan.memory !== undefined);
   }
@@ -85,6 +91,16 @@ export class Tenant {
   /** Its estimate over that of the mean query; 1 if it has none. */
   sizeOf(query: Query): number {
     return this.#estimateOf(query) / this.#sampler.workSeconds || 1;
+  }
+
+  /** A backlog far beyond what its goal allows for is a crowd to be cleared, whatever the rate of arrivals. */
+  sourceAt(nowSeconds: number): Source {
+    const { present } = this.traffic;
+    const source = this.traffic.sourceAt(nowSeconds);
+    const allowed = source.perSecond * Math.min(...this.watches.map(({ seconds }) => seconds));
+    const isBacklog =
+      source.terminals === Infinity && present > allowed + BACKLOG_DEVIATIONS * Math.sqrt(1 + allowed);
+    return isBacklog ? { ...source, terminals: present, thinkSeconds: 0 } : source;
   }
 
   runningIn(cluster: ClusterView): number {

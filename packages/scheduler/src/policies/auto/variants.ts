@@ -67,7 +67,7 @@ export function doubtOf(option: Option, active: readonly Tenant[]): number {
 
 /** It is safest to keep just the indexes: the model knows only a warm pool, and with wrong estimates not what fits. */
 function cacheDoubtOf({ setting, cache }: Option, active: readonly Tenant[]): number {
-  const hasIndexes = active.some((tenant) => tenant.has(({ workingSet }) => workingSet));
+  const hasIndexes = active.some((tenant) => tenant.hasIndexes);
   // At the start, the look-ups may only be a moment behind.
   const isStart = active.every(({ traffic }) => traffic.ended === 0);
   if (cache === 1 || (cache < 1 && !hasIndexes && !isStart)) return 0;
