@@ -170,6 +170,28 @@ test('in a class of mixed sizes, large joins take turns while small ones pass th
   expect(joins.p50.mean).toBeLessThan(inOrder.p50.mean / 2);
 });
 
+test('a table that spilled as it was built has all the memory once the table before it has gone', async () => {
+  // Each table is 4.8 MB of the 6. So the first need not spill, and nor need any row that probes the second.
+  const joins = { arrivals: { terminals: 1 }, query: { join: ['r', 'r', 'r'] } };
+  const { classes } = await run(onDisks({ r: { size: '4 MB', copies: 20 } }, { joins }));
+  expect(classes.joins.tempPagesWritten.mean).toBeLessThan((4 * 2 ** 20) / 8192);
+});
+
+test('joins that wait for memory as a goal arrives can still be held back', async () => {
+  const relations = { small: { size: '120 KB', copies: 20 }, large: { size: '4 MB', copies: 20 } };
+  const { classes } = await run(
+    onDisks(relations, {
+      joins: { arrivals: { terminals: 12 }, query: { join: ['large', 'large'] } },
+      web: {
+        arrivals: { rate: '1/s', from: '100 s' },
+        query: { join: ['small', 'small'] },
+        goal: { mean: '300 ms' },
+      },
+    }),
+  );
+  expect(classes.web.goal.met).toBe(true);
+});
+
 test('the next query builds its first table in the memory that the last stage of another leaves', async () => {
   // There is room for the two tables of one left-deep plan, and its last stage needs only one.
   const joins = { arrivals: { terminals: 3 }, query: { join: ['r', 'r', 'r', 'r'] } };

@@ -1,8 +1,10 @@
 import { Random } from '@mixload/core';
 import { expect, test } from 'vitest';
+import { opaquePlan } from '../src/governor/opaque-plan.js';
 import { LimitWatch } from '../src/policies/auto/limit-watch.js';
 import { queueOf } from '../src/policies/auto/queue.js';
 import { needOf, shareOut } from '../src/policies/auto/share-out.js';
+import { Sampler } from '../src/policies/auto/sampler.js';
 import { Speeds } from '../src/policies/auto/speeds.js';
 import { Tails } from '../src/policies/auto/tails.js';
 import { Traffic } from '../src/policies/auto/traffic.js';
@@ -22,6 +24,29 @@ test('constant work under a limit of 1 waits as Pollaczek and Khinchine say', ()
   expect(queueOf(open, [0, 1], 0.5).responseSeconds).toBeCloseTo(1 + 0.8 / (2 * 0.2), 9);
 });
 
+test('an overloaded queue grows as a fluid does, for as long as it has', () => {
+  // Of 2 arrivals a second 1 stays, so over 1,000 s the queue is 500 long on average. Little's law gives the rest.
+  const { responseSeconds } = queueOf(
+    { terminals: Infinity, thinkSeconds: 0, perSecond: 2 },
+    [0, 1],
+    1,
+    1000,
+  );
+  expect(Math.abs(responseSeconds / (500 / 2) - 1)).toBeLessThan(0.1);
+});
+
+test('a rare large query is among the samples from its first arrival, with its share', () => {
+  const sampler = new Sampler();
+  const [small, large] = [0.01, 10].map((cpuSeconds) => ({ plan: opaquePlan({ cpuSeconds }) }));
+  for (let count = 0; count < 99; count++) sampler.add(small, 0.01);
+  sampler.add(large, 10);
+  expect(sampler.samples).toEqual([
+    { query: small, share: 0.99 },
+    { query: large, share: 0.01 },
+  ]);
+  expect(sampler.workSeconds).toBeCloseTo(0.99 * 0.01 + 0.01 * 10, 9);
+});
+
 test('three terminals under a limit of 1 are the machine repairman', () => {
   // The chances of 0 to 3 present are as 1 : 3/2 : 3/2 : 3/4.
   const busy = 1 - 1 / 4.75;
@@ -32,9 +57,13 @@ test('three terminals under a limit of 1 are the machine repairman', () => {
 test('memory goes to short queries first, and all of it is used', () => {
   const claim = (workSeconds, count) => ({ minBytes: 10, maxBytes: 100, workSeconds, count });
   const [short, long] = shareOut([claim(1, 1), claim(10, 2)], 200);
-  expect(short).toBe(100);
-  expect(long).toBeCloseTo(50, 3);
+  expect([short, long]).toEqual([Infinity, 50]);
   expect(shareOut([claim(1, 1), claim(10, 2)], 5)).toEqual([10, 10]);
+});
+
+test('a query that is alone and does not fit gets every byte', () => {
+  // One byte less would cost a table a page, and with that a bucket.
+  expect(shareOut([{ minBytes: 1, maxBytes: 1e7, workSeconds: 30, count: 1 }], 6225920)).toEqual([6225920]);
 });
 
 test('a long Poisson stream is never taken to have stopped, until it does', () => {

@@ -3,11 +3,10 @@ import type { Gauge } from './limit-watch.js';
 import type { Outlook } from './measures.js';
 import { conditionsIn, heldAt, responseOf } from './members.js';
 import type { Member, Model } from './model.js';
+import { isForemost, type Move } from './move.js';
 import type { Prices } from './prices.js';
 import { queueOf } from './queue.js';
 import { factorsOf } from './rates.js';
-import type { Tenant } from './tenant.js';
-import type { Source } from './traffic.js';
 import type { Option } from './variants.js';
 
 /** Among limits whose prices are this close, the highest is least harmed by what the model leaves out. */
@@ -17,19 +16,12 @@ const LET_IN = 1.2;
 /** The model knows only a warm pool. An index that was pushed out comes back slowly, so look-ups fare worse. */
 const EVICTION_DOUBT = 1.5;
 
-/** One class's turn to choose, with the others as they are. */
-export interface Turn {
-  readonly model: Model;
-  readonly prices: Prices;
-  readonly tenant: Tenant;
-  readonly source: Source;
-  readonly others: readonly Member[];
-  /** The numbers of its queries to solve for, rising from 1. */
-  readonly counts: readonly number[];
-  /** The limits to weigh, rising. Those from 1 up are among the counts. */
-  readonly limits: readonly number[];
-  /** How long the choice is taken to last. */
-  readonly horizonSeconds: number;
+/** How all would fare under one limit. */
+interface Trial extends Pick<Outlook, 'responseSeconds' | 'perSecond' | 'running'> {
+  readonly limit: number;
+  readonly price: number;
+  /** See `Prices.of`. */
+  readonly pressure: number;
 }
 
 type Solved = ReturnType<Model['solve']> & { readonly count: number };
@@ -38,14 +30,14 @@ type Solved = ReturnType<Model['solve']> & { readonly count: number };
  * Solves the network with each number of the class's queries running, and then weighs each limit as a queue.
  * `knownFactors` are those of the class's present setting, under which its speeds were seen.
  */
-export function bestLimit(turn: Turn, { setting, cache }: Option, knownFactors?: readonly number[]) {
-  const { model, prices, tenant, source, others, counts } = turn;
+export function bestLimit(move: Move, { setting, cache }: Option, knownFactors?: readonly number[]) {
+  const { model, prices, tenant, source, others, counts, horizonSeconds } = move;
   const solved: Solved[] = [];
   for (const count of [0, ...counts]) {
     solved.push({ count, ...model.solve([heldAt(tenant, count, setting), ...others], cache, solved.at(-1)) });
   }
   const modelled = tableOf(solved, ({ throughputs }) => throughputs[0]!);
-  const factors = knownFactors ?? factorsOf(turn, { setting, cache }, modelled, solved.at(-1)!);
+  const factors = knownFactors ?? factorsOf(move, { setting, cache }, modelled, solved.at(-1)!);
   const rates = modelled.map((rate, count) => rate * factors[count]!);
   const theirPrices = others.map((other, at) => priceByShares(prices, other, at + 1, solved, cache));
 
@@ -56,13 +48,13 @@ export function bestLimit(turn: Turn, { setting, cache }: Option, knownFactors?:
   // What was learnt of its tail goes by the others' doings, so one ratio serves for all its own choices.
   const usual = conditionsIn(solved[1]!, 0, tenant.outlook?.responseSeconds ?? solved[1]!.responses[0]!);
 
-  const trials = turn.limits.map((limit) => {
+  const trials = move.limits.map((limit): Trial => {
     const limited = limit < 1 ? [0, limit * rates[1]!] : rates.slice(0, limit + 1);
     const { responseSeconds, perSecond, ...queue } = queueOf(
       source,
       limited,
       tenant.measures.waitFactor,
-      turn.horizonSeconds,
+      horizonSeconds,
     );
     const shares = limit < 1 ? [1 - limit * queue.shares[1]!, limit * queue.shares[1]!] : queue.shares;
     const ownStrainOf = (gauge: Gauge) => (gauge.strainIn(usual) * responseSeconds) / usual.seconds;
@@ -75,34 +67,40 @@ export function bestLimit(turn: Turn, { setting, cache }: Option, knownFactors?:
     const running = sumOf(shares.entries(), ([count, share]) => count * share);
     return { limit, price, pressure, responseSeconds, perSecond, running };
   });
-  const best = trials.reduce((a, b) => (b.price < a.price ? b : a));
-  // Queries that come anyway are better let in: a limit that the model finds a little quicker is far slower in a bad spell.
-  const mostSeconds =
-    tenant.hasGoal && terminals === Infinity && !others.some((other) => tenant.yieldsTo(other.tenant))
-      ? LET_IN * best.responseSeconds
-      : 0;
-  const near = trials.filter(
-    (trial) => trial.price <= best.price + TOLERANCE || trial.responseSeconds <= mostSeconds,
-  );
-  // Like queries end sooner in turn than side by side, so no more of those run than twice what is enough.
-  const isRegular = tenant.measures.isRegular && !tenant.hasGoal;
-  const {
-    limit,
-    price: _,
-    pressure,
-    ...figures
-  } = near.findLast(({ limit }) => !isRegular || limit <= 2 * near[0]!.limit) ?? trials.at(-1)!;
+  const { limit, pressure, responseSeconds, perSecond, running } = pickOf(trials, move);
 
-  const typical = solved.find(({ count }) => count >= Math.max(1, Math.round(figures.running)))!;
+  const typical = solved.find(({ count }) => count >= Math.max(1, Math.round(running)))!;
   const { visits, totals } = typical.costs[0]!;
   const outlook: Outlook = {
-    ...figures,
-    runSeconds: (typical.turnShares[0]! * figures.running) / figures.perSecond || 0,
+    responseSeconds,
+    perSecond,
+    running,
+    runSeconds: (typical.turnShares[0]! * running) / perSecond || 0,
     cpuSeconds: sumOf(model.pools.sizes.entries(), ([pool, size]) => size * visits[2 * pool]!.seconds),
     pages: totals.pagesRead + totals.tempPagesRead + totals.tempPagesWritten,
     correction: tenant.measures.corrections.cpu,
   };
-  return { setting: { ...setting, limit }, cache, price: best.price, pressure, outlook, factors };
+  const price = Math.min(...trials.map((trial) => trial.price));
+  return { setting: { ...setting, limit }, cache, price, pressure, outlook, factors };
+}
+
+/** The highest limit that is about as good as the best. */
+function pickOf(trials: readonly Trial[], { tenant, source, others }: Move): Trial {
+  const best = trials.reduce((a, b) => (b.price < a.price ? b : a));
+  // Queries that come anyway are better let in, since a limit that is a little quicker is far slower in a bad spell.
+  const isLetIn =
+    source.terminals === Infinity &&
+    isForemost(
+      tenant,
+      others.map((other) => other.tenant),
+    );
+  const mostSeconds = isLetIn ? LET_IN * best.responseSeconds : 0;
+  const near = trials.filter(
+    (each) => each.price <= best.price + TOLERANCE || each.responseSeconds <= mostSeconds,
+  );
+  // Like queries end sooner in turn than side by side, so no more of those run than twice what is enough.
+  const isRegular = tenant.measures.isRegular && !tenant.hasGoal;
+  return near.findLast(({ limit }) => !isRegular || limit <= 2 * near[0]!.limit) ?? trials.at(-1)!;
 }
 
 /** By how many run, in a straight line between the counts that were solved. */

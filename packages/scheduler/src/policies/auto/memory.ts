@@ -24,10 +24,11 @@ function createGrants({ shared, events$, clock, regrant, wake }: PolicyContext<u
 
   events$.subscribe(({ type, query }) => {
     if (!grants?.has(query) || !TURNING_POINTS.includes(type)) return;
-    if (grants.forgetRefusals()) wake();
-    if (type === 'ended' ? grants.release(query) : type === 'stage-ended' && grants.isAnyShort) reshareSoon();
+    if (type === 'ended') grants.release(query);
+    grants.reconsider();
+    if (type !== 'stage-started' && grants.isAnyShort) reshareSoon();
   });
-  controller.planned$.subscribe(() => grants?.forgetRefusals() && wake());
+  controller.planned$.subscribe(() => grants?.reconsider());
   // Indexes that are wanted again get their room at once, since a running join may hold it for long.
   controller.planned$
     .pipe(
@@ -37,7 +38,7 @@ function createGrants({ shared, events$, clock, regrant, wake }: PolicyContext<u
     )
     .subscribe(() => grants && reshareSoon());
 
-  return (cluster: ClusterView) => (grants ??= new Grants(controller, cluster, regrant));
+  return (cluster: ClusterView) => (grants ??= new Grants(controller, cluster, { regrant, wake }));
 }
 
 export const autoMemory = definePolicy({

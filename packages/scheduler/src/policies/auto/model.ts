@@ -1,19 +1,20 @@
-import { sumOf, type MemoryRange, type Plan } from '@mixload/core';
-import { workSeconds } from '../../estimate.js';
+import { sumOf, type Query } from '@mixload/core';
 import type { TreePolicy } from '../../policy.js';
 import { cachingOf } from '../../predict/caching.js';
 import { costOf, type Cost } from '../../predict/cost.js';
 import { heldBytesOf } from '../../predict/held.js';
-import { solveRoughly, type Solution } from '../../predict/mva.js';
+import { solveRoughly, type Chain, type Solution } from '../../predict/mva.js';
 import { Pools } from '../../predict/pools.js';
 import { scheduleOf, type Schedule } from '../../predict/schedule.js';
-import type { ClusterView, NodeView } from '../../views.js';
+import type { ClusterView } from '../../views.js';
+import { grantableBytes, overdraftBytes, spareBytesOf } from './cache.js';
 import { degreeOf } from './degree.js';
+import { profileOf, type Profile } from './profile.js';
 import { remembered } from './remembered.js';
 import { shapedPlan } from './shapes.js';
-import { grantOf, needOf, shareOut } from './share-out.js';
+import { grantOf } from './share-out.js';
 import { operatorsOf, type Setting, type Tenant } from './tenant.js';
-import { runningShares } from './turns.js';
+import { allot } from './turns.js';
 import { keyOf } from './variants.js';
 
 /** A class in the network: so many terminals, of which about `running` have a query running. */
@@ -28,47 +29,15 @@ export interface Member {
   readonly hasFreeMemory?: boolean;
 }
 
-/** Left on each node that has an index in use, for its upper levels. */
-const SPARE_BYTES = 64 * 1024;
-
 /** The share of a cluster's memory that tables can fill, since each takes as much on each of its nodes. */
 const PACKING = 0.95;
-
-/** The memory on a node that grants leave alone. From 0 to 1 `cache` adds the indexes, and from 1 to 2 the rest. */
-export function spareBytesOf({ memoryBytes, workingSetBytes }: NodeView, cache: number): number {
-  const indexBytes =
-    workingSetBytes && Math.min(memoryBytes, SPARE_BYTES + Math.min(1, cache) * workingSetBytes);
-  return indexBytes + Math.max(0, cache - 1) * (memoryBytes - indexBytes);
-}
-
-export const grantableBytes = (nodes: readonly NodeView[], cache: number) =>
-  sumOf(nodes, (node) => node.memoryBytes - spareBytesOf(node, cache));
-
-/** A little of the cache is given up where that saves every spill, since a table evicts whole buckets. */
-export const overdrawn = (cache: number) => (cache === 1 ? 0.9 : cache);
-
-export const overdraftBytes = (nodes: readonly NodeView[], cache: number) =>
-  grantableBytes(nodes, overdrawn(cache)) - grantableBytes(nodes, cache);
 
 /** Sizes within a few percent of each other share their costs. */
 const stepOf = (bytes: number) => Math.floor(12 * Math.log2(bytes + 1));
 
-/** A class's typical queries in one shape. */
-interface Shaped {
-  readonly plans: readonly Plan[];
-  /** Each one's part of the class's work. */
-  readonly timeShares: readonly number[];
-  /** What one that is running needs at its peak. Long ones count for more. */
-  readonly need: MemoryRange;
-  /** The same over its run, and the most that any needs. */
-  readonly meanBytes: number;
-  readonly mostBytes: number;
-  readonly workSeconds: number;
-}
-
 /** What has been worked out from one class's samples. */
 class Notes {
-  readonly shaped = new Map<string, Shaped>();
+  readonly profiles = new Map<string, Profile>();
   readonly placed = new Map<string, { queries: Schedule[]; shares: number[]; heldBytes: number[] }>();
   readonly costs = new Map<string, Cost>();
 }
@@ -100,58 +69,32 @@ export class Model {
     return this.#homes.size === size;
   }
 
-  shaped(tenant: Tenant, { shape, takesTurns }: Setting) {
-    return remembered(this.#notesOf(tenant).shaped, `${shape} ${takesTurns}`, () => {
-      const { cluster } = this;
-      const each = tenant.samples.map(({ query, share }) => {
-        const plan = shapedPlan(this.shapes.get(shape)!, query, cluster, takesTurns);
-        const seconds = share * Math.max(1e-9, workSeconds(plan));
-        return { plan, seconds, ...needOf(scheduleOf(plan, cluster.nodes).flat()) };
-      });
-      const seconds = sumOf(each, (one) => one.seconds);
-      const meanOf = (key: 'minBytes' | 'maxBytes' | 'meanBytes') =>
-        sumOf(each, (one) => (one.seconds / seconds) * one[key]);
-      return {
-        plans: each.map(({ plan }) => plan),
-        timeShares: each.map((one) => one.seconds / seconds),
-        need: { minBytes: meanOf('minBytes'), maxBytes: meanOf('maxBytes') },
-        meanBytes: meanOf('meanBytes'),
-        mostBytes: Math.max(...each.map(({ maxBytes }) => maxBytes)),
-        workSeconds: seconds,
-      };
+  profileOf(tenant: Tenant, { shape, takesTurns } = tenant.setting): Profile {
+    return remembered(this.#notesOf(tenant).profiles, `${shape} ${takesTurns}`, () => {
+      const planOf = (query: Query) => shapedPlan(this.shapes.get(shape)!, query, this.cluster, takesTurns);
+      const mix = tenant.samples.map(({ query, share }) => ({ plan: planOf(query), share }));
+      return profileOf(mix, this.cluster.nodes);
     });
   }
 
   solve(members: readonly Member[], cache: number, start?: Solution) {
     const { nodes } = this.cluster;
     const totalBytes = grantableBytes(nodes, cache) * (nodes.length > 1 ? PACKING : 1);
-    const overBytes = overdraftBytes(nodes, cache);
     const crowds = members.map(({ tenant, setting, running, hasFreeMemory }) => ({
-      ...this.shaped(tenant, setting),
+      ...this.profileOf(tenant, setting),
       tenant,
       setting,
       count: hasFreeMemory ? 0 : running,
     }));
-    const shares = runningShares(crowds, totalBytes + overBytes);
-    const claims = crowds.map(({ setting, need, workSeconds, meanBytes, count: admitted }, at) => {
-      const count = shares[at]! * admitted;
-      const inTurnBytes = meanBytes + (need.maxBytes - meanBytes) / Math.max(1, count);
-      return { ...need, workSeconds, count, ...(setting.takesTurns && { maxBytes: inTurnBytes }) };
-    });
-    const placed = shareOut(claims, totalBytes, overBytes).map((bytes, at) =>
-      this.#placed(
-        members[at]!,
-        Math.min(bytes < claims[at]!.maxBytes ? bytes : Infinity, totalBytes + overBytes),
-        cache,
-      ),
-    );
-    const poolBytes = nodes.map(({ memoryBytes }, node) =>
-      Math.max(
-        0,
-        memoryBytes -
-          sumOf(members.keys(), (at) => shares[at]! * members[at]!.running * placed[at]!.heldBytes[node]!),
-      ),
-    );
+    const allotted = allot(crowds, totalBytes, overdraftBytes(nodes, cache));
+    const turnShares = allotted.map(({ turnShare }) => turnShare);
+    const placed = members.map((member, at) => this.#placed(member, allotted[at]!.budgetBytes, cache));
+    const heldBytesOn = (node: number) =>
+      sumOf(
+        members.entries(),
+        ([at, { running }]) => turnShares[at]! * running * placed[at]!.heldBytes[node]!,
+      );
+    const poolBytes = nodes.map(({ memoryBytes }, node) => Math.max(0, memoryBytes - heldBytesOn(node)));
     const poolKey = `${members.map(({ tenant }) => tenant.name).join()} ${this.#homes.size && stepOf(sumOf(poolBytes, (bytes) => bytes))}`;
     let caching: ReturnType<typeof cachingOf> | undefined;
     const costs = members.map(({ tenant }, at) =>
@@ -163,42 +106,16 @@ export class Model {
         return costOf(placed[at]!, this.pools, caching);
       }),
     );
-    const chains = members.map(({ tenant, population, thinkSeconds, running }, at) => {
-      const { corrections, idleSeconds } = tenant.measures;
-      const factors = costs[at]!.visits.map((_, station) =>
-        station % 2 ? corrections.disk : corrections.cpu,
-      );
-      const scaled = [...factors];
-      return {
-        population: population - (1 - shares[at]!) * running,
-        thinkSeconds,
-        perSecond: undefined,
-        visits: costs[at]!.visits.map((own, station) => ({
-          ...own,
-          seconds: own.seconds * factors[station]!,
-          count: own.count * factors[station]!,
-          seekSeconds: own.seekSeconds * factors[station]!,
-          crossings: own.crossings * factors[station]!,
-        })),
-        responseSeconds(stretches: readonly number[]) {
-          for (let at = 0; at < factors.length; at++) scaled[at] = stretches[at]! * factors[at]!;
-          return Math.max(1e-9, idleSeconds + costs[at]!.responseSeconds(scaled));
-        },
-      };
-    });
+    const chains = members.map((member, at) => chainOf(member, costs[at]!, turnShares[at]!));
     const solution = solveRoughly(this.pools.stations, chains, start);
-    return {
-      ...solution,
-      responses: solution.responses.map((seconds, at) => seconds / shares[at]!),
-      costs,
-      turnShares: shares,
-    };
+    const responses = solution.responses.map((seconds, at) => seconds / turnShares[at]!);
+    return { ...solution, responses, costs, turnShares };
   }
 
   #placed({ tenant, setting }: Member, budgetBytes: number, cache: number) {
     const { workers, spread } = setting;
     const { cluster } = this;
-    const { plans, timeShares: timeShareOf, mostBytes } = this.shaped(tenant, setting);
+    const { plans, mostBytes } = this.profileOf(tenant, setting);
     const isAmple = budgetBytes >= mostBytes;
     const key = `${keyOf(setting)} ${isAmple || stepOf(budgetBytes)}`;
     const placed = remembered(this.#notesOf(tenant).placed, key, () => {
@@ -209,17 +126,18 @@ export class Model {
       // Work that can run anywhere must be seen to land on each kind of node.
       const rounds =
         plans.length === 1 && this.pools.sizes.length > 1 ? Math.min(12, cluster.nodes.length) : 1;
-      const queries = Array.from({ length: rounds * plans.length }, (_, at) =>
-        scheduleOf(plans[at % plans.length]!, cluster.nodes, {
+      const picks = Array.from({ length: rounds }, () => plans).flat();
+      const queries = picks.map(({ plan }) =>
+        scheduleOf(plan, cluster.nodes, {
           grant: (operator) => grantOf(operator, isAmple ? Infinity : budgetBytes),
           degree: (operator) => degreeOf(operator, cluster, spread, roomBytes),
           choose: (count, ids) => Array.from({ length: count }, () => ids[next++ % ids.length]!),
           workers: () => workers,
         }),
       );
-      const shares = queries.map((_, at) => tenant.samples[at % plans.length]!.share / rounds);
-      const timeShares = queries.map((_, at) => timeShareOf[at % plans.length]! / rounds);
-      return { queries, shares, heldBytes: heldBytesOf(queries, cluster.nodes.length, timeShares) };
+      const sharesOf = (key: 'share' | 'workShare') => picks.map((pick) => pick[key] / rounds);
+      const heldBytes = heldBytesOf(queries, cluster.nodes.length, sharesOf('workShare'));
+      return { queries, shares: sharesOf('share'), heldBytes };
     });
     return { ...placed, key };
   }
@@ -233,4 +151,31 @@ export class Model {
       for (const { reads } of operatorsOf(query.plan))
         if (reads && !this.#homes.has(reads.name)) this.#homes.set(reads.name, new Set(reads.nodes));
   }
+}
+
+/** Its costs as corrected by what was measured. Those that wait for their turn ask nothing of the stations. */
+function chainOf(
+  { tenant, population, thinkSeconds, running }: Member,
+  cost: Cost,
+  turnShare: number,
+): Chain {
+  const { corrections, idleSeconds } = tenant.measures;
+  const factors = cost.visits.map((_, station) => (station % 2 ? corrections.disk : corrections.cpu));
+  const scaled = [...factors];
+  return {
+    population: population - (1 - turnShare) * running,
+    thinkSeconds,
+    perSecond: undefined,
+    visits: cost.visits.map((own, station) => ({
+      ...own,
+      seconds: own.seconds * factors[station]!,
+      count: own.count * factors[station]!,
+      seekSeconds: own.seekSeconds * factors[station]!,
+      crossings: own.crossings * factors[station]!,
+    })),
+    responseSeconds(stretches) {
+      for (let at = 0; at < factors.length; at++) scaled[at] = stretches[at]! * factors[at]!;
+      return Math.max(1e-9, idleSeconds + cost.responseSeconds(scaled));
+    },
+  };
 }

@@ -2,9 +2,9 @@ import type { Query } from '@mixload/core';
 import { definePolicy, type TreePolicy } from '../../policy.js';
 import type { ClusterView, NodeView } from '../../views.js';
 import { lowest } from '../assignment/lowest.js';
+import { spareBytesOf } from './cache.js';
 import { Controller } from './controller.js';
 import { degreeOf } from './degree.js';
-import { spareBytesOf } from './model.js';
 import { shapedPlan } from './shapes.js';
 
 export const autoTree = definePolicy({

@@ -1,26 +1,30 @@
-import { sumOf } from '@mixload/core';
 import type { TreePolicy } from '../../policy.js';
 import type { ClusterView } from '../../views.js';
-import { bestLimit, type Turn } from './best-limit.js';
+import { bestLimit } from './best-limit.js';
+import { grantableBytes } from './cache.js';
 import { conditionsIn, heldAt, memberOf, responseOf } from './members.js';
-import { grantableBytes, Model, type Member } from './model.js';
+import { Model, type Member } from './model.js';
+import { KNOWN_ENDS, mostFitting, mostTrusted, rangeOf, type Move } from './move.js';
 import { Prices } from './prices.js';
 import { remembered } from './remembered.js';
 import type { Conditions } from './tails.js';
 import type { Tenant } from './tenant.js';
 import type { Source } from './traffic.js';
-import { cachesFor, COUNTS, doubtOf, keyOf, mostWorkersOf, variantsOf } from './variants.js';
+import {
+  cachesFor,
+  COUNTS,
+  doubtOf,
+  keyOf,
+  mostWorkersOf,
+  mustTakeTurns,
+  variantsOf,
+  type Option,
+} from './variants.js';
 
 /** Another setting must promise this much more, in log response. */
 const MIN_GAIN = 0.01;
-/** The ends after which a class's estimates are taken to be corrected. */
-const KNOWN_ENDS = 20;
-const QUICK_START = 4;
-const DEVIATIONS = 4;
-/** Where there are more classes than this, they take turns. */
+/** Where there are more classes than this, each plan is for only so many. */
 export const CLASSES_PER_PLAN = 6;
-/** A class has a query running for at least the first of these shares of the time, so none starves. */
-const DUTIES = [0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9];
 
 /** Chooses each class's setting in turn, as the best answer to what the others have. */
 export class Planner {
@@ -42,7 +46,7 @@ export class Planner {
 
   /** Of a class's typical query. */
   claimOf(tenant: Tenant) {
-    const { need, workSeconds } = this.#model!.shaped(tenant, tenant.setting);
+    const { need, workSeconds } = this.#model!.profileOf(tenant);
     return { ...need, workSeconds: workSeconds * tenant.measures.corrections.cpu };
   }
 
@@ -52,27 +56,7 @@ export class Planner {
     this.#sources = new Map(active.map((tenant) => [tenant, tenant.sourceAt(nowSeconds)]));
     this.#conditions.clear();
     const prices = new Prices(this.#sources, nowSeconds);
-    const hasGoals = active.some((tenant) => tenant.hasGoal);
-    for (const tenant of this.#due(active)) {
-      const { peak, isYoung } = tenant.traffic;
-      // Where no goal can be harmed, a core that a query could use is better used.
-      if (!tenant.outlook && !this.isCautious)
-        tenant.setting = { ...tenant.setting, workers: mostWorkersOf(tenant, this.cluster) };
-      if (tenant.measures.isOverrated) tenant.setting = { ...tenant.setting, takesTurns: false };
-      // Until a new class has turned over, it is not known whether it joins the others or takes their place.
-      const ignored = isYoung && !hasGoals ? tenant.elders : [];
-      const others = active.filter((other) => other !== tenant && !ignored.includes(other));
-      const trusted = Math.min(this.#mostTrusted(tenant, others), this.#mostFitting(tenant, others));
-      const turn = this.#turnOf(tenant, others, prices, Math.min(trusted, 2 * peak + 2), nowSeconds);
-      const { setting, outlook, cache } = this.#choose(turn, active);
-      // The highest limit that was weighed stands for none.
-      const most = turn.counts.at(-1)!;
-      const limit =
-        setting.limit === most && most < trusted
-          ? Math.min(trusted, Math.max(most, 2 * peak))
-          : setting.limit;
-      [tenant.setting, tenant.outlook, this.cache] = [{ ...setting, limit }, outlook, cache];
-    }
+    for (const tenant of this.#due(active)) this.#move(tenant, active, prices, nowSeconds);
   }
 
   /** What a query of this class meets just now: those that yield to it as they run, and the rest as planned. */
@@ -102,71 +86,51 @@ export class Planner {
     return due.sort((a, b) => +a.hasGoal - +b.hasGoal || a.priority - b.priority);
   }
 
-  /** What a class does to the goals is not known until some of its queries have ended, and least of all if it may spill. */
-  #mostTrusted(tenant: Tenant, others: readonly Tenant[]): number {
-    if (!this.isCautious || tenant.hasGoal) return Infinity;
-    const guarded = others.filter((other) => other.hasGoal);
-    const areKnown = guarded.length > 0 && guarded.every(({ traffic }) => traffic.ended >= KNOWN_ENDS);
-    return (areKnown && !tenant.needsMemory ? QUICK_START : 1) * (1 + tenant.traffic.ended);
-  }
+  #move(tenant: Tenant, active: readonly Tenant[], prices: Prices, nowSeconds: number): void {
+    const { cluster, isCautious } = this;
+    const [model, source] = [this.#model!, this.#sources.get(tenant)!];
+    const { peak, isYoung } = tenant.traffic;
+    const totalBytes = grantableBytes(cluster.nodes, Math.min(1, this.cache));
+    // Where no goal can be harmed, a core that a query could use is better used.
+    const first = !tenant.outlook && !isCautious && { workers: mostWorkersOf(tenant, cluster) };
+    const takesTurns = mustTakeTurns(tenant, active, model.profileOf(tenant).need.maxBytes <= totalBytes);
+    tenant.setting = { ...tenant.setting, ...first, takesTurns: takesTurns ?? tenant.setting.takesTurns };
 
-  /** So many of its queries leave the least memory that those of the goals need, even when more come than usual. */
-  #mostFitting(tenant: Tenant, others: readonly Tenant[]): number {
-    const reservedBytes = sumOf(others, (other) => {
-      const running = other.outlook?.running ?? 1;
-      const count = Math.min(Math.ceil(other.setting.limit), running + DEVIATIONS * Math.sqrt(running));
-      return tenant.yieldsTo(other) ? count * this.claimOf(other).minBytes : 0;
-    });
-    const minBytes = reservedBytes > 0 ? this.claimOf(tenant).minBytes : 0;
-    if (minBytes === 0) return Infinity;
-    const freeBytes = grantableBytes(this.cluster.nodes, Math.min(1, this.cache)) - reservedBytes;
-    return Math.max(1, Math.floor(freeBytes / minBytes));
-  }
-
-  #turnOf(
-    tenant: Tenant,
-    others: readonly Tenant[],
-    prices: Prices,
-    mostRunning: number,
-    nowSeconds: number,
-  ): Turn {
-    const source = this.#sources.get(tenant)!;
-    const most = Math.min(mostRunning, source.terminals, COUNTS.at(-1)!);
-    const counts = [...COUNTS.filter((count) => count < most), most];
-    // Holding back short queries that come anyway spares nobody, and costs them their share of an elevator's sweep.
-    const yields = others.some((other) => tenant.yieldsTo(other));
-    const isLetIn = tenant.isLight && (source.terminals === Infinity || tenant.traffic.isYoung) && !yields;
-    const limits = isLetIn
-      ? [most]
-      : [...(this.isCautious && (yields || !tenant.hasGoal) ? DUTIES : []), ...counts];
+    // Until a new class has turned over, it is not known whether it joins the others or takes their place.
+    const ignored = isYoung && !active.some((each) => each.hasGoal) ? tenant.elders : [];
+    const rest = active.filter((other) => other !== tenant && !ignored.includes(other));
+    const allowed = isCautious
+      ? Math.min(mostTrusted(tenant, rest), mostFitting(tenant, rest, model, totalBytes))
+      : Infinity;
     // A goal must be met beside the queries that run, though their class may since have been held to fewer.
-    const members = others.map((other) => {
-      const running = other.yieldsTo(tenant) ? other.runningIn(this.cluster) : 0;
+    const others = rest.map((other) => {
+      const running = other.yieldsTo(tenant) ? other.runningIn(cluster) : 0;
       return running > other.setting.limit ? heldAt(other, running) : this.#memberOf(other);
     });
-    return {
-      model: this.#model!,
-      prices,
-      tenant,
-      source,
-      others: members,
-      counts,
-      limits,
-      horizonSeconds: nowSeconds,
-    };
+    const range = rangeOf(tenant, source, rest, allowed, isCautious);
+    const move = { model, prices, tenant, source, others, ...range, horizonSeconds: nowSeconds };
+    const { setting, outlook, cache } = this.#choose(move, active, takesTurns);
+    // The highest limit that was weighed stands for none.
+    const most = range.counts.at(-1)!;
+    const limit = setting.limit === most ? Math.min(allowed, Math.max(most, 2 * peak)) : setting.limit;
+    [tenant.setting, tenant.outlook, this.cache] = [{ ...setting, limit }, outlook, cache];
   }
 
-  #choose(turn: Turn, active: readonly Tenant[]) {
+  #choose(move: Move, active: readonly Tenant[], takesTurns: boolean | undefined) {
     const { cache } = this;
-    const { tenant } = turn;
+    const { tenant } = move;
     const { setting, samples, shortlist, speeds, traffic } = tenant;
-    const company = turn.others.map((other) => other.tenant.name).join();
+    const company = move.others.map((other) => other.tenant.name).join();
     speeds.holdFor(`${company} ${cache} ${keyOf(setting)}`);
-    const present = bestLimit(turn, { setting, cache });
+    const present = bestLimit(move, { setting, cache });
+    const isAllowed = (option: Option) =>
+      takesTurns === undefined || option.setting.takesTurns === takesTurns;
     const all = variantsOf(tenant, cachesFor(active, cache), this.cluster, this.shapes.keys());
     const variants = shortlist
-      .next(all, cache, [samples, company], traffic.ended >= KNOWN_ENDS)
-      .map((option) => bestLimit(turn, option, present.factors));
+      .next(all.filter(isAllowed), cache, [samples, company], traffic.ended >= KNOWN_ENDS)
+      .filter(isAllowed)
+      .map((option) => bestLimit(move, option, present.factors));
+    // A goal that is missed weighs so much that the model's errors would otherwise outweigh every doubt.
     const priceOf = (trial: typeof present) =>
       trial.price + present.pressure * (doubtOf(trial, active) + (trial === present ? 0 : MIN_GAIN));
     const best = variants.reduce((best, trial) => (priceOf(trial) < priceOf(best) ? trial : best), present);

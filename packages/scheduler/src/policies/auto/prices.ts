@@ -9,6 +9,7 @@ const WEIGHT = { free: 1, met: 0.02, reached: 3, missed: 30, hopeless: 2 };
 const PER_PRIORITY = 30;
 /** The weight rises by a factor of e over this share of a limit. At a sharp corner, classes could not trade room. */
 const CORNER = 0.03;
+/** However many of its queries have ended, a class counts for this much. */
 const LEAST_SAY = 0.4;
 
 const softPlus = (value: number) => Math.max(0, value) + Math.log1p(Math.exp(-Math.abs(value)));

@@ -10,6 +10,7 @@ export interface Queue {
 
 /** Beyond this load an open queue's length is continued in a straight line, so that less overload is still better. */
 const NEARLY_FULL = 0.96;
+/** Even early in a run, a choice is taken to last for this many arrivals. */
 const LEAST_ARRIVALS = 100;
 const MAX_TERMINALS = 2000;
 
@@ -41,9 +42,7 @@ export function queueOf(
   const bounded = Math.min(load, NEARLY_FULL);
 
   const steadyLength = waitFactor * (bounded / (1 - bounded) + (load - bounded) / (1 - bounded) ** 2);
-  const arrivals = Math.max(LEAST_ARRIVALS, source.perSecond * horizonSeconds);
-  const grownLength =
-    Math.min(1, load) * Math.sqrt(arrivals) + (load > 1 ? ((1 - 1 / load) * arrivals) / 2 : 0);
+  const tailLength = Math.min(steadyLength, grownLength(load, source.perSecond * horizonSeconds));
 
   const shares = rates.map(() => 0);
   let [total, waiting] = [0, 0];
@@ -52,7 +51,7 @@ export function queueOf(
     const weight = Math.exp(logWeight - most) / (isTail ? 1 - bounded : 1);
     shares[Math.min(present, limit)]! += weight;
     total += weight;
-    waiting += weight * (isTail ? Math.min(steadyLength, grownLength) : Math.max(0, present - limit));
+    waiting += weight * (isTail ? tailLength : Math.max(0, present - limit));
   }
   let [running, perSecond] = [0, 0];
   for (const count of shares.keys()) {
@@ -65,4 +64,10 @@ export function queueOf(
     perSecond,
     responseSeconds: (running + waiting / total) / (isOpen ? source.perSecond : perSecond),
   };
+}
+
+/** The mean length that a queue can reach over so many arrivals: by chance, and by overload. */
+function grownLength(load: number, arrivals: number): number {
+  const count = Math.max(LEAST_ARRIVALS, arrivals);
+  return load > 1 ? Math.sqrt(count) + ((1 - 1 / load) * count) / 2 : load * Math.sqrt(count);
 }

@@ -1,16 +1,16 @@
 import type { Solution } from '../../predict/mva.js';
-import type { Turn } from './best-limit.js';
 import { heldAt } from './members.js';
+import type { Move } from './move.js';
 import type { Option } from './variants.js';
 
 /** By number running, what has been seen makes of the model's rates. `fullest` is its solution with the most. */
 export function factorsOf(
-  turn: Turn,
+  move: Move,
   { setting, cache }: Option,
   rates: readonly number[],
   fullest: Solution,
 ): number[] {
-  const { model, tenant, others, counts } = turn;
+  const { model, tenant, others, counts } = move;
   const unspilled = (count: number) => ({ ...heldAt(tenant, count, setting), hasFreeMemory: true });
   const cpuUtilization = Math.max(...model.pools.sizes.map((_, pool) => fullest.utilizations[2 * pool]!));
   return tenant.speeds.factors({

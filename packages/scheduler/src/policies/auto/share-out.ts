@@ -36,7 +36,8 @@ function stepsUpTo(last: StageView): Schedule {
 
 /**
  * A budget for each query of each claim. A byte speeds a short query up by a larger share, so those get more.
- * The overdraft is taken only if all then fit.
+ * The overdraft is taken only if all then fit. One that gets all that it can use has no bound, since instances round
+ * their tables up to whole pages, and a budget of just the need would leave the last one short.
  */
 export function shareOut(claims: readonly Claim[], totalBytes: number, overdraftBytes = 0): number[] {
   const bytesAt = (level: number, { minBytes, maxBytes, workSeconds }: Claim) =>
@@ -44,14 +45,16 @@ export function shareOut(claims: readonly Claim[], totalBytes: number, overdraft
   const fits = (level: number) => sumOf(claims, (claim) => claim.count * bytesAt(level, claim)) <= totalBytes;
   let [low, high] = [-40, 80];
   if (sumOf(claims, ({ count, maxBytes }) => count * maxBytes) <= totalBytes + overdraftBytes)
-    return claims.map((claim) => claim.maxBytes);
+    return claims.map(() => Infinity);
   for (let step = 0; step < BISECTIONS; step++) {
     const middle = (low + high) / 2;
     if (fits(middle)) low = middle;
     else high = middle;
   }
   // A byte less than a table holds would cost it a page, and with that a whole bucket.
-  return claims.map((claim) => Math.round(bytesAt(low, claim)));
+  return claims
+    .map((claim) => Math.round(bytesAt(low, claim)))
+    .map((bytes, at) => (bytes < Math.round(claims[at]!.maxBytes) ? bytes : Infinity));
 }
 
 /** An operator's part of its query's budget. */

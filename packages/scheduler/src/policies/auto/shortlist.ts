@@ -1,15 +1,15 @@
 import type { Setting } from './tenant.js';
 import { keyOf, type Option } from './variants.js';
 
-/** All variants are weighed in a class's first turns among the same others, and then a few at each. */
-const TURNS = { full: 3, fullOnceKnown: 1 };
-const VARIANTS = { perTurn: 2, former: 2 };
+/** All variants are weighed in a class's first moves among the same others, and then a few at each. */
+const MOVES = { full: 3, fullOnceKnown: 1 };
+const VARIANTS = { perMove: 2, former: 2 };
 
-/** Says which of a class's variants to weigh at a turn, since weighing all of them every time would be dear. */
+/** Says which of a class's variants to weigh at a move, since weighing all of them every time would be dear. */
 export class Shortlist {
   /** What it had before its present setting, the latest first. A load that swings needs those again. */
   #former: Setting[] = [];
-  #turn = 0;
+  #move = 0;
   #situation: readonly unknown[] = [];
 
   /** It starts afresh when any part of the `situation` is another. */
@@ -19,14 +19,14 @@ export class Shortlist {
     situation: readonly unknown[],
     isKnown: boolean,
   ): Option[] {
-    if (situation.some((part, at) => part !== this.#situation[at])) this.#turn = 0;
+    if (situation.some((part, at) => part !== this.#situation[at])) this.#move = 0;
     this.#situation = situation;
-    const turn = this.#turn++;
-    const { perTurn } = VARIANTS;
-    const isFull = variants.length <= perTurn || turn < (isKnown ? TURNS.fullOnceKnown : TURNS.full);
+    const move = this.#move++;
+    const { perMove } = VARIANTS;
+    const isFull = variants.length <= perMove || move < (isKnown ? MOVES.fullOnceKnown : MOVES.full);
     const due = isFull
       ? variants
-      : Array.from({ length: perTurn }, (_, at) => variants[(turn * perTurn + at) % variants.length]!);
+      : Array.from({ length: perMove }, (_, at) => variants[(move * perMove + at) % variants.length]!);
     const formerKeys = this.#former.map(keyOf);
     return [
       ...this.#former.map((setting) => ({ setting, cache })),

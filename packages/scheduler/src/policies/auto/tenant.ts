@@ -22,6 +22,7 @@ export interface Setting {
   readonly shape: string;
 }
 
+/** Arrivals within a goal's limit would hardly be this many standard deviations above their mean. */
 const BACKLOG_DEVIATIONS = 5;
 
 /** All that `auto` knows of one class, or of some like ones, and what it has chosen for it. */

@@ -1,4 +1,6 @@
-import { sumOf, type MemoryRange } from '@mixload/core';
+import { sumOf } from '@mixload/core';
+import type { Profile } from './profile.js';
+import { shareOut } from './share-out.js';
 import type { Setting, Tenant } from './tenant.js';
 
 /** A query takes memory from one that is this many times as long, since its wait would cost more than the spill. */
@@ -18,26 +20,37 @@ export const waitsFor = (own: Side, other: Side) =>
   !other.tenant.yieldsTo(own.tenant) &&
   other.workSeconds <= FAR_LONGER * own.workSeconds;
 
-/** So many of a class's queries, and the memory that one of them would hold: at its peak, and over its run. */
-export interface Crowd extends Side {
+/** So many admitted queries of one class. */
+interface Crowd extends Side, Profile {
   readonly count: number;
-  readonly need: MemoryRange;
-  readonly meanBytes: number;
 }
 
-/** For each class, the share of its admitted queries that have their turn. The oldest has room for its peak. */
-export function runningShares(crowds: readonly Crowd[], totalBytes: number): number[] {
+/** The model of `Grants`: for each crowd, the share of its queries that have their turn, and the budget of each. */
+export function allot(crowds: readonly Crowd[], totalBytes: number, overdraftBytes: number) {
   const sharers = crowds.filter(({ setting }) => !setting.takesTurns);
-  const roomBytes = totalBytes - sumOf(sharers, ({ count, need }) => count * need.maxBytes);
-  return crowds.map((own) => {
-    const peers = crowds.filter((other) => other.meanBytes > 0 && waitsFor(own, other));
-    const count = sumOf(peers, (each) => each.count);
-    if (count <= 1 || own.count * own.meanBytes === 0) return 1;
-    const peakBytes = sumOf(peers, (each) => each.count * each.need.maxBytes) / count;
-    const meanBytes = sumOf(peers, (each) => each.count * each.meanBytes) / count;
-    const fitting = 1 + Math.floor(Math.max(0, roomBytes - peakBytes) / meanBytes);
-    // Only one of a class stands in line, so a long queue gains it no more turns.
-    const admittedOf = (each: Crowd) => Math.min(each.count, fitting + 1);
-    return (Math.min(1, fitting / sumOf(peers, admittedOf)) * admittedOf(own)) / own.count;
+  const roomBytes = totalBytes + overdraftBytes - sumOf(sharers, ({ count, need }) => count * need.maxBytes);
+  const claims = crowds.map((crowd) => {
+    const { setting, need, workSeconds, meanBytes } = crowd;
+    const turnShare = turnShareOf(crowd, crowds, roomBytes);
+    const count = turnShare * crowd.count;
+    // Of those that take turns, only the oldest is sure of its peak.
+    const inTurnBytes = meanBytes + (need.maxBytes - meanBytes) / Math.max(1, count);
+    return { ...need, workSeconds, count, turnShare, ...(setting.takesTurns && { maxBytes: inTurnBytes }) };
   });
+  return shareOut(claims, totalBytes, overdraftBytes).map((bytes, at) => ({
+    turnShare: claims[at]!.turnShare,
+    budgetBytes: Math.min(bytes, totalBytes + overdraftBytes),
+  }));
+}
+
+function turnShareOf(own: Crowd, crowds: readonly Crowd[], roomBytes: number): number {
+  const peers = crowds.filter((other) => other.meanBytes > 0 && waitsFor(own, other));
+  const count = sumOf(peers, (each) => each.count);
+  if (count <= 1 || own.count * own.meanBytes === 0) return 1;
+  const peakBytes = sumOf(peers, (each) => each.count * each.need.maxBytes) / count;
+  const meanBytes = sumOf(peers, (each) => each.count * each.meanBytes) / count;
+  const fitting = 1 + Math.floor(Math.max(0, roomBytes - peakBytes) / meanBytes);
+  // Only one of a class stands in line, so a long queue gains it no more turns.
+  const admittedOf = (each: Crowd) => Math.min(each.count, fitting + 1);
+  return (Math.min(1, fitting / sumOf(peers, admittedOf)) * admittedOf(own)) / own.count;
 }

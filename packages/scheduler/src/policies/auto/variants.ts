@@ -6,7 +6,7 @@ const SPREADS = [0.5, 1, 2, Infinity];
 /** Two inputs leave only the sides and the method to choose. */
 const SHAPES_OF_TWO = ['as-written', 'two-phase'];
 const CACHES = [0, 1, 1.5, 2];
-const DOUBT = { perDoubling: 0.1, mostDoublings: 4, unmeasured: 1, largerCache: 0.5, sharing: 0.15 };
+const DOUBT = { perDoubling: 0.1, mostDoublings: 4, unmeasured: 1, largerCache: 0.5 };
 
 /** A class's setting, with the memory that is kept from grants; see `spareBytesOf`. */
 export interface Option {
@@ -23,6 +23,14 @@ export function cachesFor(active: readonly Tenant[], cache: number): number[] {
 export function mostWorkersOf(tenant: Tenant, { nodes }: ClusterView): number {
   const canSplit = tenant.has(({ kind, workers = 1 }) => kind === 'scan' || workers > 1);
   return canSplit ? nodes.reduce((most, node) => Math.max(most, node.cores), 1) : 1;
+}
+
+/** Undefined where the model can be left to choose. `fits` is whether one of its queries alone would not spill. */
+export function mustTakeTurns(tenant: Tenant, active: readonly Tenant[], fits: boolean): boolean | undefined {
+  if (!tenant.needsMemory) return undefined;
+  if (tenant.measures.isOverrated) return false;
+  // The model sees other classes at their mean numbers, and so misses the spills that come when they are more.
+  return (fits && active.some((other) => other !== tenant && other.needsMemory)) || undefined;
 }
 
 /**
@@ -49,7 +57,7 @@ export function variantsOf(
     ...vary('workers', true, [cores, ...COUNTS.filter((count) => count < cores)]),
     ...vary('shape', joined > 1, joined > 2 ? shapes : SHAPES_OF_TWO),
     ...vary('spread', canSpread, SPREADS),
-    ...vary('takesTurns', tenant.needsMemory && !tenant.measures.isOverrated, [true, false]),
+    ...vary('takesTurns', tenant.needsMemory, [true, false]),
     ...caches.map((other) => ({ setting, cache: other })),
   ];
 }
@@ -57,12 +65,7 @@ export function variantsOf(
 /** What an option must gain, in log response, before the model is believed. It leaves out some costs of a high degree. */
 export function doubtOf(option: Option, active: readonly Tenant[]): number {
   const doublings = Math.max(0, Math.min(DOUBT.mostDoublings, Math.log2(option.setting.spread)));
-  const isCrowded = active.filter((tenant) => tenant.needsMemory).length > 1;
-  return (
-    (isCrowded && !option.setting.takesTurns ? DOUBT.sharing : 0) +
-    DOUBT.perDoubling * doublings +
-    cacheDoubtOf(option, active)
-  );
+  return DOUBT.perDoubling * doublings + cacheDoubtOf(option, active);
 }
 
 /** It is safest to keep just the indexes: the model knows only a warm pool, and with wrong estimates not what fits. */

@@ -1,0 +1,62 @@
+import { sumOf, type Query } from '@mixload/core';
+import type { ClusterView, OperatorView, StageView } from '../../views.js';
+import { grantOf, needOf } from './share-out.js';
+import type { Tenant } from './tenant.js';
+
+/** A running query that has asked for memory. */
+export class Asker {
+  /** In the order in which they were granted. */
+  readonly granted: OperatorView[] = [];
+
+  constructor(
+    readonly query: Query,
+    readonly tenant: Tenant,
+    private readonly cluster: ClusterView,
+  ) {}
+
+  get setting() {
+    return this.tenant.setting;
+  }
+
+  get workSeconds(): number {
+    return this.tenant.workSecondsOf(this.query);
+  }
+
+  /** At its peak from now on. */
+  get need() {
+    return needOf(this.#stages);
+  }
+
+  get holders(): OperatorView[] {
+    return this.granted.filter(({ heldBytes }) => heldBytes > 0);
+  }
+
+  /** Those that were granted and have not finished. The manager may have yet to find them room. */
+  get standing(): OperatorView[] {
+    const stages = this.#stages.filter(({ state }) => state !== 'ended');
+    return this.granted.filter((operator) => stages.some(({ operators }) => operators.includes(operator)));
+  }
+
+  get standingMaxBytes(): number {
+    return sumOf(this.standing, ({ maxBytes }) => maxBytes);
+  }
+
+  has(...states: StageView['state'][]): boolean {
+    return this.#stages.some(({ state }) => states.includes(state));
+  }
+
+  /** Joins are served in turn, since a later table can take its spilled rows back before it is probed. */
+  partOf(operator: OperatorView, budgetBytes: number): number {
+    const users = this.#stages.flatMap(({ operators }) => operators.filter(({ plan }) => plan.memory));
+    if (!users.every(({ kind, plan }) => kind === 'join' && plan.followsGrant))
+      return grantOf(operator, budgetBytes);
+    const earlier = this.granted.slice(0, this.granted.indexOf(operator));
+    const takenBytes = sumOf(earlier, (each) => (each.heldBytes > 0 ? each.maxBytes - each.minBytes : 0));
+    const leftBytes = Math.max(0, budgetBytes - this.need.minBytes - takenBytes);
+    return Math.min(operator.maxBytes, operator.minBytes + leftBytes);
+  }
+
+  get #stages() {
+    return this.cluster.stagesOf(this.query);
+  }
+}
