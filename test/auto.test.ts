@@ -192,6 +192,44 @@ test('joins that wait for memory as a goal arrives can still be held back', asyn
   expect(classes.web.goal.met).toBe(true);
 });
 
+const stated = (cpu, memory, more) => ({ work: { cpu, memory, ...more } });
+test.each([
+  ['one that takes all the memory', stated('500 ms', '1 MB'), stated('1.5 s', '31.5 MB')],
+  [
+    'one whose last step will take it all',
+    stated('500 ms', '1 MB'),
+    {
+      steps: [
+        stated('10 ms', '1 MB'),
+        stated('10 ms', undefined, { delay: '20 s' }),
+        stated('10 ms', '31.5 MB'),
+      ],
+    },
+  ],
+  [
+    'one that a few of them must wait for',
+    {
+      mix: [
+        { weight: 60, query: stated('500 ms') },
+        { weight: 1, query: stated('500 ms', '20 MB') },
+      ],
+    },
+    stated('5 s', '20 MB'),
+  ],
+])('small queries keep up with their arrivals beside %s', async (_, small, large) => {
+  const classes = {
+    small: { arrivals: { rate: '3/s' }, query: small },
+    large: { arrivals: { terminals: 1 }, query: large },
+  };
+  const point = await run({
+    ...scenarioOf(classes, '120 s'),
+    cluster: { memory: '32 MB', cpu: { cores: 8 } },
+  });
+  const { completed, unfinished } = point.classes.small.counts;
+  expect(unfinished).toBeLessThan(0.05 * completed);
+  expect(point.classes.large.counts.completed).toBeGreaterThan(3);
+});
+
 test('the next query builds its first table in the memory that the last stage of another leaves', async () => {
   // There is room for the two tables of one left-deep plan, and its last stage needs only one.
   const joins = { arrivals: { terminals: 3 }, query: { join: ['r', 'r', 'r', 'r'] } };

@@ -33,7 +33,7 @@ export const mpl = definePolicy({
       next(waiting, cluster) {
         const best = queues.best(
           waiting,
-          (name) => cluster.runningCount(name) < (limits.get(name) ?? Infinity),
+          ({ className }) => cluster.runningCount(className) < (limits.get(className) ?? Infinity),
         );
         if (cluster.runningCount() >= limit) return void explain(`mpl: ${limit} running is the limit`);
         if (!best) explain('mpl: its class is at its limit');

@@ -1,6 +1,8 @@
-import type { Query } from '@mixload/core';
+import { sumOf, type Query } from '@mixload/core';
 import { definePolicy } from '../../policy.js';
+import type { ClusterView } from '../../views.js';
 import { ClassQueues } from '../admission/class-queues.js';
+import { grantableBytes } from './cache.js';
 import { Controller } from './controller.js';
 import type { Tenant } from './tenant.js';
 import { FAR_LONGER } from './turns.js';
@@ -8,11 +10,23 @@ import { FAR_LONGER } from './turns.js';
 /** Short queries go first, but pass a long one only if they come within this many times its work. */
 const PASSED_FOR_RUNS = 20;
 
-/** Those that only waited for memory could no longer be held back, nor passed, nor given another shape. */
-function hasOneInLine(tenant: Tenant, query: Query): boolean {
-  if (tenant.unstarted.size === 0) return false;
+/**
+ * Whether those of its class that wait for memory, and that it would not pass, fill all there is. More of them could
+ * no longer be put in order, nor given another shape.
+ */
+function isLineFull(tenant: Tenant, query: Query, { nodes }: ClusterView): boolean {
+  if (tenant.unstarted.size === 0 || tenant.bytesOf(query) === 0) return false;
   const mostSeconds = FAR_LONGER * tenant.workSecondsOf(query);
-  return [...tenant.unstarted].some((other) => tenant.workSecondsOf(other) <= mostSeconds);
+  const ahead = [...tenant.unstarted].filter((other) => tenant.workSecondsOf(other) <= mostSeconds);
+  return (
+    ahead.length > 0 && sumOf([query, ...ahead], (each) => tenant.bytesOf(each)) > grantableBytes(nodes, 1)
+  );
+}
+
+/** Percentiles are best kept in order of arrival. */
+function rankOf(tenant: Tenant, query: Query): number {
+  const guardsTail = tenant.watches.some(({ key }) => key !== 'mean');
+  return query.submittedSeconds + (guardsTail ? 0 : PASSED_FOR_RUNS * tenant.workSecondsOf(query));
 }
 
 export const autoAdmission = definePolicy({
@@ -22,18 +36,22 @@ export const autoAdmission = definePolicy({
   options: {},
   create({ shared, clock, events$, wake }) {
     const controller = shared(Controller.create);
-    const queues = new ClassQueues((query) => {
-      const tenant = controller.tenants.of(query);
-      const guardsTail = tenant.watches.some(({ key }) => key !== 'mean');
-      return query.submittedSeconds + (guardsTail ? 0 : PASSED_FOR_RUNS * tenant.workSecondsOf(query));
-    });
+    const { tenants } = controller;
+    const queues = new ClassQueues(
+      (query) => rankOf(tenants.of(query), query),
+      // Queries that need no memory must not be stuck behind one that does.
+      (query) => `${tenants.of(query).bytesOf(query) > 0} ${query.className}`,
+    );
     const startMs = clock.now();
     const nowSeconds = () => (clock.now() - startMs) / 1000;
     const wakes = new Map<Tenant, number>();
 
     const heldInLine = new Set<Tenant>();
     events$.subscribe(({ type, query }) => {
-      if (type === 'stage-started' && heldInLine.delete(controller.tenants.of(query))) wake();
+      const tenant = tenants.of(query);
+      if (type === 'admitted' && tenant.bytesOf(query) > 0) tenant.unstarted.add(query);
+      if (type !== 'stage-started' && type !== 'ended') return;
+      if (tenant.unstarted.delete(query) && heldInLine.delete(tenant)) wake();
     });
 
     /** Below a limit of 1, each query is followed by a rest in proportion to its run. */
@@ -44,10 +62,10 @@ export const autoAdmission = definePolicy({
       next(waiting, cluster) {
         controller.noteSilences(nowSeconds());
         controller.plannerFor(cluster);
-        return queues.best(waiting, (className, head) => {
-          const tenant = controller.tenants.ofClass(className);
+        return queues.best(waiting, (head) => {
+          const tenant = tenants.of(head);
           if (tenant.runningIn(cluster) >= tenant.setting.limit) return false;
-          if (hasOneInLine(tenant, head)) {
+          if (isLineFull(tenant, head, cluster)) {
             heldInLine.add(tenant);
             return false;
           }
@@ -67,8 +85,8 @@ export const autoAdmission = definePolicy({
         });
       },
       whyWaiting(query) {
-        const tenant = controller.tenants.of(query);
-        if (hasOneInLine(tenant, query)) return 'auto: an earlier query of its class waits for memory';
+        const tenant = tenants.of(query);
+        if (heldInLine.has(tenant)) return 'auto: earlier queries of its class wait for memory';
         const { limit } = tenant.setting;
         return limit < 1
           ? `auto: its class runs for ${Math.round(100 * limit)}% of the time`

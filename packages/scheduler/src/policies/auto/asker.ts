@@ -1,12 +1,13 @@
-import { sumOf, type Query } from '@mixload/core';
+import { sumOf, type MemoryRange, type Query } from '@mixload/core';
 import type { ClusterView, OperatorView, StageView } from '../../views.js';
 import { grantOf, needOf } from './share-out.js';
 import type { Tenant } from './tenant.js';
 
-/** A running query that has asked for memory. */
+/** A query that has asked for memory. If it has steps, each asks anew. */
 export class Asker {
   /** In the order in which they were granted. */
   readonly granted: OperatorView[] = [];
+  #need: MemoryRange | undefined;
 
   constructor(
     readonly query: Query,
@@ -23,8 +24,8 @@ export class Asker {
   }
 
   /** At its peak from now on. */
-  get need() {
-    return needOf(this.#stages);
+  get need(): MemoryRange {
+    return (this.#need ??= needOf(this.#stages));
   }
 
   get holders(): OperatorView[] {
@@ -39,6 +40,11 @@ export class Asker {
 
   get standingMaxBytes(): number {
     return sumOf(this.standing, ({ maxBytes }) => maxBytes);
+  }
+
+  /** Its need changes as its stages end, and as its operators' estimates are corrected. */
+  noteChange(): void {
+    this.#need = undefined;
   }
 
   has(...states: StageView['state'][]): boolean {
@@ -56,7 +62,9 @@ export class Asker {
     return Math.min(operator.maxBytes, operator.minBytes + leftBytes);
   }
 
+  /** Up to the end of its present step. */
   get #stages() {
-    return this.cluster.stagesOf(this.query);
+    const stages = this.cluster.stagesOf(this.query);
+    return stages.slice(0, stages.findIndex(({ sink, state }) => !sink && state !== 'ended') + 1);
   }
 }

@@ -100,7 +100,6 @@ export class Controller {
       if (traffic.peak > peak) this.#news += weight * Math.min(1, 4 / traffic.peak);
     } else if (event.type === 'admitted') {
       const conditions = tenant.hasGoal ? this.#planner?.conditionsOf(tenant) : undefined;
-      tenant.unstarted.add(query);
       this.#started.set(query, {
         outlook: tenant.outlook,
         size: tenant.sizeOf(query),
@@ -109,10 +108,7 @@ export class Controller {
         ranSeconds: tenant.speeds.countRunning(1, atSeconds),
         wasAlone: this.#isAlone(tenant),
       });
-    } else if (event.type === 'stage-started') {
-      tenant.unstarted.delete(query);
     } else if (event.type === 'ended') {
-      tenant.unstarted.delete(query);
       traffic.leave(atSeconds);
       this.#news += weight / Math.min(MAX_ENDS_PER_PLAN, 1 + traffic.ended / 16);
       this.noteSilences(atSeconds);

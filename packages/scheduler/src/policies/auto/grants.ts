@@ -4,16 +4,16 @@ import type { ClusterView, NodeView, OperatorView } from '../../views.js';
 import { Asker } from './asker.js';
 import { grantableBytes, overdraftBytes, overdrawn, spareBytesOf } from './cache.js';
 import type { Controller } from './controller.js';
-import { mustWait, peersOf } from './must-wait.js';
+import { isPeer, mustWait } from './must-wait.js';
 import { remembered } from './remembered.js';
 import { grantOf, shareOut, type Claim } from './share-out.js';
 
 /** To give up less than this share of its memory would cost a query more than it helps others. */
 const LEAST_SHRINK = 0.01;
 
-/** Shares the memory out among the running queries. */
+/** Shares the memory out among the queries that ask for it. */
 export class Grants {
-  /** Oldest first. */
+  /** In the order in which they asked. */
   readonly #askers = new Map<Query, Asker>();
   /** The manager asks again as any query ends, though most ends change nothing here. */
   readonly #refused = new Set<OperatorView>();
@@ -41,9 +41,10 @@ export class Grants {
       query,
       () => new Asker(query, controller.tenants.of(query), cluster),
     );
+    if (!this.#refused.has(operator)) asker.noteChange();
     if (!asker.granted.includes(operator)) {
       if (this.#refuses(asker, operator, cache))
-        return { grant: undefined, reason: 'waiting for earlier queries costs less than spilling' };
+        return { grant: undefined, reason: 'earlier queries have their turn first' };
       asker.granted.push(operator);
       this.reconsider();
     }
@@ -65,8 +66,10 @@ export class Grants {
     this.#refused.clear();
   }
 
-  release(query: Query): void {
-    this.#askers.delete(query);
+  /** Forgets it, if this is the end of the query or of one of its steps. */
+  noteEnd(query: Query, stage?: number): void {
+    this.#askers.get(query)?.noteChange();
+    if (stage === undefined || !this.cluster.stagesOf(query)[stage]!.sink) this.#askers.delete(query);
   }
 
   /** Changes the running grants to their shares, and gives each query's budget. */
@@ -110,7 +113,8 @@ export class Grants {
       const keptBytes = sumOf(holders, (each) => (each.plan.followsGrant ? 0 : each.heldBytes));
       const minBytes = Math.max(need.minBytes, keptBytes);
       // One that is behind others will wait for its later tables.
-      const maxBytes = peersOf(asker, all)[0] === asker ? need.maxBytes : asker.standingMaxBytes;
+      const isFirst = all.find((other) => isPeer(asker, other)) === asker;
+      const maxBytes = isFirst ? need.maxBytes : asker.standingMaxBytes;
       return { minBytes, maxBytes: Math.max(minBytes, maxBytes), count: 1, workSeconds };
     });
     // In a class that shares, room is left for those that are about to start.

@@ -34,22 +34,10 @@ const NOTHING = {
 
 /** What a class's latest queries really took, beside what was expected of them. */
 export class Measures {
+  /** Measured over estimated work. */
+  corrections = { cpu: 1, disk: 1 };
   #count = 0;
   readonly #sums = { ...NOTHING };
-
-  /** Measured over estimated work. */
-  get corrections(): { cpu: number; disk: number } {
-    const { cpuSeconds, pages, expectedCpuSeconds, expectedPages, atDiskSeconds } = this.#sums;
-    const ratioOf = (seen: number, expected: number) =>
-      Math.max(1 / MAX_CORRECTION, Math.min(MAX_CORRECTION, seen / expected));
-    const cpu =
-      cpuSeconds > 0 && expectedCpuSeconds > 0
-        ? this.#beyondChance(ratioOf(cpuSeconds, expectedCpuSeconds))
-        : 1;
-    // Stated work visits disks but moves no pages, and a live server tells of neither.
-    const arePagesKnown = expectedPages > 0 && this.#sums.atCpuSeconds + atDiskSeconds > 0;
-    return { cpu, disk: arePagesKnown ? ratioOf(pages + 1, expectedPages + 1) : cpu };
-  }
 
   /** Whether its estimates are so high that they do not tell what would fit. */
   get isOverrated(): boolean {
@@ -82,6 +70,19 @@ export class Measures {
     const { atCpuSeconds, atDiskSeconds, pages, tempPages } = this.#sums;
     if (atCpuSeconds + atDiskSeconds === 0) return undefined;
     return atCpuSeconds >= atDiskSeconds ? 'CPU' : tempPages > pages / 2 ? 'memory' : 'disks';
+  }
+
+  #corrected(): { cpu: number; disk: number } {
+    const { cpuSeconds, pages, expectedCpuSeconds, expectedPages, atDiskSeconds } = this.#sums;
+    const ratioOf = (seen: number, expected: number) =>
+      Math.max(1 / MAX_CORRECTION, Math.min(MAX_CORRECTION, seen / expected));
+    const cpu =
+      cpuSeconds > 0 && expectedCpuSeconds > 0
+        ? this.#beyondChance(ratioOf(cpuSeconds, expectedCpuSeconds))
+        : 1;
+    // Stated work visits disks but moves no pages, and a live server tells of neither.
+    const arePagesKnown = expectedPages > 0 && this.#sums.atCpuSeconds + atDiskSeconds > 0;
+    return { cpu, disk: arePagesKnown ? ratioOf(pages + 1, expectedPages + 1) : cpu };
   }
 
   /** A ratio that the spread of the queries' work could explain is taken for 1, or plans would follow the noise. */
@@ -118,6 +119,7 @@ export class Measures {
     };
     const kept = 1 - 1 / Math.max(MEMORY.least, Math.min(MEMORY.most, MEMORY.share * ++this.#count));
     for (const key of KEYS) this.#sums[key] = kept * this.#sums[key] + own[key];
+    this.corrections = this.#corrected();
   }
 }
 

@@ -22,9 +22,10 @@ function createGrants({ shared, events$, clock, regrant, wake }: PolicyContext<u
     }, RESHARE_DELAY_MS);
   };
 
-  events$.subscribe(({ type, query }) => {
+  events$.subscribe((event) => {
+    const { type, query } = event;
     if (!grants?.has(query) || !TURNING_POINTS.includes(type)) return;
-    if (type === 'ended') grants.release(query);
+    if (type !== 'stage-started') grants.noteEnd(query, type === 'stage-ended' ? event.stage : undefined);
     grants.reconsider();
     if (type !== 'stage-started' && grants.isAnyShort) reshareSoon();
   });

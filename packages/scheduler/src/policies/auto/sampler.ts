@@ -9,7 +9,7 @@ export interface Sample {
   readonly share: number;
 }
 
-/** The queries whose work is within this factor of each other. */
+/** A band has the queries whose work is between two powers of this. */
 const BAND_WIDTH = 3;
 const SAMPLES = 12;
 /** The shares rest on about this many of the latest arrivals. */
@@ -47,7 +47,8 @@ export class Sampler {
       return picked.map((query) => ({ query: withSomeWork(query), share: count / total / picked.length }));
     });
     for (const [level, band] of this.#bands) {
-      band.sampledCount = band.count *= Math.min(1, REMEMBERED_ARRIVALS / total);
+      band.count *= Math.min(1, REMEMBERED_ARRIVALS / total);
+      band.sampledCount = band.count;
       if (band.count < 0.5) this.#bands.delete(level);
     }
     if (

@@ -36,13 +36,13 @@ export class Tenant {
   readonly priority: number;
   setting: Setting = { limit: 1, takesTurns: true, workers: 1, spread: 1, shape: 'as-written' };
   outlook: Outlook | undefined;
-  /** Admitted, but with no stage started. */
+  /** Those that need memory, and that `auto` has admitted but that have no stage started. */
   readonly unstarted = new Set<Query>();
   /** The classes that had turned over before this one last came. */
   elders: readonly Tenant[] = [];
   /** Of the query that ended last. */
   lastRun = { fromSeconds: 0, untilSeconds: 0 };
-  readonly #estimates = new WeakMap<Plan, number>();
+  readonly #estimates = new WeakMap<Plan, { seconds: number; bytes: number }>();
   readonly #sampler = new Sampler();
 
   constructor(
@@ -86,21 +86,26 @@ export class Tenant {
 
   /** Its estimate, as corrected by what the class's queries have taken. */
   workSecondsOf(query: Query): number {
-    return this.#estimateOf(query) * this.measures.corrections.cpu;
+    return this.#estimateOf(query).seconds * this.measures.corrections.cpu;
+  }
+
+  /** All that its operators can use. */
+  bytesOf(query: Query): number {
+    return this.#estimateOf(query).bytes;
   }
 
   /** Its estimate over that of the mean query; 1 if it has none. */
   sizeOf(query: Query): number {
-    return this.#estimateOf(query) / this.#sampler.workSeconds || 1;
+    return this.#estimateOf(query).seconds / this.#sampler.workSeconds || 1;
   }
 
   /** A backlog far beyond what its goal allows for is a crowd to be cleared, whatever the rate of arrivals. */
   sourceAt(nowSeconds: number): Source {
     const { present } = this.traffic;
     const source = this.traffic.sourceAt(nowSeconds);
+    if (!this.hasGoal || source.terminals < Infinity) return source;
     const allowed = source.perSecond * Math.min(...this.watches.map(({ seconds }) => seconds));
-    const isBacklog =
-      source.terminals === Infinity && present > allowed + BACKLOG_DEVIATIONS * Math.sqrt(1 + allowed);
+    const isBacklog = present > allowed + BACKLOG_DEVIATIONS * Math.sqrt(1 + allowed);
     return isBacklog ? { ...source, terminals: present, thinkSeconds: 0 } : source;
   }
 
@@ -110,12 +115,20 @@ export class Tenant {
 
   arrive(query: Query): void {
     this.traffic.arrive(query.submittedSeconds);
-    this.#sampler.add(query, this.#estimateOf(query));
+    this.#sampler.add(query, this.#estimateOf(query).seconds);
   }
 
-  #estimateOf({ plan }: Query): number {
-    return remembered(this.#estimates, plan, () => workSeconds(plan));
+  #estimateOf({ plan }: Query) {
+    return remembered(this.#estimates, plan, () => ({
+      seconds: workSeconds(plan),
+      bytes: sumOf(operatorsOf(plan), maxBytesOf),
+    }));
   }
 }
 
 export const operatorsOf = (plan: Plan): Plan[] => [plan, ...plan.inputs.flatMap(operatorsOf)];
+
+function maxBytesOf(plan: Plan): number {
+  const inputRows = plan.inputs.map(({ rows }) => rows);
+  return plan.memory?.(inputRows, 1).maxBytes ?? 0;
+}

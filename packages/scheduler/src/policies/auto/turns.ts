@@ -13,7 +13,7 @@ interface Side {
   readonly workSeconds: number;
 }
 
-/** Whether the first waits for the memory that the second needs, where that came earlier. */
+/** Whether the first would let the second have its memory, had that asked earlier. */
 export const waitsFor = (own: Side, other: Side) =>
   own.setting.takesTurns &&
   other.setting.takesTurns &&
@@ -50,7 +50,8 @@ function turnShareOf(own: Crowd, crowds: readonly Crowd[], roomBytes: number): n
   const peakBytes = sumOf(peers, (each) => each.count * each.need.maxBytes) / count;
   const meanBytes = sumOf(peers, (each) => each.count * each.meanBytes) / count;
   const fitting = 1 + Math.floor(Math.max(0, roomBytes - peakBytes) / meanBytes);
-  // Only one of a class stands in line, so a long queue gains it no more turns.
-  const admittedOf = (each: Crowd) => Math.min(each.count, fitting + 1);
+  // A class's line ends once it would fill the memory, so a long queue gains it no more turns.
+  const admittedOf = ({ count, need }: Crowd) =>
+    Math.min(count, fitting + Math.max(1, Math.floor(roomBytes / need.maxBytes)));
   return (Math.min(1, fitting / sumOf(peers, admittedOf)) * admittedOf(own)) / own.count;
 }
