@@ -109,36 +109,32 @@ test('so does a run with goals, under any of the policies of auto', { tags: 'slo
   );
 });
 
-test(
-  'so do classes of multi-join queries that take turns and start early under auto',
-  { tags: 'slow' },
-  async () => {
-    const joins = fc.record({
-      arrivals: fc.record({
-        terminals: fc.integer({ min: 1, max: 5 }),
-        from: fc.constantFrom('0 s', '1 s'),
-        until: fc.constantFrom('2 s', '4 s'),
-      }),
-      query: fc.record({ join: fc.array(fc.constantFrom('r', 's', 't'), { minLength: 2, maxLength: 4 }) }),
-      estimates: fc.constantFrom(1, 1, 0.1, 10),
-    });
-    const crowd = fc.record({
-      cluster: fc.record({
-        nodes: fc.integer({ min: 1, max: 3 }),
-        memory: fc.integer({ min: 200, max: 900 }).map((size) => `${size} KB`),
-        disk: fc.record({ count: fc.integer({ min: 1, max: 3 }) }),
-      }),
-      relations: fc.constant({
-        r: { rows: 300, copies: 9 },
-        s: { rows: 800, copies: 9 },
-        t: { rows: 1500, copies: 9 },
-      }),
-      classes: fc.record({ a: joins, b: joins, c: joins }, { requiredKeys: ['a'] }),
-      policies: fc.constant('auto'),
-    });
-    await fc.assert(fc.asyncProperty(crowd, expectCleanRun), settings(10));
-  },
-);
+test('so do classes of multi-join queries that take turns under auto', { tags: 'slow' }, async () => {
+  const joins = fc.record({
+    arrivals: fc.record({
+      terminals: fc.integer({ min: 1, max: 5 }),
+      from: fc.constantFrom('0 s', '1 s'),
+      until: fc.constantFrom('2 s', '4 s'),
+    }),
+    query: fc.record({ join: fc.array(fc.constantFrom('r', 's', 't'), { minLength: 2, maxLength: 4 }) }),
+    estimates: fc.constantFrom(1, 1, 0.1, 10),
+  });
+  const crowd = fc.record({
+    cluster: fc.record({
+      nodes: fc.integer({ min: 1, max: 3 }),
+      memory: fc.integer({ min: 200, max: 900 }).map((size) => `${size} KB`),
+      disk: fc.record({ count: fc.integer({ min: 1, max: 3 }) }),
+    }),
+    relations: fc.constant({
+      r: { rows: 300, copies: 9 },
+      s: { rows: 800, copies: 9 },
+      t: { rows: 1500, copies: 9 },
+    }),
+    classes: fc.record({ a: joins, b: joins, c: joins }, { requiredKeys: ['a'] }),
+    policies: fc.constant('auto'),
+  });
+  await fc.assert(fc.asyncProperty(crowd, expectCleanRun), settings(10));
+});
 
 test.each(Object.keys(builtInPolicies.tree))(
   'so does a crowd of multi-join queries in scarce memory, under %s and each memory policy',
