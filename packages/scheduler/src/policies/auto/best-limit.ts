@@ -3,16 +3,15 @@ import type { Gauge } from './limit-watch.js';
 import type { Outlook } from './measures.js';
 import { conditionsIn, heldAt, responseOf } from './members.js';
 import type { Member, Model } from './model.js';
-import { isForemost, type Move } from './move.js';
+import type { Move } from './move.js';
 import type { Prices } from './prices.js';
 import { queueOf } from './queue.js';
 import { factorsOf } from './rates.js';
+import type { Tenant } from './tenant.js';
 import type { Option } from './variants.js';
 
 /** Among limits whose prices are this close, the highest is least harmed by what the model leaves out. */
 const TOLERANCE = 0.01;
-/** A goal's queries are let in if the model finds them at most this many times as slow for it. */
-const LET_IN = 1.2;
 /** The model knows only a warm pool. An index that was pushed out comes back slowly, so look-ups fare worse. */
 const EVICTION_DOUBT = 1.5;
 
@@ -67,7 +66,8 @@ export function bestLimit(move: Move, { setting, cache }: Option, knownFactors?:
     const running = sumOf(shares.entries(), ([count, share]) => count * share);
     return { limit, price, pressure, responseSeconds, perSecond, running };
   });
-  const { limit, pressure, responseSeconds, perSecond, running } = pickOf(trials, move);
+  const price = Math.min(...trials.map((trial) => trial.price));
+  const { limit, pressure, responseSeconds, perSecond, running } = pickOf(trials, price, tenant);
 
   const typical = solved.find(({ count }) => count >= Math.max(1, Math.round(running)))!;
   const { visits, totals } = typical.costs[0]!;
@@ -80,24 +80,12 @@ export function bestLimit(move: Move, { setting, cache }: Option, knownFactors?:
     pages: totals.pagesRead + totals.tempPagesRead + totals.tempPagesWritten,
     correction: tenant.measures.corrections.cpu,
   };
-  const price = Math.min(...trials.map((trial) => trial.price));
   return { setting: { ...setting, limit }, cache, price, pressure, outlook, factors };
 }
 
 /** The highest limit that is about as good as the best. */
-function pickOf(trials: readonly Trial[], { tenant, source, others }: Move): Trial {
-  const best = trials.reduce((a, b) => (b.price < a.price ? b : a));
-  // Queries that come anyway are better let in, since a limit that is a little quicker is far slower in a bad spell.
-  const isLetIn =
-    source.terminals === Infinity &&
-    isForemost(
-      tenant,
-      others.map((other) => other.tenant),
-    );
-  const mostSeconds = isLetIn ? LET_IN * best.responseSeconds : 0;
-  const near = trials.filter(
-    (each) => each.price <= best.price + TOLERANCE || each.responseSeconds <= mostSeconds,
-  );
+function pickOf(trials: readonly Trial[], leastPrice: number, tenant: Tenant): Trial {
+  const near = trials.filter(({ price }) => price <= leastPrice + TOLERANCE);
   // Like queries end sooner in turn than side by side, so no more of those run than twice what is enough.
   const isRegular = tenant.measures.isRegular && !tenant.hasGoal;
   return near.findLast(({ limit }) => !isRegular || limit <= 2 * near[0]!.limit) ?? trials.at(-1)!;

@@ -27,10 +27,6 @@ export interface Move {
   readonly horizonSeconds: number;
 }
 
-/** Whether it has a goal, and none of the others' goes before that. */
-export const isForemost = (tenant: Tenant, others: readonly Tenant[]) =>
-  tenant.hasGoal && !others.some((other) => tenant.yieldsTo(other));
-
 /** `isCautious` is whether one class could harm another's goal. */
 export function rangeOf(
   tenant: Tenant,
@@ -41,7 +37,8 @@ export function rangeOf(
 ): Pick<Move, 'counts' | 'limits'> {
   const most = Math.min(mostRunning, 2 * tenant.traffic.peak + 2, source.terminals, COUNTS.at(-1)!);
   const counts = [...COUNTS.filter((count) => count < most), most];
-  if (!isForemost(tenant, others)) return { counts, limits: [...(isCautious ? DUTIES : []), ...counts] };
+  const isForemost = tenant.hasGoal && !others.some((other) => tenant.yieldsTo(other));
+  if (!isForemost) return { counts, limits: [...(isCautious ? DUTIES : []), ...counts] };
   // Holding back short queries that come anyway spares nobody, and costs them their share of an elevator's sweep.
   const isLetIn = tenant.isLight && (source.terminals === Infinity || tenant.traffic.isYoung);
   return { counts, limits: isLetIn ? [most] : counts };
