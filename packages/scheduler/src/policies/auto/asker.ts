@@ -53,7 +53,9 @@ export class Asker {
 
   /** Joins are served in turn, since a later table can take its spilled rows back before it is probed. */
   partOf(operator: OperatorView, budgetBytes: number): number {
-    const users = this.#stages.flatMap(({ operators }) => operators.filter(({ plan }) => plan.memory));
+    const users = this.#stages.flatMap(({ operators }) =>
+      operators.filter(({ plan }) => plan.memory !== undefined),
+    );
     if (!users.every(({ kind, plan }) => kind === 'join' && plan.followsGrant))
       return grantOf(operator, budgetBytes);
     const earlier = this.granted.slice(0, this.granted.indexOf(operator));

@@ -1,4 +1,3 @@
-import { sumOf } from '@mixload/core';
 import type { Gauge } from './limit-watch.js';
 import type { Tenant } from './tenant.js';
 import type { Source } from './traffic.js';
