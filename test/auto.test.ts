@@ -112,6 +112,19 @@ test('a burst of like jobs runs nearly in turn', async () => {
   expect(classes.jobs.response.mean).toBeLessThanOrEqual(11.001);
 });
 
+test('a burst of unlike jobs runs the short ones first', async () => {
+  const mix = ['1 s', '1.01 s', '2 s'].map((cpu) => ({ weight: 1, query: { work: { cpu } } }));
+  const scenario = {
+    ...scenarioOf({ jobs: { arrivals: { at: Array(60).fill('0 s') }, query: { mix } } }),
+    run: { replications: 1 },
+  };
+  const medianOf = async (policies) => (await run({ ...scenario, policies })).classes.jobs.p50.mean;
+  // The 30th ends after about 30 s if the short ones go first, and after 40 s in order of arrival.
+  expect(await medianOf('auto')).toBeLessThan(
+    0.9 * (await medianOf({ admission: { use: 'mpl', limit: 1 } })),
+  );
+});
+
 test('batch jobs leave the memory that the queries of a goal need', async () => {
   // Four batch jobs would take all 32 MB, and a web query would wait for one to end.
   const needing = (mean, memory) => ({ work: { cpu: { exponential: mean }, memory } });
