@@ -50,6 +50,17 @@ test.each([
   }
 });
 
+test.each([
+  ['a short scan', 0.05, '32 MB', '200 KB', 'r'],
+  ['a long scan', 0.02, '32 MB', '8 MB', 'r'],
+  ['a join that spills to many short files', 0.2, '256 KB', '3 MB', JOIN],
+])('in steps shorter than an access, %s is within %d', async (_, share, memory, size, query) => {
+  const scenario = { cluster: { memory }, relations: relations(size), classes: once(query) };
+  const [exact, ...coarse] = await atGrains(scenario, [2, 3, 4, 64]);
+  for (const { response } of coarse)
+    expect(Math.abs(response.mean / exact.response.mean - 1)).toBeLessThan(share);
+});
+
 test.each([2, 6, 16])('a loaded cluster, with joins of degree %i, is within a twentieth', async (degree) => {
   const [exact, coarse] = await atGrains(
     {

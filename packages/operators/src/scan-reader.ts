@@ -1,7 +1,7 @@
 import type { ClusterSpec, Steps } from '@mixload/core';
 import { shareOf } from '@mixload/core/internal';
 import { ReadStream } from './coarse/read-stream.js';
-import { batchesPerBlock } from './coarse/step.js';
+import { batchesPerBlock, isStep } from './coarse/step.js';
 import type { IndexSearch } from './index-search.js';
 import type { Fragment } from './machine/layout.js';
 import type { Behaviour } from './operator.js';
@@ -50,7 +50,9 @@ export class ScanReader implements Behaviour {
     if (search?.index.clustered === false) yield task.process.call(this.#readByKey(task, part, search));
     else
       yield task.process.call(
-        batches > 1 ? this.#readInSteps(task, part, batches) : this.#readInOrder(task, part),
+        isStep(batches, pages, task.node)
+          ? this.#readInSteps(task, part, batches)
+          : this.#readInOrder(task, part),
       );
   }
 

@@ -11,3 +11,7 @@ export function batchesPerBlock(grainPages: number, streamPages: number, batchPa
   const nearest = 2 ** Math.round(Math.log2(batchesPerStep(Infinity, streamPages, batchPages)));
   return Math.min(nearest, batchesPerStep(grainPages, Infinity, batchPages));
 }
+
+/** Whether so many batches are read as one step. Each step pays for an access, so a shorter one would pay too often. */
+export const isStep = (batches: number, batchPages: number, { accessPages }: { accessPages: number }) =>
+  batches > 1 && batches * batchPages >= accessPages;

@@ -1,5 +1,6 @@
 import { pagesOf, type ClusterSpec, type Steps } from '@mixload/core';
 import type { ReadStream } from '../coarse/read-stream.js';
+import { isStep } from '../coarse/step.js';
 import type { Node } from '../machine/node.js';
 import { CachedPages } from '../machine/temp-cache.js';
 import { Extents } from '../machine/temp-space.js';
@@ -87,6 +88,11 @@ export class TempFile implements Stored {
   /** @internal The cache knows pages one by one, so such a file takes no steps. */
   get isCached(): boolean {
     return this.#cached !== undefined;
+  }
+
+  /** @internal */
+  get isReadInSteps(): boolean {
+    return isStep(this.stepUnits, this.unit.pages, this.host);
   }
 
   /** @internal How many files its node can read ahead in at once. */

@@ -29,7 +29,7 @@ export class TempReader implements RowSource {
 
   *#read(task: Task): Steps<number> {
     const { file, requestPages } = this;
-    const isStep = requestPages === 1 && file.stepUnits > 1;
+    const isStep = requestPages === 1 && file.isReadInSteps;
     const units = isStep ? file.stepUnits : Math.ceil(requestPages / file.unit.pages);
     const rows = Math.min(units * file.unit.rows, file.rows - this.#row);
     if (rows === 0) return 0;
