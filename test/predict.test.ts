@@ -19,6 +19,37 @@ test.each([
   expectWithin(await secondsOf(scenario), (200 * accessMs) / 1000, 0.01);
 });
 
+test.each([
+  ['4 MB', 12, 4 / 12],
+  ['4.5 MB', 12, 4 / 12],
+  ['900 KB', 12, 0],
+  ['900 KB', 1, 0],
+])(
+  'in %s, a scan of one of %i copies finds only those that are there whole',
+  async (memory, copies, hits) => {
+    // Under LRU the pool holds the copies that were read last, and the next query picks each alike.
+    const scenario = {
+      cluster: { memory },
+      relations: { r: { size: '1 MB', copies } },
+      classes: alone('r'),
+      run: { duration: '10 min', replications: 1 },
+    };
+    const pagesBy = async (method) => (await method(scenario)).points[0].classes.q.pagesRead.mean;
+    expect(await pagesBy(predict)).toBeCloseTo(128 * (1 - hits), 6);
+    expectWithin(await pagesBy(simulate), 128 * (1 - hits), 0.06);
+  },
+);
+
+test('a small relation is not found again after a scan that is larger than the pool', async () => {
+  const [r, s] = [...'rs'].map((scan) => ({ scan, selectivity: '1%' }));
+  const { points } = await predict({
+    cluster: { memory: '8 MB' },
+    relations: { r: { size: '2 MB' }, s: { size: '9 MB' } },
+    classes: alone({ join: [r, s] }),
+  });
+  expect(points[0].classes.q.pagesRead.mean).toBeCloseTo(11 * 128, 6);
+});
+
 test('a large result takes as long as its coordinator needs to pass it on', async () => {
   // 1,600 pages, each received and sent for 0.5 ms, while a node scans its 50 in a tenth of that.
   const scenario = {

@@ -16,6 +16,8 @@ export interface Sizing {
   readonly poolBytes?: number;
   /** Whether earlier queries have left all its pages there; with a working set, as many as fit. */
   readonly isWarm?: boolean;
+  /** Where they have not, how much of all that it `reads` they have left on each node, the latest first. */
+  readonly keptBytes?: number;
 }
 
 /** The work expected of an operator, summed over its instances, with no queueing. */

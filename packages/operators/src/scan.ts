@@ -186,7 +186,7 @@ export class Scan extends Operator {
     return [new Scan(this.cluster, this.relation, { ...this.#spec, search: undefined, parts })];
   }
 
-  demand({ poolBytes = 0, isWarm }: Sizing): Demand {
+  demand({ poolBytes = 0, isWarm, keptBytes = 0 }: Sizing): Demand {
     const { costs, pageBytes } = this.cluster;
     const search = this.#search;
     const degree = this.#parts.length;
@@ -209,9 +209,12 @@ export class Scan extends Operator {
           this.#loops * pagesOf(rows / degree / this.#loops, this.relation.rowBytes, pageBytes),
           filePages,
         );
+      // Of pages that are only partly there, each is evicted just before its turn. So only whole runs count.
+      const runBytes = (pages / degree) * pageBytes;
+      const hits = Math.min(1, (Math.floor(keptBytes / runBytes) * runBytes) / this.reads.bytesPerNode || 0);
       return price(this.cluster, {
         instructions,
-        sequentialReads: uncached * pages,
+        sequentialReads: (1 - hits) * uncached * pages,
         randomReads: uncached * descents,
       });
     }

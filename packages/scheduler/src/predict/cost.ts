@@ -26,7 +26,10 @@ export function costOf(
   pools: Pools,
   caching: (operator: OperatorView) => Partial<Sizing>,
 ) {
-  const cachingFor = (operator: OperatorView) => ({ ...caching(operator), ...(isCold && { isWarm: false }) });
+  const cachingFor = (operator: OperatorView) => ({
+    ...caching(operator),
+    ...(isCold && { isWarm: false, keptBytes: 0 }),
+  });
   const bill = new Bill(pools, cachingFor);
   const shareOf = (at: number) => shares?.[at] ?? 1 / queries.length;
   const steps = queries.flatMap((query, at) => {
