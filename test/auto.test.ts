@@ -1,9 +1,5 @@
 import { predict, simulate, toTables } from 'mixload';
 import { expect, test } from 'vitest';
-import { finalistsOf } from '../league/contest.js';
-import { guestOf } from '../league/guest.js';
-import { combinationsOf } from '../league/rivals.js';
-import { ranked } from '../league/score.js';
 import { folderWith, resultOf } from './cli.js';
 
 const cpu = (mean) => ({ work: { cpu: { exponential: mean } } });
@@ -151,6 +147,32 @@ test('terminals that think are held to what fills the cores, though they seldom 
   expect((await run(scenario)).classes.short.response.mean).toBeLessThan((5 * 0.02) / 1.6);
 });
 
+const jobs = (rate) => ({ arrivals: { rate }, query: { work: { cpu: '1 s' } } });
+const filler = { arrivals: { terminals: 4 }, query: { work: { cpu: '100 ms' } } };
+
+test('terminals that never think give way to jobs that come anyway, and lose nothing by it', async () => {
+  // Under processor sharing a job takes 1 s / 0.7 with the CPU to its class, and twice that beside one filler.
+  const { classes, utilization } = await run(scenarioOf({ jobs: jobs('0.3/s'), filler }, '2000 s'));
+  expect(classes.jobs.response.mean).toBeLessThan(1.25 / 0.7);
+  expect(utilization.cpu.mean).toBeGreaterThan(0.99);
+});
+
+test('nobody gives way for long to a query that is stuck', async () => {
+  // Each of these waits for 200 s with the CPU idle.
+  const mix = [
+    { weight: 30, query: { work: { cpu: '500 ms' } } },
+    { weight: 1, query: { work: { cpu: '500 ms', delay: '200 s' } } },
+  ];
+  const classes = { jobs: { arrivals: { rate: '0.3/s' }, query: { mix } }, filler };
+  expect((await run(scenarioOf(classes, '1500 s'))).utilization.cpu.mean).toBeGreaterThan(0.9);
+});
+
+test('those that give way still run for a twentieth of the time', async () => {
+  const { classes } = await run(scenarioOf({ jobs: jobs('1.5/s'), filler }));
+  // In that time it has at least a third of the CPU.
+  expect(classes.filler.throughput.mean).toBeGreaterThan((0.05 * 10) / 3);
+});
+
 const onDisks = (relations, classes, memory = '6 MB') => ({
   cluster: { memory, disk: { count: 2 } },
   relations,
@@ -294,6 +316,31 @@ test('sorts that are a tenth of their estimates are found to fit side by side', 
   expect(await throughputOf('auto')).toBeGreaterThan(0.9 * (await throughputOf({ admission: 'fcfs' })));
 });
 
+test('joins run one at a time where that leaves their inputs in the pool', async () => {
+  const joins = {
+    arrivals: { terminals: 8, think: { exponential: '500 ms' } },
+    query: { aggregate: { join: ['r', 'r'] } },
+  };
+  const scenario = {
+    ...onDisks({ r: { size: '7.5 MB', copies: 12 } }, { joins }),
+    cluster: { preset: 'cloud-node', memory: '32 MB' },
+    run: { duration: '60 s', warmup: '10 s', replications: 1, grain: 64 },
+  };
+  // Beside one table of 9 MB there is room for three of the twelve copies, and beside two for one.
+  expect((await run(scenario)).classes.joins.pagesRead.mean).toBeLessThan(2 * 960 * (10 / 12));
+});
+
+test('joins that are ten times their estimates spread their spills over all disks', async () => {
+  const joins = { arrivals: { terminals: 1 }, query: { join: ['r', 'r'] }, estimates: 0.1 };
+  const scenario = {
+    ...onDisks({ r: { size: '1 MB', copies: 40 } }, { joins }),
+    cluster: { nodes: 4, memory: '2 MB' },
+    run: { duration: '1 min', warmup: '20 s', replications: 1 },
+  };
+  const secondsOf = async (policies) => (await run({ ...scenario, policies })).classes.joins.response.mean;
+  expect(await secondsOf('auto')).toBeLessThan(1.1 * (await secondsOf({ parallelism: 'maximum' })));
+});
+
 test('a report that is under way gives up workers when a goal needs the cores', async () => {
   const { classes } = await run({
     cluster: { preset: 'nvme-server', cpu: { cores: 4 } },
@@ -321,30 +368,4 @@ test('predict refuses what only a run can tell', async () => {
     await expect(predict({ ...scenarioOf({ batch }), policies })).rejects.toThrow(
       /policies.*cannot be predicted/,
     );
-});
-
-test("the league's final has the leaders and the narrow misses, each once", () => {
-  const score = (seconds, strain) => ({ seconds, strain, meetsGoals: strain <= 1 });
-  const heats = [
-    [9, 1],
-    [1, 2],
-    [5, 1],
-    [5, 1],
-    [4, 1.1],
-    [7, 0.5],
-    [8, 0.5],
-    [6, 1.1],
-  ].map((each) => score(...each));
-  expect(finalistsOf(ranked(heats)).map(({ seconds }) => seconds)).toEqual([5, 7, 8, 4]);
-  expect(combinationsOf({ tree: [1, 2], memory: [3, 4, 5] })).toHaveLength(6);
-});
-
-test("a user's policy enters the league for the decision that it makes", async () => {
-  const folder = folderWith({
-    'mine.js': "export default { kind: 'parallelism', name: 'mine', create: () => ({ degree: () => 1 }) };",
-  });
-  expect(await guestOf('{ use: ./mine.js, limit: 3 }', folder)).toMatchObject({
-    kind: 'parallelism',
-    choice: { limit: 3 },
-  });
 });

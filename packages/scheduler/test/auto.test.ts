@@ -2,6 +2,7 @@ import { Random } from '@mixload/core';
 import { expect, test } from 'vitest';
 import { opaquePlan } from '../src/governor/opaque-plan.js';
 import { LimitWatch } from '../src/policies/auto/limit-watch.js';
+import { Misestimate } from '../src/policies/auto/misestimate.js';
 import { queueOf } from '../src/policies/auto/queue.js';
 import { needOf, shareOut } from '../src/policies/auto/share-out.js';
 import { Sampler } from '../src/policies/auto/sampler.js';
@@ -123,6 +124,40 @@ test('a long tail is held only against the conditions that it came with', () => 
   expect(ratioIn(calm) / 1.9).toBeCloseTo(1, 1);
   expect(ratioIn(spilling) / (3 * Math.log(20))).toBeCloseTo(1, 1);
   expect(new Tails(0.05).ratios()(calm)).toBeCloseTo(Math.log(20), 9);
+});
+
+test('a far percentile is learnt before many queries have passed it', () => {
+  // Of 300 queries only 3 lie above the p99, which is 1.99 times the mean here and 4.6 times for exponential ones.
+  const [tails, random] = [new Tails(0.01), new Random(1)];
+  for (let count = 0; count < 300; count++) tails.add(calm, 2 * calm.seconds * random.next());
+  expect(tails.ratios()(calm)).toBeGreaterThan(1.99);
+  expect(tails.ratios()(calm)).toBeLessThan(1.5 * 1.99);
+});
+
+const buildOf = (rows) => ({
+  pipeline: [{ plan: { kind: 'scan', rows, rowBytes: 200 } }],
+  sink: { plan: { memory: () => ({}) } },
+});
+
+test.each([
+  ['ten times too low show in one scan', [10], 10],
+  ['ten times too high show in one scan', [0.1], 0.1],
+  ['three times too low show in a few', [3, 3, 3, 3], 3],
+  ['erratic count as right', [4, 0.2, 9, 1, 0.5, 12], 1],
+  ['for scans that find nothing count as right', [0, 0], 1],
+])('estimates that are %s', (_, ratios, factor) => {
+  const misestimate = new Misestimate();
+  for (const ratio of ratios) misestimate.add(buildOf(100 / (ratio || 1)), ratio && 100);
+  expect(misestimate.factor).toBeCloseTo(factor, 9);
+});
+
+test('wrong estimates of small tables, or of rows that no table takes, leave those of large ones trusted', () => {
+  const misestimate = new Misestimate();
+  for (let count = 0; count < 9; count++) misestimate.add({ ...buildOf(1e6), sink: undefined }, 20);
+  expect(misestimate.isKnown).toBe(false);
+  for (let count = 0; count < 9; count++) misestimate.add(buildOf(200), 2);
+  misestimate.add(buildOf(15_000), 15_000);
+  expect(misestimate.factor).toBe(1);
 });
 
 test('speeds that were seen correct the model, and one query more is tried while the CPU has room', () => {

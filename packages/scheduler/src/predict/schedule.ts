@@ -8,6 +8,8 @@ import type { OperatorView, StageView } from '../views.js';
 export type Schedule = readonly (readonly StageView[])[];
 
 export interface ScheduleChoices {
+  /** The rows expected from each input. As the plan has them, by default. */
+  readonly inputRows?: (operator: OperatorView) => readonly number[];
   /** Over all instances. All that it can use, by default. */
   readonly grant?: (operator: OperatorView) => number;
   /** On the first so many nodes. All of them, by default. */
@@ -22,8 +24,9 @@ export interface ScheduleChoices {
 export function scheduleOf(
   plan: Plan,
   nodes: readonly NodeCapacity[],
-  { grant, degree, choose = (count, ids) => ids.slice(0, count), workers }: ScheduleChoices = {},
+  choices: ScheduleChoices = {},
 ): Schedule {
+  const { grant, degree, choose = (count, ids) => ids.slice(0, count), workers } = choices;
   const query = { id: 0, className: '', priority: 0, submittedSeconds: 0, plan };
   const clusterBytes = nodes.reduce((sum, node) => sum + node.memoryBytes, 0);
   const root = new Operator(withCheapestJoins(plan, clusterBytes).plan, {
@@ -31,7 +34,9 @@ export function scheduleOf(
     clusterBytes,
     isSerial: false,
   });
-  for (const operator of root.subtree().reverse()) {
+  const operators = root.subtree().reverse();
+  for (const operator of operators) operator.inputRows = choices.inputRows?.(operator) ?? operator.inputRows;
+  for (const operator of operators) {
     const { inputRows, plan: own } = operator;
     const pool = [...nodes.keys()].filter((id) => own.site !== 'one-disk-node' || nodes[id]!.disks > 0);
     operator.grantBytes = grant?.(operator);

@@ -4,8 +4,9 @@ import type { ClusterView } from '../../views.js';
 import { ClassQueues } from '../admission/class-queues.js';
 import { grantableBytes } from './cache.js';
 import { Controller } from './controller.js';
+import { LEAST_DUTY } from './move.js';
 import type { Tenant } from './tenant.js';
-import { FAR_LONGER } from './turns.js';
+import { isFarLonger } from './turns.js';
 
 /** Short queries go first, but pass a long one only if they come within this many times its work. */
 const PASSED_FOR_RUNS = 20;
@@ -16,8 +17,8 @@ const PASSED_FOR_RUNS = 20;
  */
 function isLineFull(tenant: Tenant, query: Query, { nodes }: ClusterView): boolean {
   if (tenant.unstarted.size === 0 || tenant.bytesOf(query) === 0) return false;
-  const mostSeconds = FAR_LONGER * tenant.workSecondsOf(query);
-  const ahead = [...tenant.unstarted].filter((other) => tenant.workSecondsOf(other) <= mostSeconds);
+  const seconds = tenant.workSecondsOf(query);
+  const ahead = [...tenant.unstarted].filter((other) => !isFarLonger(tenant.workSecondsOf(other), seconds));
   return (
     ahead.length > 0 && sumOf([query, ...ahead], (each) => tenant.bytesOf(each)) > grantableBytes(nodes, 1)
   );
@@ -47,6 +48,7 @@ export const autoAdmission = definePolicy({
     const wakes = new Map<Tenant, number>();
 
     const heldInLine = new Set<Tenant>();
+    const givingWay = new Set<Tenant>();
     events$.subscribe(({ type, query }) => {
       const tenant = tenants.of(query);
       if (type === 'admitted' && tenant.bytesOf(query) > 0) tenant.unstarted.add(query);
@@ -55,21 +57,25 @@ export const autoAdmission = definePolicy({
     });
 
     /** Below a limit of 1, each query is followed by a rest in proportion to its run. */
-    const restSecondsOf = ({ setting: { limit }, lastRun: { fromSeconds, untilSeconds } }: Tenant) =>
+    const restSecondsOf = ({ lastRun: { fromSeconds, untilSeconds } }: Tenant, limit: number) =>
       limit < 1 ? untilSeconds + (1 / limit - 1) * (untilSeconds - fromSeconds) - nowSeconds() : 0;
 
     return {
       next(waiting, cluster) {
         controller.noteSilences(nowSeconds());
-        controller.plannerFor(cluster);
+        const planner = controller.plannerFor(cluster);
         return queues.best(waiting, (head) => {
           const tenant = tenants.of(head);
+          givingWay.delete(tenant);
           if (tenant.runningIn(cluster) >= tenant.setting.limit) return false;
           if (isLineFull(tenant, head, cluster)) {
             heldInLine.add(tenant);
             return false;
           }
-          const restSeconds = restSecondsOf(tenant);
+          const givesWay = planner.givesWay(tenant, nowSeconds());
+          if (givesWay) givingWay.add(tenant);
+          if (givesWay && tenant.runningIn(cluster) > 0) return false;
+          const restSeconds = restSecondsOf(tenant, givesWay ? LEAST_DUTY : tenant.setting.limit);
           if (restSeconds <= 1e-6) return true;
           // It looks up during a long rest, since the goal that it rests for may be gone.
           const sleepSeconds = Math.min(
@@ -87,6 +93,7 @@ export const autoAdmission = definePolicy({
       whyWaiting(query) {
         const tenant = tenants.of(query);
         if (heldInLine.has(tenant)) return 'auto: earlier queries of its class wait for memory';
+        if (givingWay.has(tenant)) return 'auto: its class lets the queries of others end first';
         const { limit } = tenant.setting;
         return limit < 1
           ? `auto: its class runs for ${Math.round(100 * limit)}% of the time`

@@ -8,6 +8,7 @@ import type { Prices } from './prices.js';
 import { queueOf } from './queue.js';
 import { factorsOf } from './rates.js';
 import type { Tenant } from './tenant.js';
+import { thinkingShareOf } from './traffic.js';
 import type { Option } from './variants.js';
 
 /** Among limits whose prices are this close, the highest is least harmed by what the model leaves out. */
@@ -41,9 +42,7 @@ export function bestLimit(move: Move, { setting, cache }: Option, knownFactors?:
   const theirPrices = others.map((other, at) => priceByShares(prices, other, at + 1, solved, cache));
 
   // Holding a class back spares the others only as far as it then sends less. Beyond that it wastes its goal's slack.
-  const { terminals, thinkSeconds, perSecond: arrivals } = source;
-  const thinkingShare = terminals === Infinity ? 1 : Math.min(1, (arrivals * thinkSeconds) / terminals);
-  const ownWeight = tenant.hasGoal ? thinkingShare : 0;
+  const ownWeight = tenant.hasGoal ? thinkingShareOf(source) : 0;
   // What was learnt of its tail goes by the others' doings, so one ratio serves for all its own choices.
   const usual = conditionsIn(solved[1]!, 0, tenant.outlook?.responseSeconds ?? solved[1]!.responses[0]!);
 
@@ -80,7 +79,15 @@ export function bestLimit(move: Move, { setting, cache }: Option, knownFactors?:
     pages: totals.pagesRead + totals.tempPagesRead + totals.tempPagesWritten,
     correction: tenant.measures.corrections.cpu,
   };
-  return { setting: { ...setting, limit }, cache, price, pressure, outlook, factors };
+  return {
+    setting: { ...setting, limit },
+    cache,
+    price,
+    pressure,
+    outlook,
+    factors,
+    doublings: typical.doublings,
+  };
 }
 
 /** The highest limit that is about as good as the best. */

@@ -1,9 +1,9 @@
-import type { EndedEvent, Query, QueryEvent } from '@mixload/core';
+import { sumOf, type EndedEvent, type Query, type QueryEvent } from '@mixload/core';
 import { Subject } from 'rxjs';
 import type { PolicyContext, TreePolicy } from '../../policy.js';
 import type { ClusterView } from '../../views.js';
 import type { LimitWatch } from './limit-watch.js';
-import type { Outlook } from './measures.js';
+import { Measures, type Outlook } from './measures.js';
 import { CLASSES_PER_PLAN, Planner } from './planner.js';
 import { shapesOf } from './shapes.js';
 import type { Conditions } from './tails.js';
@@ -19,6 +19,8 @@ const PATIENCE_RUNS = 6;
 interface Start {
   readonly atSeconds: number;
   readonly outlook: Outlook | undefined;
+  /** Those that the outlook belongs with. */
+  readonly measures: Measures;
   /** See `Tenant.sizeOf`. */
   readonly size: number;
   readonly conditions: Conditions | undefined;
@@ -62,8 +64,13 @@ export class Controller {
     ));
     const patienceSeconds =
       PATIENCE_RUNS * Math.max(0, ...active.map((tenant) => tenant.outlook?.runSeconds ?? 0));
-    for (const { watches, outlook } of active)
-      for (const watch of watches) watch.patience = patienceSeconds * (outlook?.perSecond ?? 0);
+    const indexBytes = sumOf(cluster.nodes, (node) => node.workingSetBytes);
+    for (const { watches, outlook, measures, hasIndexes } of active) {
+      for (const watch of watches) {
+        watch.patience = patienceSeconds * (outlook?.perSecond ?? 0);
+        watch.isCold = hasIndexes && measures.isCold(indexBytes);
+      }
+    }
     planner.plan(active, this.#nowSeconds);
     const classes = active.map(({ name, setting, outlook, measures: { corrections } }) => ({
       name,
@@ -102,12 +109,19 @@ export class Controller {
       const conditions = tenant.hasGoal ? this.#planner?.conditionsOf(tenant) : undefined;
       this.#started.set(query, {
         outlook: tenant.outlook,
+        measures: tenant.measures,
         size: tenant.sizeOf(query),
         conditions,
         atSeconds,
         ranSeconds: tenant.speeds.countRunning(1, atSeconds),
         wasAlone: this.#isAlone(tenant),
       });
+    } else if (event.type === 'stage-ended') {
+      const stage = this.#cluster?.stagesOf(query)[event.stage];
+      if (!stage || !tenant.misestimate.add(stage, event.rows)) return;
+      // What was measured was held against a model that had other tables spill.
+      tenant.measures = new Measures();
+      this.#news = 1;
     } else if (event.type === 'ended') {
       traffic.leave(atSeconds);
       this.#news += weight / Math.min(MAX_ENDS_PER_PLAN, 1 + traffic.ended / 16);
@@ -122,7 +136,7 @@ export class Controller {
     this.#started.delete(query);
     const isWhole = outcome === 'completed';
     if (isWhole && start?.outlook && this.#cluster)
-      tenant.measures.add(end, this.#cluster.usedBy(query), start.outlook, start.size);
+      start.measures.add(end, this.#cluster.usedBy(query), start.outlook, start.size);
     if (start) {
       tenant.lastRun = { fromSeconds: start.atSeconds, untilSeconds: atSeconds };
       const { speeds, setting, traffic } = tenant;

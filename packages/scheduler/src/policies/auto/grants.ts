@@ -10,6 +10,7 @@ import { grantOf, shareOut, type Claim } from './share-out.js';
 
 /** To give up less than this share of its memory would cost a query more than it helps others. */
 const LEAST_SHRINK = 0.01;
+const REFUSAL = { grant: undefined, reason: 'earlier queries have their turn first' };
 
 /** Shares the memory out among the queries that ask for it. */
 export class Grants {
@@ -41,10 +42,13 @@ export class Grants {
       query,
       () => new Asker(query, controller.tenants.of(query), cluster),
     );
-    if (!this.#refused.has(operator)) asker.noteChange();
+    if (this.#refused.has(operator)) return REFUSAL;
+    asker.noteChange();
     if (!asker.granted.includes(operator)) {
-      if (this.#refuses(asker, operator, cache))
-        return { grant: undefined, reason: 'earlier queries have their turn first' };
+      if (mustWait(asker, operator.maxBytes, this.#all, grantableBytes(cluster.nodes, overdrawn(cache)))) {
+        this.#refused.add(operator);
+        return REFUSAL;
+      }
       asker.granted.push(operator);
       this.reconsider();
     }
@@ -94,13 +98,6 @@ export class Grants {
 
   get #all(): Asker[] {
     return [...this.#askers.values()];
-  }
-
-  #refuses(asker: Asker, operator: OperatorView, cache: number): boolean {
-    if (this.#refused.has(operator)) return true;
-    const totalBytes = grantableBytes(this.cluster.nodes, overdrawn(cache));
-    if (mustWait(asker, operator.maxBytes, this.#all, totalBytes)) this.#refused.add(operator);
-    return this.#refused.has(operator);
   }
 
   #budgets(): Map<Asker, number> {

@@ -5,8 +5,11 @@ import { Tails, type Conditions } from './tails.js';
 const LATE_SHARE = { p50: 0.5, p95: 0.05, p99: 0.01 };
 /** The part of a limit's allowance that it aims to use. The rest is for noise. */
 const AIM = { mean: 0.94, p50: 0.94, p95: 0.85, p99: 0.75 };
-/** How hard a debt pushes. A mean's is a share of the limit itself, and so weighs more. */
-const GAIN = { mean: 4, p50: 4, p95: 2.5, p99: 1.5 };
+/**
+ * How hard a debt pushes. A mean's is a share of the limit itself, and so weighs more. Late queries come in bursts,
+ * and a hard push after each would stop other classes for no lasting cause.
+ */
+const GAIN = { mean: 4, p50: 4, p95: 1.2, p99: 0.8 };
 const MAX_PUSH = Math.log(4);
 const MAX_EASE = Math.log(1.6);
 /** A debt is spread over at least this many late queries. */
@@ -26,6 +29,8 @@ export interface Gauge {
 export class LimitWatch {
   /** The queries over which a debt may be paid off, however few have ended. */
   patience = 0;
+  /** Whether its class's indexes are still being read for the first time. */
+  isCold = false;
   #count = 0;
   /** In allowances: what queries have used beyond the aim. */
   #debt = 0;
@@ -72,7 +77,7 @@ export class LimitWatch {
     const count = ++this.#count;
     this.#excess = this.#excess * (1 - 1 / count) ** 2 + used - 1;
     // Whoever judges the goal may leave out the start of the run. So credit fades, and so does a cold start's debt.
-    const fading = this.#debt < 0 ? 1 : count < this.patience ? 2 : 0;
+    const fading = this.#debt < 0 ? 1 : count < this.patience || this.isCold ? 2 : 0;
     this.#debt = this.#debt * (this.#lastSeconds / atSeconds || 0) ** fading + used - AIM[key];
     this.#lastSeconds = atSeconds;
     if (wasAlone) {

@@ -18,6 +18,8 @@ export interface Outlook {
 /** The sums rest on about this share of the queries so far, within these bounds. */
 const MEMORY = { share: 1 / 8, least: 50, most: 2000 };
 const MAX_CORRECTION = 1000;
+/** Three look-ups for each of an index's pages find 95% of them, and read a row's page each besides. */
+const COLD = { correction: 1.1, readsOfIndexes: 4 };
 
 const NOTHING = {
   count: 0,
@@ -37,11 +39,17 @@ export class Measures {
   /** Measured over estimated work. */
   corrections = { cpu: 1, disk: 1 };
   #count = 0;
+  #readBytes = 0;
   readonly #sums = { ...NOTHING };
 
   /** Whether its estimates are so high that they do not tell what would fit. */
   get isOverrated(): boolean {
     return this.corrections.cpu < 0.5;
+  }
+
+  /** Whether it reads more than a warm pool would have it, and has yet to read enough to fill indexes of this size. */
+  isCold(indexBytes: number): boolean {
+    return this.corrections.disk > COLD.correction && this.#readBytes < COLD.readsOfIndexes * indexBytes;
   }
 
   get readsPages(): boolean {
@@ -100,6 +108,7 @@ export class Measures {
     size: number,
   ): void {
     const { waits, pagesRead } = usage;
+    this.#readBytes += use.readBytes;
     const runSeconds = responseSeconds - queuedSeconds;
     const tempPages = usage.tempPagesRead + usage.tempPagesWritten;
     // Where only the running time is known, the work is what would explain that.

@@ -6,7 +6,6 @@ import { Grants } from './grants.js';
 
 /** A terminal's next query comes at once, and would take back what its last one had left to the others. */
 const RESHARE_DELAY_MS = 1;
-const TURNING_POINTS = ['stage-started', 'stage-ended', 'ended'];
 
 /** There is one for all classes, even where each names the policy for itself. */
 function createGrants({ shared, events$, clock, regrant, wake }: PolicyContext<unknown>) {
@@ -23,11 +22,13 @@ function createGrants({ shared, events$, clock, regrant, wake }: PolicyContext<u
   };
 
   events$.subscribe((event) => {
-    const { type, query } = event;
-    if (!grants?.has(query) || !TURNING_POINTS.includes(type)) return;
-    if (type !== 'stage-started') grants.noteEnd(query, type === 'stage-ended' ? event.stage : undefined);
+    const { query } = event;
+    if (!grants?.has(query)) return;
+    if (event.type === 'stage-started') return grants.reconsider();
+    if (event.type !== 'stage-ended' && event.type !== 'ended') return;
+    grants.noteEnd(query, event.type === 'ended' ? undefined : event.stage);
     grants.reconsider();
-    if (type !== 'stage-started' && grants.isAnyShort) reshareSoon();
+    if (grants.isAnyShort) reshareSoon();
   });
   controller.planned$.subscribe(() => grants?.reconsider());
   // Indexes that are wanted again get their room at once, since a running join may hold it for long.

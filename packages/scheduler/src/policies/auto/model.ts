@@ -5,10 +5,11 @@ import { costOf, type Cost } from '../../predict/cost.js';
 import { heldBytesOf } from '../../predict/held.js';
 import { solveRoughly, type Chain, type Solution } from '../../predict/mva.js';
 import { Pools } from '../../predict/pools.js';
-import { scheduleOf, type Schedule } from '../../predict/schedule.js';
+import { scheduleOf, type Schedule, type ScheduleChoices } from '../../predict/schedule.js';
 import type { ClusterView } from '../../views.js';
 import { grantableBytes, overdraftBytes, spareBytesOf } from './cache.js';
 import { degreeOf } from './degree.js';
+import { expectedRowsOf, trueSizingOf } from './misestimate.js';
 import { profileOf, type Profile } from './profile.js';
 import { remembered } from './remembered.js';
 import { shapedPlan } from './shapes.js';
@@ -35,11 +36,24 @@ const PACKING = 0.95;
 /** Sizes within a few percent of each other share their costs. */
 const stepOf = (bytes: number) => Math.floor(12 * Math.log2(bytes + 1));
 
-/** What has been worked out from one class's samples. */
+/** A class's typical queries under one setting and budget. */
+interface Placed {
+  readonly queries: Schedule[];
+  readonly shares: number[];
+  /** By node. */
+  readonly heldBytes: number[];
+  /** The mean number of times that its degrees are doubled beyond those that keep up with their inputs. */
+  readonly doublings: number;
+}
+
+/** What has been worked out from one class's samples, with its estimates wrong by one factor. */
 class Notes {
+  readonly choices: ScheduleChoices = { inputRows: (operator) => expectedRowsOf(operator, this.factor) };
   readonly profiles = new Map<string, Profile>();
-  readonly placed = new Map<string, { queries: Schedule[]; shares: number[]; heldBytes: number[] }>();
+  readonly placed = new Map<string, Placed>();
   readonly costs = new Map<string, Cost>();
+
+  constructor(readonly factor: number) {}
 }
 
 /** The analytic model of some classes on the cluster, which is quick enough to search with. */
@@ -73,7 +87,7 @@ export class Model {
     return remembered(this.#notesOf(tenant).profiles, `${shape} ${takesTurns}`, () => {
       const planOf = (query: Query) => shapedPlan(this.shapes.get(shape)!, query, this.cluster, takesTurns);
       const mix = tenant.samples.map(({ query, share }) => ({ plan: planOf(query), share }));
-      return profileOf(mix, this.cluster.nodes);
+      return profileOf(mix, this.cluster.nodes, this.#notesOf(tenant).choices);
     });
   }
 
@@ -103,13 +117,16 @@ export class Model {
           placed.flatMap(({ queries }) => queries.flat(2).flatMap((stage) => stage.operators)),
           poolBytes,
         );
-        return costOf(placed[at]!, this.pools, caching);
+        return costOf(placed[at]!, this.pools, (operator) => ({
+          ...caching!(operator),
+          ...trueSizingOf(operator, tenant.misestimate.factor),
+        }));
       }),
     );
     const chains = members.map((member, at) => chainOf(member, costs[at]!, turnShares[at]!));
     const solution = solveRoughly(this.pools.stations, chains, start);
     const responses = solution.responses.map((seconds, at) => seconds / turnShares[at]!);
-    return { ...solution, responses, costs, turnShares };
+    return { ...solution, responses, costs, turnShares, doublings: placed[0]!.doublings };
   }
 
   #placed({ tenant, setting }: Member, budgetBytes: number, cache: number) {
@@ -123,27 +140,35 @@ export class Model {
         .map((node) => node.memoryBytes - spareBytesOf(node, Math.min(1, cache)))
         .sort((a, b) => b - a);
       let next = 0;
+      const doublings: number[] = [];
       // Work that can run anywhere must be seen to land on each kind of node.
       const rounds =
         plans.length === 1 && this.pools.sizes.length > 1 ? Math.min(12, cluster.nodes.length) : 1;
       const picks = Array.from({ length: rounds }, () => plans).flat();
       const queries = picks.map(({ plan }) =>
         scheduleOf(plan, cluster.nodes, {
+          ...this.#notesOf(tenant).choices,
           grant: (operator) => grantOf(operator, isAmple ? Infinity : budgetBytes),
-          degree: (operator) => degreeOf(operator, cluster, spread, roomBytes),
+          degree(operator) {
+            const degree = degreeOf(operator, cluster, spread, roomBytes);
+            if (spread > 1) doublings.push(Math.log2(degree / degreeOf(operator, cluster, 1, roomBytes)));
+            return degree;
+          },
           choose: (count, ids) => Array.from({ length: count }, () => ids[next++ % ids.length]!),
           workers: () => workers,
         }),
       );
       const sharesOf = (key: 'share' | 'workShare') => picks.map((pick) => pick[key] / rounds);
       const heldBytes = heldBytesOf(queries, cluster.nodes.length, sharesOf('workShare'));
-      return { queries, shares: sharesOf('share'), heldBytes };
+      const meanDoublings = sumOf(doublings, (each) => each / doublings.length);
+      return { queries, shares: sharesOf('share'), heldBytes, doublings: meanDoublings };
     });
     return { ...placed, key };
   }
 
-  #notesOf({ samples }: Tenant): Notes {
-    return this.#notes.get(samples) ?? this.#notes.set(samples, new Notes()).get(samples)!;
+  #notesOf({ samples, misestimate: { factor } }: Tenant): Notes {
+    if (this.#notes.get(samples)?.factor !== factor) this.#notes.set(samples, new Notes(factor));
+    return this.#notes.get(samples)!;
   }
 
   #addHomes(tenants: readonly Tenant[]): void {

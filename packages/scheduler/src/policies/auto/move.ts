@@ -1,4 +1,5 @@
 import { sumOf } from '@mixload/core';
+import { isEager } from './giving-way.js';
 import type { Member, Model } from './model.js';
 import type { Prices } from './prices.js';
 import type { Tenant } from './tenant.js';
@@ -9,8 +10,9 @@ import { COUNTS } from './variants.js';
 export const KNOWN_ENDS = 20;
 const QUICK_START = 4;
 const DEVIATIONS = 4;
-/** A class has a query running for at least the first of these shares of the time, so none starves. */
-const DUTIES = [0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9];
+/** A class has a query running for at least this share of the time, so none starves. */
+export const LEAST_DUTY = 0.05;
+const DUTIES = [LEAST_DUTY, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9];
 
 /** What one class has to choose from, with the others as they are. */
 export interface Move {
@@ -38,7 +40,9 @@ export function rangeOf(
   const most = Math.min(mostRunning, 2 * tenant.traffic.peak + 2, source.terminals, COUNTS.at(-1)!);
   const counts = [...COUNTS.filter((count) => count < most), most];
   const isForemost = tenant.hasGoal && !others.some((other) => tenant.yieldsTo(other));
-  if (!isForemost) return { counts, limits: [...(isCautious ? DUTIES : []), ...counts] };
+  // With no goal to guard, a class rests only to leave the cluster to others, and only if it would fill it.
+  const mayRest = isCautious || (others.length > 0 && isEager(tenant, source));
+  if (!isForemost) return { counts, limits: [...(mayRest ? DUTIES : []), ...counts] };
   // Holding back short queries that come anyway spares nobody, and costs them their share of an elevator's sweep.
   const isLetIn = tenant.isLight && (source.terminals === Infinity || tenant.traffic.isYoung);
   return { counts, limits: isLetIn ? [most] : counts };

@@ -2,6 +2,7 @@ import type { TreePolicy } from '../../policy.js';
 import type { ClusterView } from '../../views.js';
 import { bestLimit } from './best-limit.js';
 import { grantableBytes } from './cache.js';
+import { dueCountOf, passersOf, shouldGiveWay } from './giving-way.js';
 import { conditionsIn, heldAt, memberOf, responseOf } from './members.js';
 import { Model, type Member } from './model.js';
 import { KNOWN_ENDS, mostFitting, mostTrusted, rangeOf, type Move } from './move.js';
@@ -35,6 +36,7 @@ export class Planner {
   /** Of the active classes, at the last plan. */
   #sources = new Map<Tenant, Source>();
   readonly #conditions = new Map<string, Conditions>();
+  readonly #givesWay = new Map<string, boolean>();
   readonly #lastPlans = new Map<Tenant, number>();
 
   constructor(
@@ -55,6 +57,7 @@ export class Planner {
     if (!this.#model?.covers(active)) this.#model = new Model(this.cluster, this.shapes, active);
     this.#sources = new Map(active.map((tenant) => [tenant, tenant.sourceAt(nowSeconds)]));
     this.#conditions.clear();
+    this.#givesWay.clear();
     const prices = new Prices(this.#sources, nowSeconds);
     for (const tenant of this.#due(active)) this.#move(tenant, active, prices, nowSeconds);
   }
@@ -74,6 +77,23 @@ export class Planner {
       );
       const solution = this.#model!.solve([own, ...rest], this.cache);
       return conditionsIn(solution, 0, responseOf(own, solution.responses[0]!));
+    });
+  }
+
+  /** Whether its next query should wait for those of other classes that run just now. */
+  givesWay(tenant: Tenant, nowSeconds: number): boolean {
+    const { cluster } = this;
+    const all = passersOf(tenant, this.#sources);
+    const passers = all
+      .map((each) => heldAt(each, dueCountOf(each, cluster, nowSeconds)))
+      .filter(({ running }) => running > 0);
+    if (passers.length === 0 || !tenant.outlook) return false;
+    const own = heldAt(tenant, tenant.runningIn(cluster));
+    const key = [own, ...passers].map((each) => `${each.tenant.name} ${each.running}`).join();
+    return remembered(this.#givesWay, key, () => {
+      const others = [...this.#sources.keys()].filter((other) => other !== tenant && !all.includes(other));
+      const rest = others.map((other) => this.#memberOf(other));
+      return shouldGiveWay(this.#model!, this.cache, own, passers, rest);
     });
   }
 
@@ -119,20 +139,21 @@ export class Planner {
   #choose(move: Move, active: readonly Tenant[], takesTurns: boolean | undefined) {
     const { cache } = this;
     const { tenant } = move;
-    const { setting, samples, shortlist, speeds, traffic } = tenant;
+    const { setting, samples, misestimate, shortlist, speeds, traffic } = tenant;
     const company = move.others.map((other) => other.tenant.name).join();
     speeds.holdFor(`${company} ${cache} ${keyOf(setting)}`);
     const present = bestLimit(move, { setting, cache });
     const isAllowed = (option: Option) =>
       takesTurns === undefined || option.setting.takesTurns === takesTurns;
     const all = variantsOf(tenant, cachesFor(active, cache), this.cluster, this.shapes.keys());
+    const situation = [samples, company, tenant.isTried && misestimate.factor];
     const variants = shortlist
-      .next(all.filter(isAllowed), cache, [samples, company], traffic.ended >= KNOWN_ENDS)
+      .next(all.filter(isAllowed), cache, situation, traffic.ended >= KNOWN_ENDS)
       .filter(isAllowed)
       .map((option) => bestLimit(move, option, present.factors));
     // A goal that is missed weighs so much that the model's errors would otherwise outweigh every doubt.
     const priceOf = (trial: typeof present) =>
-      trial.price + present.pressure * (doubtOf(trial, active) + (trial === present ? 0 : MIN_GAIN));
+      trial.price + present.pressure * (doubtOf(trial, tenant, active) + (trial === present ? 0 : MIN_GAIN));
     const best = variants.reduce((best, trial) => (priceOf(trial) < priceOf(best) ? trial : best), present);
     shortlist.noteChange(setting, best.setting);
     return best;

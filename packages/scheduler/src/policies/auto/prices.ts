@@ -9,7 +9,9 @@ const PER_PRIORITY = 30;
 /** The weight rises by a factor of e over this share of a limit. At a sharp corner, classes could not trade room. */
 const CORNER = 0.03;
 /** However many of its queries have ended, a class counts for this much. */
-const LEAST_SAY = 0.4;
+const LEAST_SAY = 0.2;
+/** A run is taken to go on for this share of the time that it has lasted. */
+const SHARE_TO_COME = 0.4;
 
 const softPlus = (value: number) => Math.max(0, value) + Math.log1p(Math.exp(-Math.abs(value)));
 
@@ -55,9 +57,9 @@ export class Prices {
 
 /**
  * A class is judged by its mean over the whole run, so what happens now counts for less the more of its queries
- * have ended already. The run is taken to be half over, which gives a steady class 1.
+ * have ended already. A steady class gets 1.
  */
 function sayOf({ traffic }: Tenant, { perSecond }: Source, nowSeconds: number): number {
-  const coming = perSecond * nowSeconds;
-  return Math.max(LEAST_SAY, (2 * coming) / (traffic.ended + coming) || 1);
+  const coming = SHARE_TO_COME * perSecond * nowSeconds;
+  return Math.max(LEAST_SAY, ((1 + 1 / SHARE_TO_COME) * coming) / (traffic.ended + coming) || 1);
 }

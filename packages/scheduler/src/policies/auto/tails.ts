@@ -12,10 +12,14 @@ export interface Conditions {
 /** Of a histogram of responses over their predictions, from 2⁻⁸ to 2⁸. */
 const [BINS, BINS_PER_DOUBLING] = [256, 16];
 const CELLS_PER_DOUBLING = 4;
-/** In late queries: what a cell's neighbours count for against its own, and the most that one of them does. */
+/** In late queries: the most that a cell's neighbours count for against its own, and the most that one of them does. */
 const EVIDENCE = { neighbours: 5, mostOfOne: 20, theory: 0.5 };
+/** What one query counts for, in late ones. A far percentile is read off a nearer one, and so learnt sooner. */
+const LATE_SHARES = { least: 0.02, most: 0.2 };
 /** The cells by which conditions with spills lie from like ones without. */
 const SPILL_DISTANCE = 4;
+/** A percentile is read where this many queries lie above it, if that is within the slowest tenth. */
+const [TAIL_QUERIES, MOST_TAIL_SHARE] = [3, 0.1];
 
 interface Cell {
   readonly level: number;
@@ -64,20 +68,20 @@ export class Tails {
     const cells = [...this.#cells.values()].map((cell) => ({
       ...cell,
       logRatio: Math.log(Math.max(2 ** -8, this.#ratioIn(cell))),
-      evidence: (cell.weight / this.#count ** 2) * Math.min(0.2, lateShare ?? 1),
+      evidence:
+        (cell.weight / this.#count ** 2) *
+        Math.min(LATE_SHARES.most, Math.max(LATE_SHARES.least, lateShare ?? 1)),
     }));
     const ratioAt = (level: number, spills: boolean) => {
       const distanceOf = (cell: Cell) =>
         Math.abs(cell.level - level) + SPILL_DISTANCE * +(cell.spills !== spills);
       const sayOf = (cell: (typeof cells)[number]) =>
         distanceOf(cell) && Math.min(EVIDENCE.mostOfOne, cell.evidence) / distanceOf(cell) ** 2;
-      const nearby =
-        (EVIDENCE.theory * theory + sumOf(cells, (cell) => sayOf(cell) * cell.logRatio)) /
-        (EVIDENCE.theory + sumOf(cells, sayOf));
+      const says = EVIDENCE.theory + sumOf(cells, sayOf);
+      const nearby = (EVIDENCE.theory * theory + sumOf(cells, (cell) => sayOf(cell) * cell.logRatio)) / says;
+      const trust = Math.min(EVIDENCE.neighbours, says);
       const { evidence = 0, logRatio = 0 } = cells.find((cell) => distanceOf(cell) === 0) ?? {};
-      return Math.exp(
-        (EVIDENCE.neighbours * nearby + evidence * logRatio) / (EVIDENCE.neighbours + evidence),
-      );
+      return Math.exp((trust * nearby + evidence * logRatio) / (trust + evidence));
     };
     const known = new Map<number, number>();
     return (conditions) =>
@@ -86,8 +90,19 @@ export class Tails {
 
   #ratioIn({ ratios, weight, ratioSum }: Cell): number {
     if (this.lateShare === undefined) return ratioSum / weight;
-    let [bin, left] = [BINS - 1, this.lateShare * weight];
-    while (bin > 0 && left > ratios[bin]!) left -= ratios[bin--]!;
-    return 2 ** ((bin + 1 - Math.min(1, left / ratios[bin]!) - BINS / 2) / BINS_PER_DOUBLING);
+    // Too few are late at first. So it takes a lower percentile, and goes on from that as an exponential tail would.
+    const share = Math.max(
+      this.lateShare,
+      Math.min(MOST_TAIL_SHARE, (TAIL_QUERIES * this.#count ** 2) / weight),
+    );
+    const [high, low] = [quantileOf(ratios, share * weight), quantileOf(ratios, Math.E * share * weight)];
+    return high + (high - low) * Math.log(share / this.lateShare);
   }
+}
+
+/** The ratio that has this much of a histogram's weight above it. */
+function quantileOf(ratios: Float64Array, weight: number): number {
+  let [bin, left] = [BINS - 1, weight];
+  while (bin > 0 && left > ratios[bin]!) left -= ratios[bin--]!;
+  return 2 ** ((bin + 1 - Math.min(1, left / ratios[bin]!) - BINS / 2) / BINS_PER_DOUBLING);
 }

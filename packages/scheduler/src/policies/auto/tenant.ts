@@ -3,6 +3,7 @@ import { workSeconds } from '../../estimate.js';
 import type { ClassView, ClusterView, Goal } from '../../views.js';
 import { LimitWatch } from './limit-watch.js';
 import { Measures, type Outlook } from './measures.js';
+import { Misestimate } from './misestimate.js';
 import { remembered } from './remembered.js';
 import { Sampler, type Sample } from './sampler.js';
 import { Shortlist } from './shortlist.js';
@@ -29,7 +30,8 @@ const BACKLOG_DEVIATIONS = 5;
 export class Tenant {
   readonly classNames: string[] = [];
   readonly traffic = new Traffic();
-  readonly measures = new Measures();
+  readonly misestimate = new Misestimate();
+  measures = new Measures();
   readonly speeds = new Speeds();
   readonly shortlist = new Shortlist();
   readonly watches: readonly LimitWatch[];
@@ -64,6 +66,11 @@ export class Tenant {
   /** Whether it has a goal, and its queries neither scan nor hold memory. */
   get isLight(): boolean {
     return this.hasGoal && !this.needsMemory && !this.has(({ kind }) => kind === 'scan');
+  }
+
+  /** Whether its estimates have been held against anything. */
+  get isTried(): boolean {
+    return this.misestimate.isKnown || this.traffic.ended > 0;
   }
 
   get hasIndexes(): boolean {

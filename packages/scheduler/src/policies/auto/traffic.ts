@@ -5,6 +5,10 @@ export interface Source {
   readonly perSecond: number;
 }
 
+/** The share of the time for which its terminals think; 1 if it is open. */
+export const thinkingShareOf = ({ terminals, thinkSeconds, perSecond }: Source) =>
+  terminals === Infinity ? 1 : Math.min(1, (perSecond * thinkSeconds) / terminals);
+
 /** A rate rests on about this many arrivals, or on the last part of the class's life if that holds more. */
 const WINDOW = { arrivals: 40, lifeShare: 1 / 25 };
 /** At its peak, an open class would hardly go without this many arrivals. */

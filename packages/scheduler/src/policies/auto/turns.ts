@@ -4,7 +4,9 @@ import { shareOut } from './share-out.js';
 import type { Setting, Tenant } from './tenant.js';
 
 /** A query takes memory from one that is this many times as long, since its wait would cost more than the spill. */
-export const FAR_LONGER = 4;
+const FAR_LONGER = 4;
+
+export const isFarLonger = (seconds: number, thanSeconds: number) => seconds > FAR_LONGER * thanSeconds;
 
 /** A query, or a class's typical one. */
 interface Side {
@@ -18,7 +20,7 @@ export const waitsFor = (own: Side, other: Side) =>
   own.setting.takesTurns &&
   other.setting.takesTurns &&
   !other.tenant.yieldsTo(own.tenant) &&
-  other.workSeconds <= FAR_LONGER * own.workSeconds;
+  !isFarLonger(other.workSeconds, own.workSeconds);
 
 /** So many admitted queries of one class. */
 interface Crowd extends Side, Profile {

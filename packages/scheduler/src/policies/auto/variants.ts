@@ -6,7 +6,7 @@ const SPREADS = [0.5, 1, 2, Infinity];
 /** Two inputs leave only the sides and the method to choose. */
 const SHAPES_OF_TWO = ['as-written', 'two-phase'];
 const CACHES = [0, 1, 1.5, 2];
-const DOUBT = { perDoubling: 0.1, mostDoublings: 4, unmeasured: 1, largerCache: 0.5 };
+const DOUBT = { perDoubling: 0.05, staked: 0.2, unmeasured: 1, largerCache: 0.5 };
 
 /** A class's setting, with the memory that is kept from grants; see `spareBytesOf`. */
 export interface Option {
@@ -28,9 +28,12 @@ export function mostWorkersOf(tenant: Tenant, { nodes }: ClusterView): number {
 /** Undefined where the model can be left to choose. `fits` is whether one of its queries alone would not spill. */
 export function mustTakeTurns(tenant: Tenant, active: readonly Tenant[], fits: boolean): boolean | undefined {
   if (!tenant.needsMemory) return undefined;
+  const hasRival = active.some((other) => other !== tenant && other.needsMemory);
+  // What such queries need cannot be told from what they ask for.
+  if (tenant.misestimate.factor < 1) return hasRival ? undefined : false;
   if (tenant.measures.isOverrated) return false;
   // The model sees other classes at their mean numbers, and so misses the spills that come when they are more.
-  return (fits && active.some((other) => other !== tenant && other.needsMemory)) || undefined;
+  return (fits && hasRival) || undefined;
 }
 
 /**
@@ -63,9 +66,14 @@ export function variantsOf(
 }
 
 /** What an option must gain, in log response, before the model is believed. It leaves out some costs of a high degree. */
-export function doubtOf(option: Option, active: readonly Tenant[]): number {
-  const doublings = Math.max(0, Math.min(DOUBT.mostDoublings, Math.log2(option.setting.spread)));
-  return DOUBT.perDoubling * doublings + cacheDoubtOf(option, active);
+export function doubtOf(
+  option: Option & { doublings: number },
+  tenant: Tenant,
+  active: readonly Tenant[],
+): number {
+  // As written, each later table is sized by the rows that were counted. Other shapes may stake all on estimates.
+  const isStaked = option.setting.shape !== 'as-written' && !tenant.isTried;
+  return DOUBT.perDoubling * option.doublings + DOUBT.staked * +isStaked + cacheDoubtOf(option, active);
 }
 
 /** It is safest to keep just the indexes: the model knows only a warm pool, and with wrong estimates not what fits. */
