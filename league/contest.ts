@@ -1,5 +1,7 @@
 import { availableParallelism } from 'node:os';
+import { isDeepStrictEqual } from 'node:util';
 import { simulate, type Scenario } from 'mixload';
+import type { PolicyChoices } from 'mixload/scheduler';
 import { ranked, scoreOf, type Score } from './score.js';
 
 const FINAL = { replications: 5, leaders: 3, nearMisses: 2 };
@@ -30,15 +32,41 @@ export function finalistsOf(heats: readonly Score[]): Score[] {
   return [...leaders, ...nearMisses.slice(0, FINAL.nearMisses)];
 }
 
-/** The best of some sets of policies. Heats pick the finalists, and the final has fresh arrivals, so luck does not count. */
-export async function winnerOf(
-  scenario: Scenario,
-  entries: readonly unknown[],
-  seed: number,
-): Promise<Score> {
-  const finalists =
-    entries.length > FINAL.leaders
-      ? finalistsOf(await scoresOf(scenario, entries, seed + 1, 1)).map(({ policies }) => policies)
-      : entries;
-  return (await scoresOf(scenario, finalists, seed, FINAL.replications))[0]!;
+/** For each decision, the policies that could make it. */
+export type Choices = Readonly<Record<string, readonly unknown[]>>;
+
+export const combinationsOf = (choices: Choices) =>
+  Object.entries(choices).reduce<PolicyChoices[]>(
+    (sets, [kind, all]) => sets.flatMap((set) => all.map((choice) => ({ ...set, [kind]: choice }))),
+    [{}],
+  );
+
+/** Changes one decision of the leader at a time, until no such change is left untried. */
+export async function climb(choices: Choices, scoresOf: (sets: unknown[]) => Promise<Score[]>) {
+  let scores: Score[] = [];
+  let leader = combinationsOf(choices)[0]!;
+  for (let count = -1; count < scores.length;) {
+    count = scores.length;
+    for (const [kind, all] of Object.entries(choices)) {
+      const untried = all
+        .map((choice) => ({ ...leader, [kind]: choice }))
+        .filter((set) => !scores.some(({ policies }) => isDeepStrictEqual(policies, set)));
+      if (untried.length > 0) scores = ranked([...scores, ...(await scoresOf(untried))]);
+      leader = scores[0]!.policies as PolicyChoices;
+    }
+  }
+  return scores;
+}
+
+export const finalOf = async (scenario: Scenario, entries: readonly unknown[], seed: number) =>
+  (await scoresOf(scenario, entries, seed, FINAL.replications))[0]!;
+
+/** The best combination. Heats pick the finalists, and the final has fresh arrivals, so luck does not count. */
+export async function winnerOf(scenario: Scenario, choices: Choices, seed: number, climbs: boolean) {
+  const heat = (sets: unknown[]) => scoresOf(scenario, sets, seed + 1, 1);
+  const all = combinationsOf(choices);
+  if (all.length <= FINAL.leaders) return { ...(await finalOf(scenario, all, seed)), tried: all.length };
+  const heats = await (climbs ? climb(choices, heat) : heat(all));
+  const finalists = finalistsOf(heats).map(({ policies }) => policies);
+  return { ...(await finalOf(scenario, finalists, seed)), tried: heats.length };
 }

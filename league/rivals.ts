@@ -111,9 +111,3 @@ export async function choicesFor(scenario: Scenario): Promise<Record<PolicyKind,
     ],
   };
 }
-
-export const combinationsOf = (choices: Readonly<Record<string, readonly unknown[]>>) =>
-  Object.entries(choices).reduce<PolicyChoices[]>(
-    (sets, [kind, all]) => sets.flatMap((set) => all.map((choice) => ({ ...set, [kind]: choice }))),
-    [{}],
-  );
