@@ -27,6 +27,9 @@ const goalsOf = ({ meetsGoals, strain }: Score) =>
 
 const lagOf = (score: Score, { fixed }: Row) => score.seconds / fixed.seconds - 1;
 const signed = (share: number) => `${share < 0 ? '' : '+'}${(100 * share).toFixed(1)}%`;
+/** Times compare only where the fixed combination meets the goals and both keep up. */
+const behindOf = (score: Score, row: Row) =>
+  row.fixed.meetsGoals && score.seconds + row.fixed.seconds < Infinity ? signed(lagOf(score, row)) : '';
 const lineOf = (cells: readonly unknown[]) => `| ${cells.join(' | ')} |`;
 
 export function headingOf(entrants: readonly string[]): string {
@@ -37,8 +40,11 @@ export function headingOf(entrants: readonly string[]): string {
 
 export function rowOf(row: Row): string {
   const { name, combinations, fixed, entrants } = row;
-  const cellsOf = (score: Score) => [goalsOf(score), formatSeconds(score.seconds)];
-  const own = [...entrants.values()].flatMap((score) => [...cellsOf(score), signed(lagOf(score, row))]);
+  const cellsOf = (score: Score) => [
+    goalsOf(score),
+    score.seconds < Infinity ? formatSeconds(score.seconds) : 'overloaded',
+  ];
+  const own = [...entrants.values()].flatMap((score) => [...cellsOf(score), behindOf(score, row)]);
   return lineOf([name, combinations, describe(fixed.policies), ...cellsOf(fixed), ...own]);
 }
 
