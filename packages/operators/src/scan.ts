@@ -13,7 +13,7 @@ import type {
 import { pickCopy } from './copies.js';
 import { IndexSearch } from './index-search.js';
 import { sampleOf } from './keys/counts.js';
-import { fragmentPages, pagesOfAllCopies } from './machine/layout.js';
+import { pagesOfAllCopies } from './machine/layout.js';
 import { oneKeyParts } from './one-key-parts.js';
 import { ACTUAL_ROWS, KEYS, Operator, RECTANGLES, type Behaviour } from './operator.js';
 import { price } from './price.js';
@@ -22,6 +22,7 @@ import { Quota } from './runtime/quota.js';
 import type { Task } from './runtime/task.js';
 import { scanParts, skewed, type ScanPart } from './scan-parts.js';
 import { ScanReader } from './scan-reader.js';
+import { scanReadsOf } from './scan-reads.js';
 import { selectionOf } from './spatial/selection.js';
 
 export interface ScanOptions {
@@ -186,7 +187,7 @@ export class Scan extends Operator {
     return [new Scan(this.cluster, this.relation, { ...this.#spec, search: undefined, parts })];
   }
 
-  demand({ poolBytes = 0, isWarm, keptBytes = 0 }: Sizing): Demand {
+  demand(sizing: Sizing): Demand {
     const { costs, pageBytes } = this.cluster;
     const search = this.#search;
     const degree = this.#parts.length;
@@ -194,36 +195,15 @@ export class Scan extends Operator {
     const instructions =
       this.overheadInstructions(degree) +
       (search?.index.hashed === false ? this.#loops * degree * search.descentInstructions : 0) +
+      (search?.index.clustered === false ? rows * costs.testIndexEntry : 0) +
       (rows + this.#hashedEntries) * (costs.readRow + costs.testRow);
-    if (isWarm) return price(this.cluster, { instructions });
-    const uncached = 1 - (this.relation.cachedShare ?? 0);
-    const filePages = fragmentPages(this.relation, undefined, pageBytes);
-    // Later loops find the pages of earlier ones, if the pool can hold the file.
-    const once = (pages: number, file: number) =>
-      this.#loops > 1 && file * pageBytes <= poolBytes ? Math.min(pages, file) : pages;
-    const descents = search ? degree * once(this.#loops * search.tree.levels, search.tree.pages) : 0;
-    if (!search || search.index.clustered) {
-      const pages =
-        degree *
-        once(
-          this.#loops * pagesOf(rows / degree / this.#loops, this.relation.rowBytes, pageBytes),
-          filePages,
-        );
-      // Of pages that are only partly there, each is evicted just before its turn. So only whole runs count.
-      const runBytes = (pages / degree) * pageBytes;
-      const hits = Math.min(1, (Math.floor(keptBytes / runBytes) * runBytes) / this.reads.bytesPerNode || 0);
-      return price(this.cluster, {
-        instructions,
-        sequentialReads: (1 - hits) * uncached * pages,
-        randomReads: uncached * descents,
-      });
-    }
-    const leaves = (search.index.pages * rows) / Math.max(1, this.relation.rows);
-    const misses = randomMisses((rows * this.#batch.pages) / degree, filePages, poolBytes / pageBytes);
+    if (sizing.isWarm) return price(this.cluster, { instructions });
+    const asked = { relation: this.relation, search, loops: this.#loops, rows: rows / degree };
+    const { sequential, random } = scanReadsOf(asked, sizing, pageBytes);
     return price(this.cluster, {
-      instructions: instructions + rows * costs.testIndexEntry,
-      sequentialReads: search.index.hashed ? uncached * degree * search.tree.pages : 0,
-      randomReads: uncached * ((search.index.hashed ? 0 : descents + leaves) + degree * misses),
+      instructions,
+      sequentialReads: degree * sequential,
+      randomReads: degree * random,
     });
   }
 
@@ -269,12 +249,4 @@ export class Scan extends Operator {
       fileOn: (task) => this.fileOn(task),
     });
   }
-}
-
-/** The reads that random fetches cause in a cold LRU pool: Cardenas's count until it is full, and a steady rate after. */
-function randomMisses(fetches: number, filePages: number, poolPages: number): number {
-  const touched = filePages * (1 - (1 - 1 / filePages) ** fetches);
-  if (touched <= poolPages) return touched;
-  const untilFull = Math.log1p(-poolPages / filePages) / Math.log1p(-1 / filePages);
-  return poolPages + (fetches - untilFull) * (1 - poolPages / filePages);
 }
