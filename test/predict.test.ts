@@ -40,6 +40,31 @@ test.each([
   },
 );
 
+const indexes = { id: { size: '200 KB', clustered: true }, other: { size: '200 KB' } };
+
+test.each([
+  ['half of it always cached', '3 MB', { cached: '50%' }, {}],
+  ['half of each copy always cached', '8 MB', { cached: '50%', copies: 8 }, {}],
+  ['no rows by an index', '1 MB', { indexes }, { index: 'id', rows: 0 }],
+  ['a short range', '1 MB', { indexes }, { index: 'id', rows: 40 }],
+  ['short ranges in loops', '3 MB', { indexes }, { index: 'id', rows: 200, loops: 100 }],
+  ['rows by key', '3 MB', { indexes }, { index: 'other', rows: 40 }],
+  ['rows by key in loops', '1 MB', { indexes }, { index: 'other', rows: 200, loops: 100 }],
+])('a scan finds what earlier ones left: %s', async (_, memory, relation, options) => {
+  const scenario = {
+    cluster: { memory },
+    relations: { r: { size: '4 MB', ...relation } },
+    classes: alone({ scan: 'r', selectivity: options.index ? undefined : '1%', ...options }),
+    run: { duration: relation.copies ? '30 min' : '90 s', warmup: '30 s', replications: 1 },
+  };
+  const [predicted, simulated] = [await predict(scenario), await simulate(scenario)].map(
+    ({ points }) => points[0].classes.q,
+  );
+  const { mean } = simulated.pagesRead;
+  expect(Math.abs(predicted.pagesRead.mean - mean)).toBeLessThanOrEqual(0.1 * mean);
+  expectWithin(predicted.response.mean, simulated.response.mean, 0.35);
+});
+
 test('a small relation is not found again after a scan that is larger than the pool', async () => {
   const [r, s] = [...'rs'].map((scan) => ({ scan, selectivity: '1%' }));
   const { points } = await predict({
@@ -98,6 +123,50 @@ test('prediction counts what it costs to start and end a query, which stated wor
   expect(await extraOf({ lookup: 'r' })).toBeCloseTo(0.3, 6);
   expect(await extraOf({ steps: [{ lookup: 'r' }, { lookup: 'r' }] })).toBeCloseTo(0.6, 6);
   expect(await extraOf({ work: { cpu: '1 ms' } })).toBe(0);
+});
+
+const crowd = (terminals, query, think) => ({ q: { arrivals: { terminals, think }, query } });
+
+test.each([1, 2, 3, 8])('%i terminals that never think share one disk evenly', async (terminals) => {
+  const classes = crowd(terminals, { work: { disk: '100 ms' } });
+  expectWithin(await secondsOf({ classes }), 0.1 * terminals, 0.001);
+});
+
+test.each([2, 4, 5, 8])('%i terminals on four cores wait only if they outnumber them', async (terminals) => {
+  const scenario = { cluster: { cpu: { cores: 4 } }, classes: crowd(terminals, { work: { cpu: '100 ms' } }) };
+  expectWithin(await secondsOf(scenario), 0.1 * Math.max(1, terminals / 4), 0.005);
+});
+
+test.each([
+  [3, 1],
+  [6, 1],
+  [12, 1],
+  [12, 3],
+  [40, 10],
+])('%i terminals that think for %i s on four cores are near the exact chain', async (terminals, think) => {
+  const weights = [1];
+  for (let present = 1; present <= terminals; present++)
+    weights.push((weights.at(-1) * (terminals - present + 1)) / think / Math.min(4, present));
+  const meanOf = (valueOf) =>
+    weights.reduce((sum, weight, at) => sum + weight * valueOf(at), 0) / weights.reduce((a, b) => a + b);
+  const classes = crowd(terminals, { work: { cpu: { exponential: '1 s' } } }, { exponential: `${think} s` });
+  const exact = meanOf((present) => present) / meanOf((present) => Math.min(4, present));
+  expectWithin(await secondsOf({ cluster: { cpu: { cores: 4 } }, classes }), exact, 0.06);
+});
+
+test.each([2, 3, 8])('%i streams of look-ups get no more than their disk can give', async (terminals) => {
+  const pointOf = async (count) => {
+    const scenario = {
+      cluster: { memory: '1 MB', disk: { queue: 'fcfs' } },
+      relations: { r: { size: '80 MB', indexes: { id: { size: '4 MB' } } } },
+      classes: crowd(count, { lookup: 'r', index: 'id' }),
+    };
+    return (await predict(scenario)).points[0];
+  };
+  // By the utilization law, one stream tells what each look-up asks of the disk.
+  const [one, all] = [await pointOf(1), await pointOf(terminals)];
+  const mostPerSecond = one.classes.q.throughput.mean / one.utilization.disk.mean;
+  expect(all.classes.q.throughput.mean).toBeLessThan(1.001 * mostPerSecond);
 });
 
 test('prediction has the limit of a class, and finds an overload', async () => {

@@ -1,4 +1,4 @@
-import type { Demand, NodeCapacity, Plan, Sizing } from '@mixload/core';
+import { sumOf, type Demand, type NodeCapacity, type Plan, type Sizing } from '@mixload/core';
 import { partsOf } from '../estimate.js';
 import type { OperatorView, StageView } from '../views.js';
 import { isScanning } from './arm.js';
@@ -17,6 +17,22 @@ const isStated = (plan: Plan): boolean => plan.kind === 'work' && plan.inputs.ev
 function stepSeconds(plan: Plan, { querySeconds = 0 }: NodeCapacity): number {
   if (plan.kind !== 'steps') return isStated(plan) ? 0 : querySeconds;
   return plan.demand({ inputRows: [], degree: 1, bytesPerNode: 0 }).cpuSeconds / plan.inputs.length;
+}
+
+/**
+ * Consumers that share a source's one core get equal turns. So they do up to as much as it does before it waits for a
+ * disk, and only the rest meanwhile. Fed by many sources, they have work for about half of that wait.
+ */
+function heldUpBy(source: Leg, consumers: readonly Leg[], sources: number): Leg {
+  const share = (1 + 1 / sources) / 2;
+  const chores = source.chores.map((own) => {
+    const theirSeconds = sumOf(consumers, ({ chores, lateShare }) => {
+      const { cpuSeconds = 0 } = chores.find(({ cpuStation }) => cpuStation === own.cpuStation) ?? {};
+      return (1 - lateShare) * cpuSeconds;
+    });
+    return { ...own, cpuSeconds: own.cpuSeconds + share * Math.min(own.cpuSeconds, theirSeconds) };
+  });
+  return { ...source, chores };
 }
 
 /** What one step asks of one node. */
@@ -83,6 +99,11 @@ export class Bill {
       const chores = this.#addPart(operator, { ...demand, cpuSeconds }, share, stage.workers);
       return { chores, overlapShare: demand.overlapShare ?? 0, lateShare };
     });
+    const shared = new Set(stage.pipeline[0]!.nodes!.filter((node) => this.pools.nodes[node]!.cores === 1));
+    const beside = legs.filter(
+      (_, at) => at > 0 && parts[at]!.operator.nodes!.some((node) => shared.has(node)),
+    );
+    legs[0] = heldUpBy(legs[0]!, beside, stage.pipeline[0]!.nodes!.length);
     if (isCoordinated && !stage.sink) {
       const cpuSeconds = stage.pipeline.at(-1)!.plan.gatherSeconds ?? 0;
       const chores = [{ ...legs.at(-1)!.chores[0]!, cpuSeconds, diskSeconds: 0 }];

@@ -7,7 +7,7 @@ interface Scanned extends WorkingSet {
 }
 
 /** Gives each of some sets of pages its part of a pool. Under LRU that goes by how much of it is read. */
-function partsOf(poolBytes: number, sets: readonly Scanned[]) {
+function shareOutPool(poolBytes: number, sets: readonly Scanned[]) {
   const parts = new Map<string, number>();
   let readPages = sumOf(sets, (set) => set.readPages);
   // Those that fit whole leave the rest to the others.
@@ -49,7 +49,7 @@ export function cachingOf(operators: readonly OperatorView[], poolBytes: readonl
   const leftOn = (node: number) => Math.max(0, poolBytes[node]! - indexes[node]!);
   const scanned = poolBytes.map((): Scanned[] => []);
   for (const set of scannedBy(operators)) for (const node of set.nodes) scanned[node]!.push(set);
-  const kept = scanned.map((sets, node) => partsOf(Math.max(0, leftOn(node) - lookedUp[node]!), sets));
+  const kept = scanned.map((sets, node) => shareOutPool(Math.max(0, leftOn(node) - lookedUp[node]!), sets));
 
   return ({
     plan: { workingSet, reads },
