@@ -44,7 +44,7 @@ export const combinationsOf = (choices: Choices) =>
 /** Changes one decision of the leader at a time, until no such change is left untried. */
 export async function climb(choices: Choices, scoresOf: (sets: unknown[]) => Promise<Score[]>) {
   let scores: Score[] = [];
-  let leader = combinationsOf(choices)[0]!;
+  let leader: object = Object.fromEntries(Object.entries(choices).map(([kind, all]) => [kind, all[0]]));
   for (let count = -1; count < scores.length;) {
     count = scores.length;
     for (const [kind, all] of Object.entries(choices)) {
@@ -52,7 +52,7 @@ export async function climb(choices: Choices, scoresOf: (sets: unknown[]) => Pro
         .map((choice) => ({ ...leader, [kind]: choice }))
         .filter((set) => !scores.some(({ policies }) => isDeepStrictEqual(policies, set)));
       if (untried.length > 0) scores = ranked([...scores, ...(await scoresOf(untried))]);
-      leader = scores[0]!.policies as PolicyChoices;
+      leader = scores[0]!.policies as object;
     }
   }
   return scores;

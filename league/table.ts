@@ -55,9 +55,11 @@ export function summaryOf(entrant: string, rows: readonly Row[]): string {
   const scoreIn = (row: Row) => row.entrants.get(entrant)!;
   const met = fair.filter((row) => scoreIn(row).meetsGoals);
   const near = met.filter((row) => lagOf(scoreIn(row), row) <= 0.1);
-  const worst = Math.max(...fair.map((row) => lagOf(scoreIn(row), row)));
+  const lags = fair.filter(({ fixed }) => fixed.seconds < Infinity).map((row) => lagOf(scoreIn(row), row));
+  const worst = Math.max(...lags);
   return (
     `Of ${fair.length} scenarios whose goals a fixed combination meets, ${entrant} meets them in ${met.length}, ` +
-    `and is also within 10% of the best in ${near.length}. At worst it is ${signed(worst)} behind.`
+    `and is also within 10% of the best in ${near.length}.` +
+    (lags.length > 0 ? ` At worst it is ${worst < Infinity ? `${signed(worst)} behind` : 'overloaded'}.` : '')
   );
 }
