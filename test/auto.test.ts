@@ -173,6 +173,27 @@ test('those that give way still run for a twentieth of the time', async () => {
   expect(classes.filler.throughput.mean).toBeGreaterThan((0.05 * 10) / 3);
 });
 
+test('like jobs of two classes take a full CPU one at a time', async () => {
+  // In turn they are an M/D/1 queue. Sharing the CPU, they would take 1 s / 0.3.
+  const { classes } = await run(scenarioOf({ a: jobs('0.35/s'), b: jobs('0.35/s') }, '5 h'));
+  const inTurn = 1 + 0.7 / (2 * 0.3);
+  expect(Math.sqrt(classes.a.response.mean * classes.b.response.mean)).toBeLessThan(1.08 * inTurn);
+});
+
+test('a short job does not wait for the end of a long one', async () => {
+  const long = { arrivals: { rate: '0.025/s' }, query: { work: { cpu: '20 s' } } };
+  const short = { arrivals: { rate: '0.5/s' }, query: { work: { cpu: '100 ms' } } };
+  // Behind a long one, which runs for half of the time, it would wait for 10 s on average.
+  expect((await run(scenarioOf({ long, short }, '1 h'))).classes.short.response.mean).toBeLessThan(0.5);
+});
+
+test('a long job waits for the short ones that run as it comes, but not for all that follow', async () => {
+  const long = { arrivals: { rate: '0.01/s' }, query: { work: { cpu: '4 s' } } };
+  // The short ones keep the CPU busy for 12 s more on average, from any moment at which one runs.
+  const { classes } = await run(scenarioOf({ long, short: jobs('0.8/s') }, '5 h'));
+  expect(classes.long.wait.mean).toBeLessThan(2);
+});
+
 const onDisks = (relations, classes, memory = '6 MB') => ({
   cluster: { memory, disk: { count: 2 } },
   relations,
@@ -290,6 +311,41 @@ test('grants that grow as other queries end leave the index of the look-ups in t
     }),
   );
   // Each reads its row's page, and no more once the index is in.
+  expect(classes.orders.pagesRead.mean).toBeLessThan(1.05);
+});
+
+const onCluster = (relations, classes) => ({
+  ...onDisks(relations, classes),
+  cluster: { preset: 'wisconsin-1995', nodes: 4, memory: '2 MB' },
+  run: { duration: '2 min', warmup: '40 s', replications: 1 },
+});
+
+test('a short join gets its memory from one that fills a cluster, though each node rounds its table up', async () => {
+  const { classes } = await run(
+    onCluster(
+      { small: { size: '718 KB', copies: 12 }, large: { size: '7 MB', copies: 12 } },
+      {
+        short: { arrivals: { rate: '0.2/s' }, query: { join: ['small', 'small'] } },
+        long: { arrivals: { terminals: 2 }, query: { join: ['large', 'large'], fanout: 0.1 } },
+      },
+    ),
+  );
+  // It would otherwise wait for half of a long one's 4 s.
+  expect(classes.short.wait.mean).toBeLessThan(0.5);
+});
+
+test('a table that grows on some nodes of a cluster leaves the index there in the pool', async () => {
+  const relations = {
+    account: { size: '64 MB', indexes: { id: { size: '2 MB' } } },
+    large: { size: '5 MB', copies: 12 },
+  };
+  const { classes } = await run({
+    ...onCluster(relations, {
+      orders: { arrivals: { rate: '20/s' }, query: { lookup: 'account', index: 'id' }, goal: { p95: '1 s' } },
+      joins: { arrivals: { terminals: 1 }, query: { join: ['large', 'large'], fanout: 0.1 } },
+    }),
+    policies: { admission: 'auto', memory: 'auto', parallelism: { use: 'fixed', degree: 2 } },
+  });
   expect(classes.orders.pagesRead.mean).toBeLessThan(1.05);
 });
 

@@ -172,6 +172,27 @@ test('speeds that were seen correct the model, and one query more is tried while
   expect(ratesWith(1)[3]).toBe(two);
 });
 
+test('a number that is allowed but never runs loses the benefit of the doubt', () => {
+  const speeds = new Speeds();
+  const factorOfTwo = () =>
+    speeds.factors({ rates: [0, 1, 1], counts: [1, 2], correction: 1, mostRate: 10 })[2];
+  for (let ends = 0; ends < 10; ends++) speeds.add(1, 1, 1);
+  expect(factorOfTwo()).toBeGreaterThan(1);
+  for (let ends = 0; ends < 20; ends++) speeds.add(1, 1.5, 2);
+  expect(factorOfTwo()).toBe(1);
+});
+
+test('late queries are forgiven while their index is cold, and not after', () => {
+  const strainAfter = (isCold) => {
+    const watch = Object.assign(new LimitWatch('mean', 1), { isCold });
+    // A bad tenth, and then just what it aims at.
+    for (let count = 1; count <= 1000; count++) watch.add(count <= 100 ? 2 : 0.94, count, undefined, false);
+    return watch.gauge().strainIn({ seconds: 0.94, spills: false });
+  };
+  expect(strainAfter(true)).toBeCloseTo(1, 2);
+  expect(strainAfter(false)).toBeGreaterThan(1.3);
+});
+
 test.each([
   ['left-deep', 2, [1, 2, 2, 1], (both, [a, b, c, d]) => both(both(both(a, b), c), d)],
   ['right-deep', 3, [3, 3], (both, [a, b, c, d]) => both(a, both(b, both(c, d)))],

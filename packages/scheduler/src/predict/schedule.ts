@@ -8,8 +8,8 @@ import type { OperatorView, StageView } from '../views.js';
 export type Schedule = readonly (readonly StageView[])[];
 
 export interface ScheduleChoices {
-  /** The rows expected from each input. As the plan has them, by default. */
-  readonly inputRows?: (operator: OperatorView) => readonly number[];
+  /** Counted over estimated rows, for each table as it is built. Later operators are sized by it. 1 by default. */
+  readonly rowsFactor?: number;
   /** Over all instances. All that it can use, by default. */
   readonly grant?: (operator: OperatorView) => number;
   /** On the first so many nodes. All of them, by default. */
@@ -26,7 +26,7 @@ export function scheduleOf(
   nodes: readonly NodeCapacity[],
   choices: ScheduleChoices = {},
 ): Schedule {
-  const { grant, degree, choose = (count, ids) => ids.slice(0, count), workers } = choices;
+  const { grant, degree, choose = (count, ids) => ids.slice(0, count), workers, rowsFactor = 1 } = choices;
   const query = { id: 0, className: '', priority: 0, submittedSeconds: 0, plan };
   const clusterBytes = nodes.reduce((sum, node) => sum + node.memoryBytes, 0);
   const root = new Operator(withCheapestJoins(plan, clusterBytes).plan, {
@@ -35,7 +35,11 @@ export function scheduleOf(
     isSerial: false,
   });
   const operators = root.subtree().reverse();
-  for (const operator of operators) operator.inputRows = choices.inputRows?.(operator) ?? operator.inputRows;
+  for (const operator of operators) {
+    operator.resize();
+    for (const table of operator.inputs.slice(0, operator.plan.blockingInputs))
+      table.seenRows = rowsFactor * table.plan.rows;
+  }
   for (const operator of operators) {
     const { inputRows, plan: own } = operator;
     const pool = [...nodes.keys()].filter((id) => own.site !== 'one-disk-node' || nodes[id]!.disks > 0);

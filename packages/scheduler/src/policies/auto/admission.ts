@@ -4,12 +4,17 @@ import type { ClusterView } from '../../views.js';
 import { ClassQueues } from '../admission/class-queues.js';
 import { grantableBytes } from './cache.js';
 import { Controller } from './controller.js';
+import { crowdedSecondsOf } from './crowding.js';
+import { givesWay } from './giving-way.js';
 import { LEAST_DUTY } from './move.js';
+import { remembered } from './remembered.js';
 import type { Tenant } from './tenant.js';
 import { isFarLonger } from './turns.js';
 
 /** Short queries go first, but pass a long one only if they come within this many times its work. */
 const PASSED_FOR_RUNS = 20;
+/** A query that is crowded out waits for at most this many times what the others were expected to need. */
+const CROWDED_MARGIN = 1.5;
 
 /**
  * Whether those of its class that wait for memory, and that it would not pass, fill all there is. More of them could
@@ -47,6 +52,13 @@ export const autoAdmission = definePolicy({
     const nowSeconds = () => (clock.now() - startMs) / 1000;
     const wakes = new Map<Tenant, number>();
 
+    const wakeWithin = (tenant: Tenant, seconds: number) => {
+      const [nowMs, dueMs] = [clock.now(), wakes.get(tenant) ?? 0];
+      if (dueMs > nowMs + 1e-3 && nowMs + 1000 * seconds >= dueMs - 1e-3) return;
+      wakes.set(tenant, nowMs + 1000 * seconds);
+      wake(seconds);
+    };
+
     const heldInLine = new Set<Tenant>();
     const givingWay = new Set<Tenant>();
     events$.subscribe(({ type, query }) => {
@@ -60,10 +72,16 @@ export const autoAdmission = definePolicy({
     const restSecondsOf = ({ lastRun: { fromSeconds, untilSeconds } }: Tenant, limit: number) =>
       limit < 1 ? untilSeconds + (1 / limit - 1) * (untilSeconds - fromSeconds) - nowSeconds() : 0;
 
+    /** A query waits only for those that first crowded it out, since later ones could do so for ever. */
+    const crowdedUntil = new WeakMap<Query, number>();
+    const crowdedWaitOf = (query: Query, seconds: number) =>
+      seconds &&
+      remembered(crowdedUntil, query, () => nowSeconds() + CROWDED_MARGIN * seconds) - nowSeconds();
+
     return {
       next(waiting, cluster) {
         controller.noteSilences(nowSeconds());
-        const planner = controller.plannerFor(cluster);
+        const forecast = controller.plannerFor(cluster).forecast!;
         return queues.best(waiting, (head) => {
           const tenant = tenants.of(head);
           givingWay.delete(tenant);
@@ -72,28 +90,29 @@ export const autoAdmission = definePolicy({
             heldInLine.add(tenant);
             return false;
           }
-          const givesWay = planner.givesWay(tenant, nowSeconds());
-          if (givesWay) givingWay.add(tenant);
-          if (givesWay && tenant.runningIn(cluster) > 0) return false;
-          const restSeconds = restSecondsOf(tenant, givesWay ? LEAST_DUTY : tenant.setting.limit);
-          if (restSeconds <= 1e-6) return true;
-          // It looks up during a long rest, since the goal that it rests for may be gone.
-          const sleepSeconds = Math.min(
-            restSeconds,
-            tenant.lastRun.untilSeconds - tenant.lastRun.fromSeconds,
-          );
-          const [nowMs, dueMs] = [clock.now(), wakes.get(tenant) ?? 0];
-          if (dueMs <= nowMs + 1e-3 || nowMs + 1000 * sleepSeconds < dueMs - 1e-3) {
-            wakes.set(tenant, nowMs + 1000 * sleepSeconds);
-            wake(sleepSeconds);
+          const yields = givesWay(forecast, tenant, nowSeconds());
+          if (yields) givingWay.add(tenant);
+          if (yields && tenant.runningIn(cluster) > 0) return false;
+          const restSeconds = restSecondsOf(tenant, yields ? LEAST_DUTY : tenant.setting.limit);
+          if (restSeconds > 1e-6) {
+            // It looks up during a long rest, since the goal that it rests for may be gone.
+            wakeWithin(
+              tenant,
+              Math.min(restSeconds, tenant.lastRun.untilSeconds - tenant.lastRun.fromSeconds),
+            );
+            return false;
           }
+          const waitSeconds = crowdedWaitOf(head, crowdedSecondsOf(forecast, tenant, head));
+          if (waitSeconds <= 1e-6) return true;
+          givingWay.add(tenant);
+          wakeWithin(tenant, waitSeconds);
           return false;
         });
       },
       whyWaiting(query) {
         const tenant = tenants.of(query);
         if (heldInLine.has(tenant)) return 'auto: earlier queries of its class wait for memory';
-        if (givingWay.has(tenant)) return 'auto: its class lets the queries of others end first';
+        if (givingWay.has(tenant)) return 'auto: it lets the queries that run end first';
         const { limit } = tenant.setting;
         return limit < 1
           ? `auto: its class runs for ${Math.round(100 * limit)}% of the time`

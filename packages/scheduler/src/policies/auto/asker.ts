@@ -42,6 +42,19 @@ export class Asker {
     return sumOf(this.standing, ({ maxBytes }) => maxBytes);
   }
 
+  /** What its tables take beyond their needs, since each instance rounds its own up to whole pages. */
+  get roundingBytes(): number {
+    const { nodes } = this.cluster;
+    const mostBytes = sumOf(nodes, ({ memoryBytes }) => memoryBytes);
+    return sumOf(this.standing, (operator) => {
+      const degree = operator.nodes?.length ?? (operator.plan.site === 'any-nodes' ? nodes.length : 1);
+      return Math.max(
+        0,
+        Math.min(mostBytes, degree * operator.memoryAt(degree).maxBytes) - operator.maxBytes,
+      );
+    });
+  }
+
   /** Its need changes as its stages end, and as its operators' estimates are corrected. */
   noteChange(): void {
     this.#need = undefined;

@@ -70,13 +70,17 @@ export function bestLimit(move: Move, { setting, cache }: Option, knownFactors?:
 
   const typical = solved.find(({ count }) => count >= Math.max(1, Math.round(running)))!;
   const { visits, totals } = typical.costs[0]!;
+  const secondsAt = (side: 0 | 1) =>
+    sumOf(model.pools.sizes.entries(), ([pool, size]) => size * visits[2 * pool + side]!.seconds);
+  const pages = totals.pagesRead + totals.tempPagesRead + totals.tempPagesWritten;
   const outlook: Outlook = {
     responseSeconds,
     perSecond,
     running,
     runSeconds: (typical.turnShares[0]! * running) / perSecond || 0,
-    cpuSeconds: sumOf(model.pools.sizes.entries(), ([pool, size]) => size * visits[2 * pool]!.seconds),
-    pages: totals.pagesRead + totals.tempPagesRead + totals.tempPagesWritten,
+    cpuSeconds: secondsAt(0),
+    pages,
+    pageSeconds: pages > 0 ? secondsAt(1) / pages : 0,
     correction: tenant.measures.corrections.cpu,
   };
   return {

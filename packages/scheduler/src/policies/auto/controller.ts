@@ -106,7 +106,7 @@ export class Controller {
       if (tenant.samples !== samples) this.#news = 1;
       if (traffic.peak > peak) this.#news += weight * Math.min(1, 4 / traffic.peak);
     } else if (event.type === 'admitted') {
-      const conditions = tenant.hasGoal ? this.#planner?.conditionsOf(tenant) : undefined;
+      const conditions = tenant.hasGoal ? this.#planner?.forecast?.conditionsOf(tenant) : undefined;
       this.#started.set(query, {
         outlook: tenant.outlook,
         measures: tenant.measures,

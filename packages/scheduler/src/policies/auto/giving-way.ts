@@ -1,7 +1,6 @@
 import { sumOf, type Query } from '@mixload/core';
 import type { ClusterView } from '../../views.js';
-import { heldAt } from './members.js';
-import type { Member, Model } from './model.js';
+import type { Forecast } from './forecast.js';
 import type { Tenant } from './tenant.js';
 import { thinkingShareOf, type Source } from './traffic.js';
 
@@ -15,48 +14,45 @@ const OVERDUE = 4;
 export const isEager = ({ traffic }: Tenant, source: Source) =>
   !traffic.isYoung && thinkingShareOf(source) <= THINKING.eager;
 
+/** What a second's delay of one of its queries adds to a class's log response, for each second of the run. */
+export const delayWeightOf = ({ outlook }: Tenant) => 1 / (outlook!.responseSeconds * outlook!.perSecond);
+
 /**
- * The classes with no goal whose work comes anyway, if this one only fills what they leave. It loses nothing by
- * letting them go first, except where the two together get more done.
+ * Whether an eager class's next query should wait for those of patient classes that run just now. It only fills what
+ * they leave, and so loses nothing by letting them go first, except where the two together get more done.
  */
-export function passersOf(tenant: Tenant, sources: ReadonlyMap<Tenant, Source>): Tenant[] {
-  const source = sources.get(tenant);
-  if (!source || tenant.hasGoal || !isEager(tenant, source)) return [];
-  return [...sources].flatMap(([other, own]) =>
-    !other.hasGoal && other.outlook && thinkingShareOf(own) > THINKING.patient ? other : [],
+export function givesWay(forecast: Forecast, tenant: Tenant, nowSeconds: number): boolean {
+  const { cluster, sources, tenants } = forecast;
+  const { outlook } = tenant;
+  if (tenant.hasGoal || !outlook || !sources.has(tenant) || !isEager(tenant, sources.get(tenant)!))
+    return false;
+  const due = tenants
+    .filter(
+      (other) => !other.hasGoal && other.outlook && thinkingShareOf(sources.get(other)!) > THINKING.patient,
+    )
+    .map((other) => [other, dueCountOf(other, cluster, nowSeconds)] as const);
+  const passers = due.filter(([, count]) => count > 0);
+  if (passers.length === 0) return false;
+
+  const running = tenant.runningIn(cluster);
+  const [before, after] = [new Map(due).set(tenant, running), new Map(due).set(tenant, running + 1)];
+  const slowdownOf = ([other]: readonly [Tenant, number]) =>
+    1 - forecast.rateOf(other, after) / forecast.rateOf(other, before);
+  const theirLoss = sumOf(passers, (each) => slowdownOf(each) * each[1] * delayWeightOf(each[0]));
+  // For as long as it slows them it would otherwise have had the cluster to itself.
+  const alone = new Map(due.map(([other]) => [other, 0]));
+  const aloneRate = forecast.rateOf(
+    tenant,
+    alone.set(tenant, Math.max(running + 1, Math.round(outlook.running))),
   );
+  const addedRate = forecast.rateOf(tenant, after) - forecast.rateOf(tenant, before);
+  return theirLoss > (addedRate - Math.max(...passers.map(slowdownOf)) * aloneRate) / outlook.perSecond;
 }
 
-/** How many of a passer's queries run and are not overdue. */
-export function dueCountOf(tenant: Tenant, cluster: ClusterView, nowSeconds: number): number {
-  if (tenant.runningIn(cluster) === 0) return 0;
+/** How many of its queries run and are not overdue. */
+function dueCountOf(tenant: Tenant, cluster: ClusterView, nowSeconds: number): number {
   const isDue = (query: Query) =>
     nowSeconds - query.submittedSeconds <
     OVERDUE * Math.max(1, tenant.sizeOf(query)) * tenant.outlook!.responseSeconds;
-  return cluster.running.filter((query) => tenant.classNames.includes(query.className) && isDue(query))
-    .length;
-}
-
-/** Whether one more of its queries would cost the passers that run more, in log response, than it would gain. */
-export function shouldGiveWay(
-  model: Model,
-  cache: number,
-  own: Member,
-  passers: readonly Member[],
-  rest: readonly Member[],
-): boolean {
-  const { tenant, running } = own;
-  const ratesAt = (count: number, beside: readonly Member[]) =>
-    model.solve([heldAt(tenant, count), ...beside, ...rest], cache).throughputs;
-  const [before, after] = [ratesAt(running, passers), ratesAt(running + 1, passers)];
-  const [aloneRate] = ratesAt(Math.max(running + 1, Math.round(tenant.outlook!.running)), []);
-  const slowdowns = passers.map((_, at) => 1 - after[at + 1]! / before[at + 1]!);
-  const presentOf = ({ outlook }: Tenant) => outlook!.responseSeconds * outlook!.perSecond;
-  const theirLoss = sumOf(
-    passers.entries(),
-    ([at, each]) => (slowdowns[at]! * each.running) / presentOf(each.tenant),
-  );
-  // For as long as it slows them it would otherwise have had the cluster to itself.
-  const ownGain = (after[0]! - before[0]! - Math.max(...slowdowns) * aloneRate!) / tenant.outlook!.perSecond;
-  return theirLoss > ownGain;
+  return tenant.queriesIn(cluster).filter(isDue).length;
 }

@@ -55,12 +55,11 @@ export class Grants {
     const budgetBytes = this.reshare().get(asker)!;
     // Its even part decides its degree, though an earlier table may keep that for now.
     const bytes = Math.max(grantOf(operator, budgetBytes), asker.partOf(operator, budgetBytes));
-    // With nothing to protect, a table that has its room waits for nodes that hold it whole.
+    // With nothing to protect, a table that has its room waits for nodes that hold it whole, but only for its peers.
     const isFree = !controller.tenants.areRivals && cluster.nodes.every((node) => node.workingSetBytes === 0);
-    if (isFree && budgetBytes === Infinity) return { grant: bytes, reason: 'all that it can use' };
-    const indexes = Math.min(1, cache);
-    const spareBytes = (node: NodeView) =>
-      spareBytesOf(node, budgetBytes === Infinity ? overdrawn(indexes) : indexes);
+    const mayWait = this.#all.every((other) => other.holders.length === 0 || isPeer(asker, other));
+    if (isFree && mayWait && budgetBytes === Infinity) return { grant: bytes, reason: 'all that it can use' };
+    const spareBytes = this.#spareBytesAt(budgetBytes);
     return { grant: { bytes, share: 0, mostShare: () => 1, spareBytes }, reason: 'its share' };
   }
 
@@ -90,10 +89,26 @@ export class Grants {
     for (const [asker, budgetBytes] of budgets) {
       for (const operator of asker.holders) {
         const bytes = asker.partOf(operator, budgetBytes);
-        if (bytes > operator.heldBytes) regrant(operator, bytes);
+        if (bytes > operator.heldBytes)
+          regrant(operator, Math.min(bytes, this.#mostBytesOf(operator, budgetBytes)));
       }
     }
     return budgets;
+  }
+
+  /** What a grant must leave on each node. */
+  #spareBytesAt(budgetBytes: number): (node: NodeView) => number {
+    const indexes = Math.min(1, this.controller.plannerFor(this.cluster).cache);
+    return (node) => spareBytesOf(node, budgetBytes === Infinity ? overdrawn(indexes) : indexes);
+  }
+
+  /** A budget is for the whole cluster, but a table grows only on its own nodes. */
+  #mostBytesOf({ nodes, heldBytes }: OperatorView, budgetBytes: number): number {
+    const spareBytesOn = this.#spareBytesAt(budgetBytes);
+    const rooms = nodes!
+      .map((id) => this.cluster.nodes[id]!)
+      .map((node) => node.freeBytes - spareBytesOn(node));
+    return heldBytes + rooms.length * Math.max(0, Math.min(...rooms));
   }
 
   get #all(): Asker[] {
@@ -111,7 +126,7 @@ export class Grants {
       const minBytes = Math.max(need.minBytes, keptBytes);
       // One that is behind others will wait for its later tables.
       const isFirst = all.find((other) => isPeer(asker, other)) === asker;
-      const maxBytes = isFirst ? need.maxBytes : asker.standingMaxBytes;
+      const maxBytes = (isFirst ? need.maxBytes : asker.standingMaxBytes) + asker.roundingBytes;
       return { minBytes, maxBytes: Math.max(minBytes, maxBytes), count: 1, workSeconds };
     });
     // In a class that shares, room is left for those that are about to start.

@@ -11,6 +11,8 @@ export interface Outlook {
   /** For each query, as estimated and before any correction. */
   readonly cpuSeconds: number;
   readonly pages: number;
+  /** A disk's time for each of those. */
+  readonly pageSeconds: number;
   /** The correction of CPU time that the outlook rests on. */
   readonly correction: number;
 }
@@ -18,13 +20,20 @@ export interface Outlook {
 /** The sums rest on about this share of the queries so far, within these bounds. */
 const MEMORY = { share: 1 / 8, least: 50, most: 2000 };
 const MAX_CORRECTION = 1000;
+/** Of work over its estimate, as a share of the mean's square. Exponential work has 1. */
+const FORESEEABLE_VARIANCE = 0.5;
 /** Three look-ups for each of an index's pages find 95% of them, and read a row's page each besides. */
 const COLD = { correction: 1.1, readsOfIndexes: 4 };
 
 const NOTHING = {
   count: 0,
   cpuSeconds: 0,
-  cpuSquares: 0,
+  /** CPU and disk time together. */
+  workSeconds: 0,
+  expectedWorkSeconds: 0,
+  workSquares: 0,
+  /** Each over what was expected of it. */
+  relativeSquares: 0,
   pages: 0,
   tempPages: 0,
   expectedCpuSeconds: 0,
@@ -64,13 +73,19 @@ export class Measures {
 
   /** Waits for its queries, against waits for exponential work. */
   get waitFactor(): number {
-    const { count, cpuSeconds, cpuSquares } = this.#sums;
-    return count > 5 && cpuSeconds > 0 ? (cpuSquares * count) / cpuSeconds ** 2 / 2 : 1;
+    const { count, workSeconds, workSquares } = this.#sums;
+    return count > 5 && workSeconds > 0 ? (workSquares * count) / workSeconds ** 2 / 2 : 1;
   }
 
   /** Whether its queries' work varies much less than exponential work, or is not yet known to. */
   get isRegular(): boolean {
     return this.#sums.count <= 5 || this.waitFactor < 0.75;
+  }
+
+  /** Whether its queries' estimates are known to tell their work, but for a common factor. */
+  get isForeseeable(): boolean {
+    const { count, workSeconds, relativeSquares, expectedWorkSeconds } = this.#sums;
+    return count > 5 && relativeSquares * expectedWorkSeconds < (1 + FORESEEABLE_VARIANCE) * workSeconds ** 2;
   }
 
   /** Where its running time goes, if the executor tells. Disks that mostly move spilled pages stand for memory. */
@@ -114,10 +129,15 @@ export class Measures {
     // Where only the running time is known, the work is what would explain that.
     const slowdown = runSeconds / expected.runSeconds || 1;
     const cpuSeconds = waits ? use.cpuSeconds : expected.cpuSeconds * expected.correction * slowdown;
+    const workSeconds = cpuSeconds + (pagesRead + tempPages) * expected.pageSeconds;
+    const expectedWorkSeconds = size * (expected.cpuSeconds + expected.pages * expected.pageSeconds);
     const own: typeof NOTHING = {
       count: 1,
       cpuSeconds,
-      cpuSquares: cpuSeconds ** 2,
+      workSeconds,
+      expectedWorkSeconds,
+      workSquares: workSeconds ** 2,
+      relativeSquares: workSeconds ** 2 / expectedWorkSeconds || 0,
       pages: pagesRead + tempPages,
       tempPages,
       expectedCpuSeconds: size * expected.cpuSeconds,

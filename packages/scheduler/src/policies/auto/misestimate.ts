@@ -1,4 +1,4 @@
-import type { Plan, Sizing } from '@mixload/core';
+import type { Sizing } from '@mixload/core';
 import type { OperatorView, StageView } from '../../views.js';
 
 /** The factor rests on about this many scans. */
@@ -46,14 +46,6 @@ export class Misestimate {
     return Math.abs(mean) > Math.max(LEAST_CHANGE, DEVIATIONS * Math.sqrt(variance)) ? mean : 0;
   }
 }
-
-/** Whether some of its rows will have been counted by the time that they flow, which corrects their estimate. */
-const isCounted = (plan: Plan): boolean =>
-  plan.kind !== 'aggregate' && (plan.blockingInputs > 0 || plan.inputs.some(isCounted));
-
-/** The rows that the manager will expect of each input as it places this operator. */
-export const expectedRowsOf = ({ plan }: OperatorView, factor: number) =>
-  plan.inputs.map((input) => input.rows * (isCounted(input) ? factor : 1));
 
 /** The sizing that it really runs in, whatever it was granted for. */
 export function trueSizingOf(operator: OperatorView, factor: number): Partial<Sizing> {

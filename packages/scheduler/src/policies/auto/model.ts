@@ -5,11 +5,11 @@ import { costOf, type Cost } from '../../predict/cost.js';
 import { heldBytesOf } from '../../predict/held.js';
 import { solveRoughly, type Chain, type Solution } from '../../predict/mva.js';
 import { Pools } from '../../predict/pools.js';
-import { scheduleOf, type Schedule, type ScheduleChoices } from '../../predict/schedule.js';
+import { scheduleOf, type Schedule } from '../../predict/schedule.js';
 import type { ClusterView } from '../../views.js';
 import { grantableBytes, overdraftBytes, spareBytesOf } from './cache.js';
 import { degreeOf } from './degree.js';
-import { expectedRowsOf, trueSizingOf } from './misestimate.js';
+import { trueSizingOf } from './misestimate.js';
 import { profileOf, type Profile } from './profile.js';
 import { remembered } from './remembered.js';
 import { shapedPlan } from './shapes.js';
@@ -48,7 +48,6 @@ interface Placed {
 
 /** What has been worked out from one class's samples, with its estimates wrong by one factor. */
 class Notes {
-  readonly choices: ScheduleChoices = { inputRows: (operator) => expectedRowsOf(operator, this.factor) };
   readonly profiles = new Map<string, Profile>();
   readonly placed = new Map<string, Placed>();
   readonly costs = new Map<string, Cost>();
@@ -87,7 +86,7 @@ export class Model {
     return remembered(this.#notesOf(tenant).profiles, `${shape} ${takesTurns}`, () => {
       const planOf = (query: Query) => shapedPlan(this.shapes.get(shape)!, query, this.cluster, takesTurns);
       const mix = tenant.samples.map(({ query, share }) => ({ plan: planOf(query), share }));
-      return profileOf(mix, this.cluster.nodes, this.#notesOf(tenant).choices);
+      return profileOf(mix, this.cluster.nodes, tenant.misestimate.factor);
     });
   }
 
@@ -147,7 +146,7 @@ export class Model {
       const picks = Array.from({ length: rounds }, () => plans).flat();
       const queries = picks.map(({ plan }) =>
         scheduleOf(plan, cluster.nodes, {
-          ...this.#notesOf(tenant).choices,
+          rowsFactor: tenant.misestimate.factor,
           grant: (operator) => grantOf(operator, isAmple ? Infinity : budgetBytes),
           degree(operator) {
             const degree = degreeOf(operator, cluster, spread, roomBytes);

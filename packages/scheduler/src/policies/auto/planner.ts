@@ -2,18 +2,15 @@ import type { TreePolicy } from '../../policy.js';
 import type { ClusterView } from '../../views.js';
 import { bestLimit } from './best-limit.js';
 import { grantableBytes } from './cache.js';
-import { dueCountOf, passersOf, shouldGiveWay } from './giving-way.js';
-import { conditionsIn, heldAt, memberOf, responseOf } from './members.js';
+import { Forecast } from './forecast.js';
+import { heldAt, memberOf } from './members.js';
 import { Model, type Member } from './model.js';
 import { KNOWN_ENDS, mostFitting, mostTrusted, rangeOf, type Move } from './move.js';
 import { Prices } from './prices.js';
-import { remembered } from './remembered.js';
-import type { Conditions } from './tails.js';
 import type { Tenant } from './tenant.js';
 import type { Source } from './traffic.js';
 import {
   cachesFor,
-  COUNTS,
   doubtOf,
   keyOf,
   mostWorkersOf,
@@ -31,12 +28,12 @@ export const CLASSES_PER_PLAN = 6;
 export class Planner {
   /** How much memory is kept from grants; see `spareBytesOf`. */
   cache = 1;
+  /** Under the last plan. */
+  forecast: Forecast | undefined;
   #model: Model | undefined;
   #plans = 0;
   /** Of the active classes, at the last plan. */
   #sources = new Map<Tenant, Source>();
-  readonly #conditions = new Map<string, Conditions>();
-  readonly #givesWay = new Map<string, boolean>();
   readonly #lastPlans = new Map<Tenant, number>();
 
   constructor(
@@ -56,45 +53,9 @@ export class Planner {
   plan(active: readonly Tenant[], nowSeconds: number): void {
     if (!this.#model?.covers(active)) this.#model = new Model(this.cluster, this.shapes, active);
     this.#sources = new Map(active.map((tenant) => [tenant, tenant.sourceAt(nowSeconds)]));
-    this.#conditions.clear();
-    this.#givesWay.clear();
     const prices = new Prices(this.#sources, nowSeconds);
     for (const tenant of this.#due(active)) this.#move(tenant, active, prices, nowSeconds);
-  }
-
-  /** What a query of this class meets just now: those that yield to it as they run, and the rest as planned. */
-  conditionsOf(tenant: Tenant): Conditions | undefined {
-    if (!tenant.outlook || !this.#sources.has(tenant)) return undefined;
-    const others = [...this.#sources.keys()].filter((other) => other !== tenant);
-    const counts = others.map((other) => {
-      const running = other.yieldsTo(tenant) ? other.runningIn(this.cluster) : undefined;
-      return running && COUNTS.findLast((count) => count <= running);
-    });
-    return remembered(this.#conditions, `${tenant.name} ${counts.join()}`, () => {
-      const own = this.#memberOf(tenant);
-      const rest = others.map((other, at) =>
-        counts[at] === undefined ? this.#memberOf(other) : heldAt(other, counts[at]),
-      );
-      const solution = this.#model!.solve([own, ...rest], this.cache);
-      return conditionsIn(solution, 0, responseOf(own, solution.responses[0]!));
-    });
-  }
-
-  /** Whether its next query should wait for those of other classes that run just now. */
-  givesWay(tenant: Tenant, nowSeconds: number): boolean {
-    const { cluster } = this;
-    const all = passersOf(tenant, this.#sources);
-    const passers = all
-      .map((each) => heldAt(each, dueCountOf(each, cluster, nowSeconds)))
-      .filter(({ running }) => running > 0);
-    if (passers.length === 0 || !tenant.outlook) return false;
-    const own = heldAt(tenant, tenant.runningIn(cluster));
-    const key = [own, ...passers].map((each) => `${each.tenant.name} ${each.running}`).join();
-    return remembered(this.#givesWay, key, () => {
-      const others = [...this.#sources.keys()].filter((other) => other !== tenant && !all.includes(other));
-      const rest = others.map((other) => this.#memberOf(other));
-      return shouldGiveWay(this.#model!, this.cache, own, passers, rest);
-    });
+    this.forecast = new Forecast(this.cluster, this.#sources, this.#model, this.cache);
   }
 
   /** Those that matter most go last, so that their outlooks hold under all that was chosen. */

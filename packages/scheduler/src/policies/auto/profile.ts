@@ -1,6 +1,6 @@
 import { sumOf, type MemoryRange, type Plan } from '@mixload/core';
 import { workSeconds } from '../../estimate.js';
-import { scheduleOf, type ScheduleChoices } from '../../predict/schedule.js';
+import { scheduleOf } from '../../predict/schedule.js';
 import type { NodeView } from '../../views.js';
 import { needOf } from './share-out.js';
 
@@ -19,12 +19,12 @@ export interface Profile {
 export function profileOf(
   mix: readonly { plan: Plan; share: number }[],
   nodes: readonly NodeView[],
-  choices: ScheduleChoices,
+  rowsFactor: number,
 ): Profile {
   const works = mix.map(({ plan, share }) => share * Math.max(1e-9, workSeconds(plan)));
   const seconds = sumOf(works, (work) => work);
   const plans = mix.map((each, at) => ({ ...each, workShare: works[at]! / seconds }));
-  const needs = mix.map(({ plan }) => needOf(scheduleOf(plan, nodes, choices).flat()));
+  const needs = mix.map(({ plan }) => needOf(scheduleOf(plan, nodes, { rowsFactor }).flat()));
   const meanOf = (key: keyof (typeof needs)[number]) =>
     sumOf(needs.entries(), ([at, need]) => plans[at]!.workShare * need[key]);
   return {

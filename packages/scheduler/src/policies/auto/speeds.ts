@@ -2,12 +2,14 @@ import { sumOf } from '@mixload/core';
 import { remembered } from './remembered.js';
 
 /** How far the model is taken to err in the gain from one query more, in log throughput; more with wrong estimates. */
-const DOUBT = { least: 0.1, perLogCorrection: 0.15 };
+const DOUBT = { least: 0.15, perLogCorrection: 0.15 };
 /** The ends that make a trial of one number of queries, and all that must have been seen before fewer are tried. */
 const ENDS_PER_TRIAL = 4;
 const ENDS_BEFORE_FEWER = 32;
 const MAX_ENDS = 200;
 const SLACK = 0.03;
+/** A number that was allowed for this many ends and has yet to be seen is hoped for no more. */
+const HOPED_ENDS = 16;
 
 /** What the model says of a class's throughput. */
 export interface Modelled {
@@ -31,12 +33,16 @@ interface Seen {
 /** The throughput that a class has really had with each number of its queries running. */
 export class Speeds {
   readonly #seen = new Map<number, Seen>();
+  /** By the number that was allowed. */
+  readonly #allowedEnds = new Map<number, number>();
   readonly #running = { count: 0, seconds: 0, sinceSeconds: 0 };
   #situation = '';
 
   /** What was seen holds only while all else stays as it is. */
   holdFor(situation: string): void {
-    if (situation !== this.#situation) this.#seen.clear();
+    if (situation === this.#situation) return;
+    this.#seen.clear();
+    this.#allowedEnds.clear();
     this.#situation = situation;
   }
 
@@ -51,6 +57,7 @@ export class Speeds {
 
   /** One query's run. It counts only if `count` ran throughout. */
   add(runSeconds: number, meanRunning: number, count: number): void {
+    this.#allowedEnds.set(count, (this.#allowedEnds.get(count) ?? 0) + 1);
     if (!(Math.abs(meanRunning / count - 1) < SLACK)) return;
     const seconds = runSeconds / meanRunning;
     const seen = remembered(this.#seen, count, () => ({ ends: 0, seconds: 0, squares: 0 }));
@@ -78,7 +85,9 @@ export class Speeds {
     if (tried.length === 0) return rates.map(() => 1);
     const ends = sumOf(tried, (each) => each.ends);
     const commonError = sumOf(tried, (each) => each.ends * each.error) / ends;
-    const above = counts.find((count) => count > tried.at(-1)!.count);
+    const next = counts.find((count) => count > tried.at(-1)!.count) ?? Infinity;
+    const above =
+      sumOf(this.#allowedEnds, ([count, ends]) => (count >= next ? ends : 0)) < HOPED_ENDS && next;
     const below = ends > ENDS_BEFORE_FEWER ? counts.findLast((count) => count < tried[0]!.count) : undefined;
     return rates.map((rate, count) => {
       const nearest = tried.reduce((a, b) => (Math.abs(b.count - count) < Math.abs(a.count - count) ? b : a));

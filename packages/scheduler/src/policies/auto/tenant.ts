@@ -120,6 +120,11 @@ export class Tenant {
     return sumOf(this.classNames, (name) => cluster.runningCount(name));
   }
 
+  queriesIn(cluster: ClusterView): Query[] {
+    if (this.runningIn(cluster) === 0) return [];
+    return cluster.running.filter(({ className }) => this.classNames.includes(className));
+  }
+
   arrive(query: Query): void {
     this.traffic.arrive(query.submittedSeconds);
     this.#sampler.add(query, this.#estimateOf(query).seconds);

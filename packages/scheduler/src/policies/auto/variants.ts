@@ -71,6 +71,8 @@ export function doubtOf(
   tenant: Tenant,
   active: readonly Tenant[],
 ): number {
+  // The model spreads a load over all like nodes, and so misses how the few that a narrow join is on hurt a goal.
+  if (option.setting.spread < 1 && active.some((other) => tenant.yieldsTo(other))) return Infinity;
   // As written, each later table is sized by the rows that were counted. Other shapes may stake all on estimates.
   const isStaked = option.setting.shape !== 'as-written' && !tenant.isTried;
   return DOUBT.perDoubling * option.doublings + DOUBT.staked * +isStaked + cacheDoubtOf(option, active);
