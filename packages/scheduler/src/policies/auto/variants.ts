@@ -6,7 +6,7 @@ const SPREADS = [0.5, 1, 2, Infinity];
 /** Two inputs leave only the sides and the method to choose. */
 const SHAPES_OF_TWO = ['as-written', 'two-phase'];
 const CACHES = [0, 1, 1.5, 2];
-const DOUBT = { perDoubling: 0.05, staked: 0.2, unmeasured: 1, largerCache: 0.5 };
+const DOUBT = { perDoubling: 0.05, staked: 0.2, unmeasured: 1, largerCache: 0.5, noIndexes: 0.25 };
 
 /** A class's setting, with the memory that is kept from grants; see `spareBytesOf`. */
 export interface Option {
@@ -89,7 +89,7 @@ function cacheDoubtOf({ setting, cache }: Option, active: readonly Tenant[]): nu
   const errorOf = ({ traffic, measures }: Tenant) =>
     traffic.ended > 0 ? Math.abs(Math.log(measures.corrections.disk)) : DOUBT.unmeasured;
   const errors = active.filter((tenant) => tenant.needsMemory).map(errorOf);
-  return (cache > 1 ? DOUBT.largerCache : 0) + Math.max(0, ...errors);
+  return (cache > 1 ? DOUBT.largerCache : DOUBT.noIndexes) + Math.max(0, ...errors);
 }
 
 /** All of a setting but its limit. */
