@@ -47,10 +47,12 @@ test.each([
   ['half of each copy always cached', '8 MB', { cached: '50%', copies: 8 }, {}],
   ['no rows by an index', '1 MB', { indexes }, { index: 'id', rows: 0 }],
   ['a short range', '1 MB', { indexes }, { index: 'id', rows: 40 }],
+  // Long ones overlap most in the middle of the file, which the prediction leaves out.
+  ['a long range', '3 MB', { indexes }, { index: 'id', rows: 10_000 }, 0.25],
   ['short ranges in loops', '3 MB', { indexes }, { index: 'id', rows: 200, loops: 100 }],
   ['rows by key', '3 MB', { indexes }, { index: 'other', rows: 40 }],
   ['rows by key in loops', '1 MB', { indexes }, { index: 'other', rows: 200, loops: 100 }],
-])('a scan finds what earlier ones left: %s', async (_, memory, relation, options) => {
+])('a scan finds what earlier ones left: %s', async (_, memory, relation, options, error = 0.1) => {
   const scenario = {
     cluster: { memory },
     relations: { r: { size: '4 MB', ...relation } },
@@ -61,7 +63,7 @@ test.each([
     ({ points }) => points[0].classes.q,
   );
   const { mean } = simulated.pagesRead;
-  expect(Math.abs(predicted.pagesRead.mean - mean)).toBeLessThanOrEqual(0.1 * mean);
+  expect(Math.abs(predicted.pagesRead.mean - mean)).toBeLessThanOrEqual(error * mean);
   expectWithin(predicted.response.mean, simulated.response.mean, 0.35);
 });
 
@@ -152,6 +154,15 @@ test.each([
   const classes = crowd(terminals, { work: { cpu: { exponential: '1 s' } } }, { exponential: `${think} s` });
   const exact = meanOf((present) => present) / meanOf((present) => Math.min(4, present));
   expectWithin(await secondsOf({ cluster: { cpu: { cores: 4 } }, classes }), exact, 0.06);
+});
+
+test('a stream of short visits has all of a disk that long ones leave', async () => {
+  const long = { arrivals: { rate: '5/s' }, query: { work: { disk: '100 ms' } } };
+  expectWithin(
+    await secondsOf({ classes: { ...alone({ work: { disk: '10 ms' } }), long } }),
+    0.01 / 0.5,
+    0.01,
+  );
 });
 
 test.each([2, 3, 8])('%i streams of look-ups get no more than their disk can give', async (terminals) => {

@@ -27,17 +27,19 @@ export function scanReadsOf(
 
   // Of what earlier queries left, the index has its part first. Pages that are always cached take none.
   const keptPages = keptBytes / pageBytes / uncached;
+  // A hashed index is read whole, like a file, and so is not kept.
   const tree = search?.index.hashed === false ? search.tree : undefined;
   const treeHits = tree ? Math.min(1, keptPages / relation.copies / tree.pages) : 0;
   const dataPages = Math.max(0, keptPages - relation.copies * (tree?.pages ?? 0));
   const hitsIn = (pages: number) => Math.min(1, pages / relation.copies / filePages || 0);
-  const levels = search ? search.tree.missesWith(tree ? keptPages / relation.copies : 0) : 0;
-  const descents = search ? once(loops * levels, (1 - treeHits) * search.tree.pages) : 0;
+  const missesEach = search ? search.tree.missesWith(tree ? keptPages / relation.copies : 0) : 0;
+  const descents = search ? once(loops * missesEach, (1 - treeHits) * search.tree.pages) : 0;
 
   if (!search || search.index.clustered) {
     const runPages = pagesOf(rows / loops, relation.rowBytes, pageBytes);
-    // Of pages that are only partly there, each is evicted just before its turn. So only whole runs count.
-    const hits = hitsIn(Math.floor(dataPages / runPages) * runPages);
+    // Of a file that is only partly there, each page is evicted just before its turn. Ranges start anywhere.
+    const wholePages = Math.floor(dataPages / runPages) * runPages;
+    const hits = hitsIn(search && wholePages > 0 ? dataPages : wholePages);
     const pages = uncached * (1 - hits) * once(loops * runPages, filePages);
     // The arm must go to where each range begins.
     const starts = search && runPages > 0 ? pages / runPages : 0;

@@ -1,5 +1,4 @@
-import { sumOf } from '@mixload/core';
-import { addSeeks } from './arm.js';
+import { Guess, type Correction } from './guess.js';
 
 /** A node's cores behind one queue, or its disks, each with a queue of its own. */
 export interface Station {
@@ -47,13 +46,8 @@ export interface Solution {
 
 const EXACTLY = { iterations: 3000, tolerance: 1e-6 };
 const ROUGHLY = { iterations: 60, tolerance: 1e-3 };
-/** A station's load is believed once a step changes this little. Its waits are lengthened by at most this factor. */
-const CROWDING = { settled: 0.05, most: 4 };
 /** Linearizer solves once more for each closed chain, which is not worth it beyond this many. */
 const MAX_CHAINS_CORRECTED = 8;
-
-/** What an arrival of one chain sees of another's queue at a station, beyond Schweitzer's guess. */
-type Correction = (arriving: number, chain: number, station: number) => number;
 
 /** Multi-class mean value analysis, by Chandy and Neuse's Linearizer. */
 export function solve(stations: readonly Station[], chains: readonly Chain[]): Solution {
@@ -103,96 +97,7 @@ function iterate(
   start?: Solution,
   { iterations, tolerance } = EXACTLY,
 ): Solution {
-  const lengths = chains.map((_, at) => stations.map((_, station) => start?.lengths[at]![station] ?? 0));
-  const throughputs = chains.map((chain, at) => chain.perSecond ?? start?.throughputs[at] ?? 0);
-  const demands = chains.map((chain) => chain.visits.map((visits) => visits.seconds));
-  const responses = chains.map(() => 0);
-  /**
-   * By station. Terminals that are always at a full one come back just as a visit begins, and so wait for more than its
-   * mean rest. Their waits grow by up to this factor, until it is asked for no more than it can give.
-   */
-  const crowding = stations.map(() => 1);
-  const loadOf = (station: number, isCounted: (chain: Chain) => boolean = () => true) =>
-    sumOf(chains.keys(), (at) => (isCounted(chains[at]!) ? throughputs[at]! * demands[at]![station]! : 0)) /
-    stations[station]!.servers;
-
-  /** The part of a chain's queue, or of its use of a server, that an arrival finds. */
-  const seenShare = (arriving: number, chain: number) =>
-    chain !== arriving || chains[chain]!.perSecond !== undefined
-      ? 1
-      : Math.max(0, 1 - 1 / populations[chain]!);
-
-  /** The share of a closed chain's terminals that are at a station. */
-  const presenceOf = (chain: number, station: number) =>
-    chains[chain]!.perSecond === undefined
-      ? Math.min(1, lengths[chain]![station]! / populations[chain]! || 0)
-      : 0;
-
-  const stretchOf = (arriving: number, station: number) => {
-    const { kind, servers } = stations[station]!;
-    const own = chains[arriving]!.visits[station]!;
-    if (own.seconds === 0) return 0;
-    if (loadOf(station, (chain) => chain.perSecond !== undefined) >= 1) return Infinity;
-    let [ahead, aheadSeconds, busy, variance] = [0, 0, 0, 0];
-    for (const [at, { visits }] of chains.entries()) {
-      const { count, residualShare } = visits[station]!;
-      if (count === 0) continue;
-      const share = seenShare(arriving, at);
-      const length = Math.max(
-        0,
-        share * (lengths[at]![station]! + populations[at]! * correction(arriving, at, station)),
-      );
-      const inService = share * throughputs[at]! * demands[at]![station]!;
-      ahead += length;
-      // Each terminal is there or not, so a few that are mostly there vary far less than open arrivals.
-      variance += length * (1 - presenceOf(at, station));
-      busy += inService / servers;
-      aheadSeconds +=
-        (Math.max(0, length - (1 - residualShare) * inService) * demands[at]![station]!) / count;
-    }
-    // A query that uses many servers at once gets no more than its share of them.
-    const least = own.width > 1 ? (ahead + own.width) / servers : 0;
-    const waitFactor = 1 + (crowding[station]! - 1) * presenceOf(arriving, station);
-    if (kind === 'disk') {
-      const waitSeconds = (waitFactor * own.count * aheadSeconds) / servers;
-      return Math.max(least, (demands[arriving]![station]! + waitSeconds) / own.seconds);
-    }
-    if (servers === 1) return 1 + waitFactor * ahead;
-    // With several cores, an arrival waits only if all are busy (Sakasegawa), and then behind the queue.
-    const allBusy = Math.min(1, busy) ** (Math.sqrt(2 * (servers + 1)) - 1);
-    const randomWait = (allBusy + Math.max(0, ahead - busy * servers)) / servers;
-    const steadyWait = Math.max(0, (ahead + 1) / servers - 1);
-    const wait = steadyWait + Math.sqrt(variance / ahead || 0) * (randomWait - steadyWait);
-    return Math.max(least, 1 + waitFactor * wait);
-  };
-
-  for (let step = 0, change = Infinity; step < iterations && change > tolerance; step++) {
-    change = 0;
-    addSeeks(stations, chains, { populations, throughputs, lengths }, demands);
-    for (const [at, chain] of chains.entries()) {
-      const stretches = stations.map((_, station) => stretchOf(at, station));
-      const response = stretches.includes(Infinity) ? Infinity : chain.responseSeconds(stretches);
-      if (response !== responses[at]) change = Math.max(change, Math.abs(1 - responses[at]! / response));
-      responses[at] = response;
-      throughputs[at] = chain.perSecond ?? (populations[at]! / (chain.thinkSeconds + response) || 0);
-      for (const [station, stretch] of stretches.entries()) {
-        const length = response === Infinity ? 0 : throughputs[at] * stretch * chain.visits[station]!.seconds;
-        const former = lengths[at]![station]!;
-        change = Math.max(change, Math.abs(length - former) / Math.max(1, length));
-        // Half steps keep overlapping work from making the iteration swing.
-        lengths[at]![station] = (former + length) / 2;
-      }
-    }
-    if (change > CROWDING.settled) continue;
-    for (const [station, former] of crowding.entries()) {
-      crowding[station] = Math.max(1, Math.min(CROWDING.most, former * loadOf(station)));
-      change = Math.max(change, Math.abs(crowding[station] / former - 1));
-    }
-  }
-  return {
-    throughputs,
-    responses,
-    lengths,
-    utilizations: stations.map((_, station) => Math.min(1, loadOf(station))),
-  };
+  const guess = new Guess(stations, chains, populations, correction, start);
+  for (let step = 0; step < iterations; step++) if (!(guess.step() > tolerance)) break;
+  return guess.solution;
 }
