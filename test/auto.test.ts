@@ -187,6 +187,17 @@ test('a short job does not wait for the end of a long one', async () => {
   expect((await run(scenarioOf({ long, short }, '1 h'))).classes.short.response.mean).toBeLessThan(0.5);
 });
 
+test('a light class keeps its share beside a long line of another', async () => {
+  const line = {
+    arrivals: { terminals: 20, think: { exponential: '15 s' } },
+    query: { work: { cpu: '1 s' } },
+  };
+  const light = { arrivals: { rate: '0.7/s' }, query: { work: { cpu: '600 ms' } } };
+  // Sharing the CPU with one of the line, it takes 2 × 0.6 s / 0.58.
+  const { classes } = await run(scenarioOf({ line, light }, '40 min'));
+  expect(classes.light.response.mean).toBeLessThan((1.3 * 1.2) / 0.58);
+});
+
 test('a long job waits for the short ones that run as it comes, but not for all that follow', async () => {
   const long = { arrivals: { rate: '0.01/s' }, query: { work: { cpu: '4 s' } } };
   // The short ones keep the CPU busy for 12 s more on average, from any moment at which one runs.
@@ -332,6 +343,32 @@ test('a short join gets its memory from one that fills a cluster, though each no
   );
   // It would otherwise wait for half of a long one's 4 s.
   expect(classes.short.wait.mean).toBeLessThan(0.5);
+});
+
+test('scans that a goal can bear are not held back while its index is cold', async () => {
+  const scenario = {
+    cluster: { preset: 'wisconsin-1995', nodes: 6, memory: '2 MB' },
+    relations: {
+      account: { size: '96 MB', indexes: { id: { size: '2 MB' } } },
+      r: { size: '3.5 MB', copies: 12 },
+    },
+    classes: {
+      orders: {
+        arrivals: { rate: '30/s' },
+        query: { lookup: 'account', index: 'id' },
+        goal: { p99: '90 ms' },
+      },
+      scans: { arrivals: { rate: '1/s' }, query: { scan: 'r', selectivity: '1%' } },
+    },
+    run: { duration: '100 s', warmup: '20 s', replications: 3 },
+  };
+  const { classes: fixed } = await run({
+    ...scenario,
+    policies: { admission: { use: 'mpl', limits: { scans: 1 } } },
+  });
+  const { classes } = await run({ ...scenario, policies: 'auto' });
+  expect([fixed.orders.goal.met, classes.orders.goal.met]).toEqual([true, true]);
+  expect(classes.scans.response.mean).toBeLessThan(1.3 * fixed.scans.response.mean);
 });
 
 test('a table that grows on some nodes of a cluster leaves the index there in the pool', async () => {

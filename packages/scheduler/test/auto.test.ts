@@ -183,14 +183,14 @@ test('a number that is allowed but never runs loses the benefit of the doubt', (
 });
 
 test('late queries are forgiven while their index is cold, and not after', () => {
-  const strainAfter = (isCold) => {
-    const watch = Object.assign(new LimitWatch('mean', 1), { isCold });
-    // A bad tenth, and then just what it aims at.
-    for (let count = 1; count <= 1000; count++) watch.add(count <= 100 ? 2 : 0.94, count, undefined, false);
+  const strainAfter = (coldness) => {
+    const watch = Object.assign(new LimitWatch('mean', 1), { coldness });
+    for (let count = 1; count <= 100; count++) watch.add(2 * 0.94, count, undefined, false);
+    watch.coldness = 1;
     return watch.gauge().strainIn({ seconds: 0.94, spills: false });
   };
-  expect(strainAfter(true)).toBeCloseTo(1, 2);
-  expect(strainAfter(false)).toBeGreaterThan(1.3);
+  expect(strainAfter(2)).toBeCloseTo(1, 6);
+  expect(strainAfter(1)).toBeGreaterThan(2);
 });
 
 test.each([

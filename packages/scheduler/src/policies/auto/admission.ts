@@ -74,9 +74,6 @@ export const autoAdmission = definePolicy({
 
     /** A query waits only for those that first crowded it out, since later ones could do so for ever. */
     const crowdedUntil = new WeakMap<Query, number>();
-    const crowdedWaitOf = (query: Query, seconds: number) =>
-      seconds &&
-      remembered(crowdedUntil, query, () => nowSeconds() + CROWDED_MARGIN * seconds) - nowSeconds();
 
     return {
       next(waiting, cluster) {
@@ -102,7 +99,14 @@ export const autoAdmission = definePolicy({
             );
             return false;
           }
-          const waitSeconds = crowdedWaitOf(head, crowdedSecondsOf(forecast, tenant, head));
+          const crowdedSeconds = crowdedSecondsOf(forecast, tenant, head);
+          if (crowdedSeconds === 0) return true;
+          const untilSeconds = remembered(
+            crowdedUntil,
+            head,
+            () => nowSeconds() + CROWDED_MARGIN * crowdedSeconds,
+          );
+          const waitSeconds = untilSeconds - nowSeconds();
           if (waitSeconds <= 1e-6) return true;
           givingWay.add(tenant);
           wakeWithin(tenant, waitSeconds);

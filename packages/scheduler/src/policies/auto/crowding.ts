@@ -22,6 +22,10 @@ export function crowdedSecondsOf(forecast: Forecast, tenant: Tenant, query: Quer
   if (!sources.has(tenant) || !isOrdered(tenant)) return 0;
   const ordered = forecast.tenants.filter(isOrdered);
   if (ordered.every((each) => each.runningIn(cluster) === 0)) return 0;
+  // How lines of several classes share the cluster is for the plan's limits to say.
+  const present = ordered.filter(({ traffic }) => traffic.present > 0);
+  const waiting = sumOf(present, (each) => each.traffic.present - each.runningIn(cluster));
+  if (present.length > 1 && waiting > 1) return 0;
 
   const countsBy = (countOf: (each: Tenant) => number) =>
     new Map(ordered.map((each) => [each, countOf(each)]));

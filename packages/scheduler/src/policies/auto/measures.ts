@@ -23,7 +23,7 @@ const MAX_CORRECTION = 1000;
 /** Of work over its estimate, as a share of the mean's square. Exponential work has 1. */
 const FORESEEABLE_VARIANCE = 0.5;
 /** Three look-ups for each of an index's pages find 95% of them, and read a row's page each besides. */
-const COLD = { correction: 1.1, readsOfIndexes: 4 };
+const COLD_READS = 4;
 
 const NOTHING = {
   count: 0,
@@ -56,9 +56,9 @@ export class Measures {
     return this.corrections.cpu < 0.5;
   }
 
-  /** Whether it reads more than a warm pool would have it, and has yet to read enough to fill indexes of this size. */
-  isCold(indexBytes: number): boolean {
-    return this.corrections.disk > COLD.correction && this.#readBytes < COLD.readsOfIndexes * indexBytes;
+  /** How many times as much it reads as in a warm pool, until it has read enough to fill indexes of this size. */
+  coldnessOf(indexBytes: number): number {
+    return this.#readBytes < COLD_READS * indexBytes ? Math.max(1, this.corrections.disk) : 1;
   }
 
   get readsPages(): boolean {
@@ -85,18 +85,24 @@ export class Measures {
   /** Whether its queries' estimates are known to tell their work, but for a common factor. */
   get isForeseeable(): boolean {
     const { count, workSeconds, relativeSquares, expectedWorkSeconds } = this.#sums;
-    return count > 5 && relativeSquares * expectedWorkSeconds < (1 + FORESEEABLE_VARIANCE) * workSeconds ** 2;
+    const isKnown = count > 5 && this.#isTold;
+    return isKnown && relativeSquares * expectedWorkSeconds < (1 + FORESEEABLE_VARIANCE) * workSeconds ** 2;
   }
 
   /** Where its running time goes, if the executor tells. Disks that mostly move spilled pages stand for memory. */
   get shortage(): 'CPU' | 'disks' | 'memory' | undefined {
     const { atCpuSeconds, atDiskSeconds, pages, tempPages } = this.#sums;
-    if (atCpuSeconds + atDiskSeconds === 0) return undefined;
+    if (!this.#isTold) return undefined;
     return atCpuSeconds >= atDiskSeconds ? 'CPU' : tempPages > pages / 2 ? 'memory' : 'disks';
   }
 
+  /** Whether the executor tells where running time goes. A live one does not, so its work is only inferred. */
+  get #isTold(): boolean {
+    return this.#sums.atCpuSeconds + this.#sums.atDiskSeconds > 0;
+  }
+
   #corrected(): { cpu: number; disk: number } {
-    const { cpuSeconds, pages, expectedCpuSeconds, expectedPages, atDiskSeconds } = this.#sums;
+    const { cpuSeconds, pages, expectedCpuSeconds, expectedPages } = this.#sums;
     const ratioOf = (seen: number, expected: number) =>
       Math.max(1 / MAX_CORRECTION, Math.min(MAX_CORRECTION, seen / expected));
     const cpu =
@@ -104,7 +110,7 @@ export class Measures {
         ? this.#beyondChance(ratioOf(cpuSeconds, expectedCpuSeconds))
         : 1;
     // Stated work visits disks but moves no pages, and a live server tells of neither.
-    const arePagesKnown = expectedPages > 0 && this.#sums.atCpuSeconds + atDiskSeconds > 0;
+    const arePagesKnown = expectedPages > 0 && this.#isTold;
     return { cpu, disk: arePagesKnown ? ratioOf(pages + 1, expectedPages + 1) : cpu };
   }
 

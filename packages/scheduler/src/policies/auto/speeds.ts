@@ -85,9 +85,9 @@ export class Speeds {
     if (tried.length === 0) return rates.map(() => 1);
     const ends = sumOf(tried, (each) => each.ends);
     const commonError = sumOf(tried, (each) => each.ends * each.error) / ends;
-    const next = counts.find((count) => count > tried.at(-1)!.count) ?? Infinity;
-    const above =
-      sumOf(this.#allowedEnds, ([count, ends]) => (count >= next ? ends : 0)) < HOPED_ENDS && next;
+    const next = counts.find((count) => count > tried.at(-1)!.count);
+    const allowedEnds = sumOf(this.#allowedEnds, ([count, ends]) => (count >= next! ? ends : 0));
+    const above = allowedEnds < HOPED_ENDS ? next : undefined;
     const below = ends > ENDS_BEFORE_FEWER ? counts.findLast((count) => count < tried[0]!.count) : undefined;
     return rates.map((rate, count) => {
       const nearest = tried.reduce((a, b) => (Math.abs(b.count - count) < Math.abs(a.count - count) ? b : a));
