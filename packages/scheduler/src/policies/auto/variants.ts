@@ -65,7 +65,7 @@ export function variantsOf(
   ];
 }
 
-/** What an option must gain, in log response, before the model is believed. It leaves out some costs of a high degree. */
+/** What an option must gain, in log response, before the model is believed. It leaves out some costs of a degree. */
 export function doubtOf(
   option: Option & { doublings: number },
   tenant: Tenant,
@@ -75,7 +75,9 @@ export function doubtOf(
   if (option.setting.spread < 1 && active.some((other) => tenant.yieldsTo(other))) return Infinity;
   // As written, each later table is sized by the rows that were counted. Other shapes may stake all on estimates.
   const isStaked = option.setting.shape !== 'as-written' && !tenant.isTried;
-  return DOUBT.perDoubling * option.doublings + DOUBT.staked * +isStaked + cacheDoubtOf(option, active);
+  // Tables that outgrow their estimates spill, and the disks of a few nodes would then hold up every scan.
+  const perDoubling = (tenant.misestimate.factor > 1 ? -1 : 1) * DOUBT.perDoubling;
+  return perDoubling * option.doublings + DOUBT.staked * +isStaked + cacheDoubtOf(option, active);
 }
 
 /** It is safest to keep just the indexes: the model knows only a warm pool, and with wrong estimates not what fits. */
