@@ -371,6 +371,24 @@ test('scans that a goal can bear are not held back while its index is cold', asy
   expect(classes.scans.response.mean).toBeLessThan(1.3 * fixed.scans.response.mean);
 });
 
+test('a goal is kept though its index is cold for the whole run', async () => {
+  const relations = {
+    account: { size: '800 MB', indexes: { id: { size: '40 MB' } } },
+    r: { size: '8 MB', copies: 40 },
+  };
+  const classes = {
+    orders: {
+      arrivals: { rate: '12/s' },
+      query: { lookup: 'account', index: 'id' },
+      goal: { mean: '75 ms' },
+    },
+    scans: { arrivals: { terminals: 6 }, query: { scan: 'r', selectivity: '1%' } },
+  };
+  const scenario = { ...onDisks(relations, classes, '80 MB'), run: { duration: '5 min', replications: 1 } };
+  const isMet = async (policies) => (await run({ ...scenario, policies })).classes.orders.goal.met;
+  expect([await isMet({}), await isMet('auto')]).toEqual([false, true]);
+});
+
 test('a table that grows on some nodes of a cluster leaves the index there in the pool', async () => {
   const relations = {
     account: { size: '64 MB', indexes: { id: { size: '2 MB' } } },

@@ -186,11 +186,11 @@ test('late queries are forgiven while their index is cold, and not after', () =>
   const strainAfter = (coldness) => {
     const watch = Object.assign(new LimitWatch('mean', 1), { coldness });
     for (let count = 1; count <= 100; count++) watch.add(2 * 0.94, count, undefined, false);
-    watch.coldness = 1;
+    watch.coldness = undefined;
     return watch.gauge().strainIn({ seconds: 0.94, spills: false });
   };
   expect(strainAfter(2)).toBeCloseTo(1, 6);
-  expect(strainAfter(1)).toBeGreaterThan(2);
+  expect(strainAfter(undefined)).toBeGreaterThan(2);
 });
 
 test.each([

@@ -68,7 +68,7 @@ export class Controller {
     for (const { watches, outlook, measures, hasIndexes } of active) {
       for (const watch of watches) {
         watch.patience = patienceSeconds * (outlook?.perSecond ?? 0);
-        watch.coldness = hasIndexes ? measures.coldnessOf(indexBytes) : 1;
+        watch.coldness = hasIndexes ? measures.coldnessOf(indexBytes) : undefined;
       }
     }
     planner.plan(active, this.#nowSeconds);

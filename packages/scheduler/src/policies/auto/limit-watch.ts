@@ -29,8 +29,8 @@ export interface Gauge {
 export class LimitWatch {
   /** The queries over which a debt may be paid off, however few have ended. */
   patience = 0;
-  /** While its class's indexes are first read in, the limit is this many times as long. Holding others back would not help. */
-  coldness = 1;
+  /** While its class's indexes are first read in, the limit is this many times as long. */
+  coldness: number | undefined;
   #count = 0;
   /** In allowances: what queries have used beyond the aim. */
   #debt = 0;
@@ -70,7 +70,7 @@ export class LimitWatch {
     wasAlone: boolean,
   ): void {
     const { key } = this;
-    const seconds = this.seconds * this.coldness;
+    const seconds = this.seconds * (this.coldness ?? 1);
     const used =
       key === 'mean'
         ? Math.min(20, responseSeconds / seconds)
@@ -78,7 +78,7 @@ export class LimitWatch {
     const count = ++this.#count;
     this.#excess = this.#excess * (1 - 1 / count) ** 2 + used - 1;
     // Whoever judges the goal may leave out the start of the run. So credit fades, and so does a cold start's debt.
-    const fading = this.#debt < 0 ? 1 : count < this.patience || this.coldness > 1 ? 2 : 0;
+    const fading = this.#debt < 0 ? 1 : count < this.patience || this.coldness !== undefined ? 2 : 0;
     this.#debt = this.#debt * (this.#lastSeconds / atSeconds || 0) ** fading + used - AIM[key];
     this.#lastSeconds = atSeconds;
     if (wasAlone) {
@@ -96,7 +96,7 @@ export class LimitWatch {
     const evidence = this.#count + this.patience + PRIOR_QUERIES / (lateShare ?? 1);
     const push = Math.max(-MAX_EASE, Math.min(MAX_PUSH, (GAIN[key] * this.#debt) / evidence));
     const aimSeconds =
-      (this.seconds * this.coldness * (lateShare === undefined ? AIM.mean : 1)) / Math.exp(push);
+      (this.seconds * (this.coldness ?? 1) * (lateShare === undefined ? AIM.mean : 1)) / Math.exp(push);
     const ratioIn = this.#tails.ratios();
     return {
       strainIn: (conditions) => (conditions.seconds * ratioIn(conditions)) / aimSeconds,

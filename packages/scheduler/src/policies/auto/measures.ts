@@ -23,7 +23,9 @@ const MAX_CORRECTION = 1000;
 /** Of work over its estimate, as a share of the mean's square. Exponential work has 1. */
 const FORESEEABLE_VARIANCE = 0.5;
 /** Three look-ups for each of an index's pages find 95% of them, and read a row's page each besides. */
-const COLD_READS = 4;
+const COLD = { correction: 1.1, readsOfIndexes: 4 };
+/** Indexes that take more look-ups than this to read in may be cold for much of the time that is judged. */
+const MAX_COLD_ENDS = 1000;
 
 const NOTHING = {
   count: 0,
@@ -56,9 +58,14 @@ export class Measures {
     return this.corrections.cpu < 0.5;
   }
 
-  /** How many times as much it reads as in a warm pool, until it has read enough to fill indexes of this size. */
-  coldnessOf(indexBytes: number): number {
-    return this.#readBytes < COLD_READS * indexBytes ? Math.max(1, this.corrections.disk) : 1;
+  /**
+   * Undefined once it has read enough to fill indexes of this size. Until then, how many times as much it reads as a
+   * warm pool would have it, if that will soon be over, and otherwise 1.
+   */
+  coldnessOf(indexBytes: number): number | undefined {
+    const [{ disk }, coldBytes] = [this.corrections, COLD.readsOfIndexes * indexBytes];
+    if (disk <= COLD.correction || this.#readBytes >= coldBytes) return undefined;
+    return (this.#count * coldBytes) / this.#readBytes < MAX_COLD_ENDS ? disk : 1;
   }
 
   get readsPages(): boolean {
