@@ -172,6 +172,7 @@ export const claims: Claim[] = [
   },
   {
     id: 'mixed-workloads/9',
+    differs: true,
     expected: 'The predictor ranks the three policies for the query as the simulation does',
     async check() {
       const simulated = await run('one-join.yaml');
