@@ -92,19 +92,19 @@ export class Measures {
   /** Whether its queries' estimates are known to tell their work, but for a common factor. */
   get isForeseeable(): boolean {
     const { count, workSeconds, relativeSquares, expectedWorkSeconds } = this.#sums;
-    const isKnown = count > 5 && this.#isTold;
+    const isKnown = count > 5 && this.isTold;
     return isKnown && relativeSquares * expectedWorkSeconds < (1 + FORESEEABLE_VARIANCE) * workSeconds ** 2;
   }
 
   /** Where its running time goes, if the executor tells. Disks that mostly move spilled pages stand for memory. */
   get shortage(): 'CPU' | 'disks' | 'memory' | undefined {
     const { atCpuSeconds, atDiskSeconds, pages, tempPages } = this.#sums;
-    if (!this.#isTold) return undefined;
+    if (!this.isTold) return undefined;
     return atCpuSeconds >= atDiskSeconds ? 'CPU' : tempPages > pages / 2 ? 'memory' : 'disks';
   }
 
   /** Whether the executor tells where running time goes. A live one does not, so its work is only inferred. */
-  get #isTold(): boolean {
+  get isTold(): boolean {
     return this.#sums.atCpuSeconds + this.#sums.atDiskSeconds > 0;
   }
 
@@ -117,7 +117,7 @@ export class Measures {
         ? this.#beyondChance(ratioOf(cpuSeconds, expectedCpuSeconds))
         : 1;
     // Stated work visits disks but moves no pages, and a live server tells of neither.
-    const arePagesKnown = expectedPages > 0 && this.#isTold;
+    const arePagesKnown = expectedPages > 0 && this.isTold;
     return { cpu, disk: arePagesKnown ? ratioOf(pages + 1, expectedPages + 1) : cpu };
   }
 

@@ -19,6 +19,7 @@ export function factorsOf(
     // Wrong estimates scale all rates alike, unless they decide what fits.
     correction: tenant.needsMemory ? tenant.measures.corrections.cpu : 1,
     unspilledRateAt: (count) => model.solve([unspilled(count), ...others], cache).throughputs[0]!,
-    mostRate: fullest.throughputs[0]! / cpuUtilization,
+    // Live jobs that seem to fill the CPUs may only be waiting.
+    mostRate: tenant.measures.isTold ? fullest.throughputs[0]! / cpuUtilization : Infinity,
   });
 }
